@@ -7,7 +7,6 @@ use std::path::Path;
 use std::str::FromStr;
 
 use daqwire::Protocol;
-use daqwire::model::RangeSource;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -256,11 +255,7 @@ impl Source<'_> {
             _ if numbers.iter().any(|number| number == text) => Err(mistake!("channel {text} stands twice")),
             channel => channel.map(|_| text.to_owned()),
         })?;
-        let is_told = match member.model.map(|model| model.range_source()) {
-            Some(RangeSource::Jumpers(_)) => true,
-            source => source != Some(RangeSource::Ordered) && member.protocol != Some(Protocol::Rtu),
-        };
-        let has_range = is_told || member.range.is_some();
+        let has_range = member.tells_range() || member.range.is_some();
         let channel = member.channel(&number)?;
         channel.range = range.or(channel.range);
         channel.label = self.optional(label, |text| Ok(text.to_owned()))?;

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use daqwire::model::MAX_CHANNELS;
+use daqwire::model::{MAX_CHANNELS, RangeSource};
 use daqwire::{Checksum, Format, Model, Module, Protocol, Range, models};
 
 use crate::spelling::{mistake, unknown};
@@ -107,6 +107,16 @@ impl Member {
         module = self.range.map_or(module, |range| module.with_range(range));
         let own_ranges = self.channels.iter().filter_map(|(&number, channel)| Some((number, channel.range?)));
         own_ranges.fold(module, |module, (channel, range)| module.with_channel_range(channel, range))
+    }
+
+    /// Whether a host learns the range without being given it. Public only for the command.
+    #[doc(hidden)]
+    pub fn tells_range(&self) -> bool {
+        match self.model.map(Model::range_source) {
+            Some(RangeSource::Jumpers(_)) => true,
+            Some(RangeSource::Ordered) => false,
+            _ => self.protocol != Some(Protocol::Rtu),
+        }
     }
 
     /// Whether it or one of its channels has a label.

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use daqwire::model::RangeSource;
-use daqwire::{Client, Endpoint, Model, Options, Protocol};
+use daqwire::{Client, Endpoint, Model, Options};
 use daqwire_bus::{Member, parse_model};
 use daqwire_sim::Simulator;
 
@@ -90,13 +89,8 @@ impl Target {
 
 /// Starts a simulator, and tells each member the range that its module would not.
 fn simulate(members: &mut [Member], bus: Option<&Path>) -> Outcome<Simulator> {
-    for member in &mut *members {
-        let is_silent_on_range = |model: &&Model| match model.range_source() {
-            RangeSource::Jumpers(_) => false,
-            source => source == RangeSource::Ordered || member.protocol == Some(Protocol::Rtu),
-        };
-        let factory =
-            member.model.filter(is_silent_on_range).and_then(|model| model.range(model.factory_range()));
+    for member in members.iter_mut().filter(|member| !member.tells_range()) {
+        let factory = member.model.and_then(|model| model.range(model.factory_range()));
         member.range = member.range.or(factory.map(|option| option.range()));
     }
     Ok(Simulator::new(members.iter().map(|member| simulated(member, bus)).collect::<Outcome<Vec<_>>>()?)?)

@@ -194,6 +194,7 @@ impl RegisterMap {
 
     /// Whether a block holds this kind of content, whatever its channel or word. For a static model the compiler
     /// knows the answer, and leaves out the code for what is not there.
+    #[doc(hidden)]
     #[inline]
     pub const fn holds(&self, content: Content) -> bool {
         self.contents & content.bit() != 0
