@@ -171,7 +171,7 @@ fn a_reply_to_something_else_is_refused() {
         (ReadAll, ">+04.000x"),
         (ReadAll, ">4CCCCC"),
         (ReadChannel(0), ">+04.000+04.000"),
-        (ReadChannel(0), ">       "),
+        (ReadChannel(0), "> +04.000"),
         (ReadChannel(0), ">+04.000 +04.000"),
         (ReadMask, "!01000600"),
         (ReadMask, ">0137"),

@@ -12,7 +12,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::encoding::{decode, syntax_hint};
 use crate::spelling::mistake;
-use crate::{Error, Member, choose, parse_address, parse_format, parse_model, parse_protocol, parse_switch};
+use crate::{Error, Member, choose, parse_address, parse_format, parse_label, parse_protocol, parse_switch};
 
 const MAX_BYTES: u64 = 1 << 20;
 const VERSION: &str = "1";
@@ -77,7 +77,8 @@ impl FromStr for Bus {
 
 fn members(text: &str) -> Result<Vec<Member>, Error> {
     let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-    let source = Source(&text);
+    let line_ends: Vec<_> = text.match_indices('\n').map(|(place, _)| place).collect();
+    let source = Source { text: &text, line_ends: &line_ends };
     let root = DeTable::parse(&text).map_err(|cause| {
         let span = cause.span().unwrap_or_default();
         let line = text.lines().nth(source.line(span.clone()) - 1).unwrap_or_default();
@@ -118,11 +119,15 @@ fn each(item: Item<'_>) -> Vec<Item<'_>> {
 }
 
 #[derive(Clone, Copy)]
-struct Source<'a>(&'a str);
+struct Source<'a> {
+    text: &'a str,
+    /// Where each line ends, so that finding a line does not mean reading the file again.
+    line_ends: &'a [usize],
+}
 
 impl Source<'_> {
     fn line(self, span: Range<usize>) -> usize {
-        1 + self.0.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
+        1 + self.line_ends.partition_point(|&end| end < span.start)
     }
 
     fn at(self, span: Range<usize>, error: Error) -> Error {
@@ -138,7 +143,7 @@ impl Source<'_> {
                     .map_or(number.to_string(), |number| number.to_string()),
             ),
             DeValue::Array(_) | DeValue::Table(_) => Err(mistake!("expected a single value")),
-            _ => parse(&self.0[item.span()]),
+            _ => parse(&self.text[item.span()]),
         };
         parsed.map_err(|error| self.at(item.span(), error))
     }
@@ -205,8 +210,9 @@ impl Source<'_> {
         ] = self.table(item, MODULE_KEYS)?;
         let text = |text: &str| Ok(text.to_owned());
 
+        let order_code = self.optional(model, parse_label)?;
         let mut member = Member {
-            model: self.optional(model, parse_model)?,
+            model: order_code.map(|(model, _)| model),
             address: self.optional(address, parse_address)?,
             checksum: self.optional(checksum, parse_switch)?.unwrap_or_default().into(),
             format: self.optional(format, parse_format)?,
@@ -237,6 +243,8 @@ impl Source<'_> {
         for range in range.into_iter().flat_map(each) {
             self.read(range, |text| member.add_range(text))?;
         }
+        let ordered = order_code.and_then(|(_, range)| range);
+        member.range = member.range.or(ordered);
         for input in inputs.into_iter().flat_map(each) {
             member.inputs.push((self.read(input, text)?, Some(self.line(input.span()))));
         }
@@ -244,19 +252,22 @@ impl Source<'_> {
         for channel in channels.into_iter().flat_map(each) {
             self.channel(&mut member, channel, &mut numbers)?;
         }
+        if let (Some(model), Some(ordered)) = (model, ordered) {
+            member.add_ordered_range(ordered).map_err(|error| self.at(model.span(), error))?;
+        }
         Ok((member, address.unwrap_or(item).span()))
     }
 
-    fn channel(self, member: &mut Member, item: Item<'_>, numbers: &mut Vec<String>) -> Result<(), Error> {
+    fn channel(self, member: &mut Member, item: Item<'_>, numbers: &mut Vec<u8>) -> Result<(), Error> {
         let [number, range, label, scale] = self.table(item, ["number", "range", "label", "scale"])?;
         let number = number.ok_or_else(|| self.at(item.span(), mistake!("a channel needs its number")))?;
         let range = self.optional(range, |text| member.parse_range(text))?;
-        let number = self.read(number, |text| match member.channel(text) {
-            _ if numbers.iter().any(|number| number == text) => Err(mistake!("channel {text} stands twice")),
-            channel => channel.map(|_| text.to_owned()),
+        let number = self.read(number, |text| match member.channel_number(text)? {
+            number if numbers.contains(&number) => Err(mistake!("channel {number} stands twice")),
+            number => Ok(number),
         })?;
         let has_range = member.tells_range() || member.range.is_some();
-        let channel = member.channel(&number)?;
+        let channel = member.channels.entry(number).or_default();
         channel.range = range.or(channel.range);
         channel.label = self.optional(label, |text| Ok(text.to_owned()))?;
         channel.scale = self.optional(scale, |text| match channel.range {

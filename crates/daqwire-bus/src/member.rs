@@ -1,10 +1,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use daqwire::format::{self, typed};
 use daqwire::model::{MAX_CHANNELS, RangeSource};
 use daqwire::{Checksum, Format, Model, Module, Protocol, Range, models};
 
-use crate::spelling::{mistake, unknown};
+use crate::spelling::{mistake, nearest, quoted};
 use crate::{Error, Scale};
 
 /// One module, as a bus file or a command line describes it. What is `None` is as it comes from the factory.
@@ -58,44 +59,54 @@ impl Member {
     /// If it is no range, or the model has no such range or channel.
     pub fn add_range(&mut self, text: &str) -> Result<(), Error> {
         let Some((channel, range)) =
-            text.split_once('=').filter(|(channel, _)| !channel.trim().eq_ignore_ascii_case("all"))
+            text.split_once(['=', '＝']).filter(|(channel, _)| !channel.trim().eq_ignore_ascii_case("all"))
         else {
-            self.range = Some(self.parse_range(text.rsplit('=').next().unwrap_or(text))?);
+            self.range =
+                Some(self.parse_range(text.split_once(['=', '＝']).map_or(text, |(_, range)| range))?);
             return Ok(());
         };
         let range = self.parse_range(range)?;
-        self.channel(channel)?.range = Some(range);
+        let channel = self.channel_number(channel)?;
+        self.channels.entry(channel).or_default().range = Some(range);
+        Ok(())
+    }
+
+    /// Takes the range from the module's order code, unless one that fits it is set. Public only for the command.
+    ///
+    /// # Errors
+    ///
+    /// Returns an error if a module that was ordered so cannot have a range that is set.
+    #[doc(hidden)]
+    pub fn add_ordered_range(&mut self, ordered: Range) -> Result<(), Error> {
+        let is_made_to_order = ordered == Range::PERCENT;
+        let scale = |range: Range| (range.unit(), range.full_scale());
+        let mut given =
+            self.range.into_iter().chain(self.channels.values().filter_map(|channel| channel.range));
+        if let Some(other) = given.find(|&given| !is_made_to_order && scale(given) != scale(ordered)) {
+            return Err(mistake!("the order code says {ordered}, but the range is given as {other}"));
+        }
+        self.range.get_or_insert(ordered);
         Ok(())
     }
 
     pub(crate) fn parse_range(&self, text: &str) -> Result<Range, Error> {
-        let own = [self.model].into_iter().flatten();
-        let mut candidates = own.chain(models::ALL.iter().copied());
-        let options = candidates
-            .clone()
-            .take(if self.model.is_some() { 1 } else { usize::MAX })
-            .flat_map(Model::ranges);
-        let names: Vec<_> = options
-            .flat_map(|option| [Some(option.range().to_string()), option.name().map(str::to_owned)])
-            .flatten()
-            .collect();
-        let mut names: Vec<_> = names.iter().map(String::as_str).collect();
-        names.dedup();
-        match (candidates.find_map(|model| model.parse_range(text.trim())), self.model) {
-            (None, _) => Err(unknown("range", text, names.into_iter())),
-            (Some(range), Some(model)) if model.option_for(range).is_none() => {
-                Err(mistake!("{} has no range {range}, only {}", model.id(), names.join(", ")))
+        let mut models = self.model.into_iter().chain(models::ALL.iter().copied());
+        let range = models
+            .find_map(|model| model.parse_range(text.trim()))
+            .ok_or_else(|| no_range(text, self.model))?;
+        match self.model {
+            Some(model) if model.option_for(range).is_none() => {
+                let own: Vec<_> = model.ranges().iter().map(|option| option.range().to_string()).collect();
+                Err(mistake!("{} has no range {range}, only {}", model.id(), own.join(", ")))
             }
-            (Some(range), _) => Ok(range),
+            _ => Ok(range),
         }
     }
 
-    pub(crate) fn channel(&mut self, number: &str) -> Result<&mut Channel, Error> {
+    pub(crate) fn channel_number(&self, text: &str) -> Result<u8, Error> {
         let channels = self.model.map_or(MAX_CHANNELS as u8, Model::channels);
-        let channel = number.trim().parse().ok().filter(|&channel| channel < channels);
-        let channel =
-            channel.ok_or_else(|| mistake!("there is no channel {number:?}, only 0 to {}", channels - 1))?;
-        Ok(self.channels.entry(channel).or_default())
+        let number = text.trim().parse().ok().filter(|&number| number < channels);
+        number.ok_or_else(|| mistake!("there is no channel {}, only 0 to {}", quoted(text), channels - 1))
     }
 
     /// The module for a host. It has a baud rate of its own only if one is set here.
@@ -122,5 +133,31 @@ impl Member {
     /// Whether it or one of its channels has a label.
     pub fn has_labels(&self) -> bool {
         self.label.is_some() || self.channels.values().any(|channel| channel.label.is_some())
+    }
+}
+
+/// Says in a few words why `text` is no range.
+fn no_range(text: &str, model: Option<&'static Model>) -> Error {
+    if let Err(cause @ format::Error::RangeEnds) = text.parse::<Range>() {
+        return mistake!("{} is not a range: {cause}", quoted(text));
+    }
+
+    let is_word = text.trim().starts_with(char::is_alphabetic);
+    let cause = match Range::typed_span(text) {
+        Ok(span) if span.unit.is_empty() => ": it has no unit".to_owned(),
+        Ok(span) => format!(": {} is no unit of a module", quoted(span.unit)),
+        Err(_) if is_word => String::new(),
+        Err(typed::Error::Character(mark)) if mark.is_alphabetic() => ": it needs two ends".to_owned(),
+        Err(cause) => format!(": {cause}"),
+    };
+
+    let options =
+        model.as_ref().map_or(models::ALL, std::slice::from_ref).iter().flat_map(|model| model.ranges());
+    let names: Vec<_> = options.map(|option| option.range().to_string()).collect();
+    match nearest(text, &names.iter().map(String::as_str).collect::<Vec<_>>(), 700) {
+        Some(nearest) => mistake!("unknown range {}{cause}; did you mean {nearest:?}?", quoted(text)),
+        None => {
+            mistake!("unknown range {}{cause}; give one such as 4-20mA, 0-10V, +-10V, K or A4", quoted(text))
+        }
     }
 }

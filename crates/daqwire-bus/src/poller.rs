@@ -7,8 +7,8 @@ use daqwire::{Client, Counters, Error, ErrorKind, Module, Protocol, Range, Readi
 
 use crate::Member;
 
-/// Reads the members of a bus, round after round. One that fails does not stop the others, and is tried only once
-/// a round until it answers again. A lost port is opened again.
+/// Reads the members of a bus, round after round. One that fails does not stop the others. One that is silent is
+/// tried only once a round until it answers again. A lost port is opened again.
 #[derive(Debug)]
 pub struct Poller<'a> {
     client: &'a mut Client,
@@ -22,7 +22,8 @@ struct Polled {
     /// As it last showed itself.
     module: Module,
     points: Vec<Point>,
-    has_failed: bool,
+    /// How its latest read failed, if it did.
+    failure: Option<ErrorKind>,
 }
 
 /// What one module gave in one round.
@@ -93,7 +94,7 @@ impl<'a> Poller<'a> {
         let polled = |member: Member| {
             let channels = member.model.map_or(0, |model| model.channels());
             let points = (0..channels).map(|channel| Point::unread(&member, channel)).collect();
-            Polled { module: member.module(), member, points, has_failed: false }
+            Polled { module: member.module(), member, points, failure: None }
         };
         Self { client, members: members.into_iter().map(polled).collect(), reads_alarms: false }
     }
@@ -117,12 +118,12 @@ impl<'a> Poller<'a> {
         self.members.iter_mut().map(move |polled| {
             let error = lost.clone().or_else(|| polled.read(client).err().map(Arc::new));
             let time = SystemTime::now();
-            polled.has_failed = error.is_some();
+            polled.failure = error.as_deref().map(Error::kind);
             lost = error.clone().filter(|error| error.kind() == ErrorKind::Connection);
-            if polled.has_failed {
+            if error.is_some() {
                 polled.points.iter_mut().for_each(|point| (point.status, point.value) = (None, None));
             }
-            let alarm = (reads_alarms && !polled.has_failed).then(|| polled.alarm(client)).flatten();
+            let alarm = (reads_alarms && error.is_none()).then(|| polled.alarm(client)).flatten();
             Report { time, module: polled.module, points: polled.points.clone(), alarm, error }
         })
     }
@@ -132,11 +133,9 @@ impl Polled {
     fn read(&mut self, client: &mut Client) -> Result<(), Error> {
         let usual = client.options();
         // After a failure another module may have taken its place.
-        let (module, options) = if self.has_failed {
-            (self.member.module(), usual.with_retries(0))
-        } else {
-            (self.module, usual)
-        };
+        let module = if self.failure.is_some() { self.member.module() } else { self.module };
+        // A module that is busy or disturbed is there, and may need a retry in every round.
+        let options = if self.failure == Some(ErrorKind::Silence) { usual.with_retries(0) } else { usual };
         client.set_options(options);
         let readings = client.run(module.read());
         client.set_options(usual);

@@ -1,11 +1,16 @@
+//! What a sensor measures at the ends of a range.
+
+use std::fmt::Display;
 use std::str::FromStr;
 
-use daqwire::{Range, Value};
+use daqwire::format::typed::{self, Span};
+use daqwire::{Range, Unit, Value};
 
 use crate::Error;
-use crate::spelling::mistake;
+use crate::spelling::{mistake, quoted};
 
-/// What a sensor measures at the two ends of a range: `0-10 bar`, `-40..120 °C`, `0 to 5000 l/h`.
+/// What a sensor measures at the two ends of a range: `0-10 bar`, `-40..120 °C`, `0 to 5000 l/h`, `0～1.6MPa`,
+/// `±5 bar`.
 ///
 /// ```
 /// use daqwire::{Range, Value};
@@ -44,39 +49,40 @@ impl Scale {
     }
 }
 
-fn leading_number(text: &str) -> Option<(Value, &str)> {
-    let text = text.trim_start();
-    let is_part = |(index, c): (usize, char)| {
-        c.is_ascii_digit()
-            || (index == 0 && "+-".contains(c))
-            || (c == '.'
-                && text[index + 1..].starts_with(|c: char| c.is_ascii_digit())
-                && !text[..index].contains('.'))
-    };
-    let (number, rest) = text.split_at(text.char_indices().take_while(|&place| is_part(place)).count());
-    Some((number.parse().ok()?, rest.trim_start()))
-}
-
 impl FromStr for Scale {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let parsed = || {
-            let plain = text.replace('\u{2212}', "-");
-            let (low, rest) = leading_number(&plain)?;
-            let (high, unit) = leading_number(
-                ["...", "..", "…", "to", "-", "–", "~"].iter().find_map(|dash| rest.strip_prefix(dash))?,
-            )?;
-            // `0-2,5 bar` must not pass for 0 to 2 of the unit `,5 bar`.
-            let is_unit = !unit.starts_with([',', '.', '\''])
-                && !unit.contains(['=', '>'])
-                && !unit.trim_start_matches(['e', 'E', '/']).starts_with(|c: char| c.is_ascii_digit());
-            (low != high && (is_unit || unit.starts_with("1/"))).then(|| Self {
-                low,
-                high,
-                unit: unit.trim().to_owned(),
-            })
+        let wrong = |cause: &dyn Display| {
+            mistake!(
+                "{} is not a scale: {cause}; give two ends and a unit, as in \"0-2.5 bar\"",
+                quoted(text)
+            )
         };
-        parsed().ok_or(mistake!("{text:?} is not a scale; give two different ends, with a decimal point, and a unit, as in \"0-2.5 bar\""))
+
+        let Span { low, high, unit } = Span::parse(text).map_err(|cause| wrong(&cause))?;
+        if low == high {
+            return Err(wrong(&"its ends are the same"));
+        }
+        // `4-20mA = 0-10 bar` must not pass for 4 to 20 of some unit.
+        if let Some(mark) =
+            unit.chars().find(|&mark| matches!(typed::plain(mark), '=' | '>' | '→' | '⇒' | '≙'))
+        {
+            return Err(wrong(&typed::Error::Character(mark)));
+        }
+        if is_followed_by_span(unit) {
+            return Err(wrong(&"it has two spans, and the first belongs in `range`"));
+        }
+        Ok(Self { low, high, unit: unit.to_owned() })
     }
+}
+
+/// Whether `unit` is that of a module's range, and then the real scale, as in `4-20mA: 0-10 bar`.
+fn is_followed_by_span(unit: &str) -> bool {
+    let (name, rest) =
+        unit.split_at(unit.find(|mark: char| !mark.is_ascii_alphabetic()).unwrap_or(unit.len()));
+    let rest = rest.trim_start_matches(|mark: char| !mark.is_numeric());
+    matches!(name.parse(), Ok(Unit::Milliamp | Unit::Volt))
+        && Span::parse(rest)
+            .is_ok_and(|span| !span.unit.is_empty() && span.unit.parse::<Unit>() != name.parse())
 }

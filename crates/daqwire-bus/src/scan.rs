@@ -69,7 +69,8 @@ impl Iterator for Scan<'_> {
     fn next(&mut self) -> Option<Probe> {
         let (place, usual) = (self.places.pop_front()?, self.client.options());
         let sent_before = self.client.counters().requests;
-        self.client.set_options(usual.with_retries(0));
+        // Silence is what a scan expects, and no sign of a mute connection.
+        self.client.set_options(usual.with_retries(0).with_redial_after(0));
         let mut result = self.client.run(place.identify());
         self.client.set_options(usual);
         // Where there was any sign of life, it is worth the usual retries.

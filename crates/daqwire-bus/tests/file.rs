@@ -122,7 +122,7 @@ fn scales_are_taken_as_people_write_them() {
         );
     }
     assert!(
-        ["0-2,5 bar", "5-5 bar", "bar", "0-1e3 Pa", "4-20mA=0-10bar", "0-1/2 in", "0-1 000 Pa"]
+        ["0-2,500 bar", "5-5 bar", "bar", "0-1e3 Pa", "4-20mA=0-10bar", "0-1/2 in", "0-1 000 Pa"]
             .iter()
             .all(|text| text.parse::<Scale>().is_err())
     );

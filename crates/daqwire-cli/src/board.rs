@@ -24,6 +24,13 @@ impl Board {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether the report's module differs from its model otherwise than in the report before.
+    pub fn has_new_mismatch(&self, report: &Report) -> bool {
+        let standing = self.lock();
+        let earlier = standing.reports.get(&report.module.address());
+        earlier.and_then(|earlier| earlier.module.model_mismatch()) != report.module.model_mismatch()
+    }
+
     /// Takes a report, and says whether the module has begun or ceased to fail in that way.
     pub fn post(&self, report: Report) -> bool {
         let (mut standing, address, failure) = (self.lock(), report.module.address(), failure_word(&report));

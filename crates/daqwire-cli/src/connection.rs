@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use daqwire::{Client, Endpoint, Model, Options};
-use daqwire_bus::{Member, parse_model};
+use daqwire::{Client, Endpoint, Model, Options, Protocol};
+use daqwire_bus::{Member, parse_label};
 use daqwire_sim::Simulator;
 
 use crate::failure::{Failure, Outcome};
 use crate::options::{Target, read_bus};
+use crate::text::note;
 use crate::trace::Trace;
 use crate::verbs::sim::simulated;
 
@@ -26,6 +27,15 @@ impl Target {
         })
     }
 
+    /// Opens the line to one Modbus device for `work`.
+    pub fn connect_over_modbus(&self, work: impl FnOnce(&mut Client, &Member) -> Outcome) -> Outcome {
+        let mut members = self.members(None)?;
+        members[0].protocol = Some(Protocol::Rtu);
+        self.open(members, None, Options::new(), |connection| {
+            work(&mut connection.client, &connection.members[0])
+        })
+    }
+
     /// Opens the line to the modules of `bus`, or else to the one of the options, for `work`.
     pub fn connect_with(
         &self,
@@ -33,30 +43,54 @@ impl Target {
         defaults: Options,
         work: impl FnOnce(&mut Connection) -> Outcome,
     ) -> Outcome {
-        let simulated_model =
-            self.endpoint.split_once("://").filter(|(scheme, _)| scheme.eq_ignore_ascii_case("sim"));
-        let simulated_model = simulated_model.map(|(_, model)| model.trim_end_matches('/'));
-        let mut members = self.members(bus, simulated_model)?;
-        let mut simulator = simulated_model.map(|_| simulate(&mut members, bus)).transpose()?;
+        self.open(self.members(bus)?, bus, defaults, work)
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.simulated_model().is_some()
+    }
+
+    /// What follows `sim://`, if the endpoint starts so.
+    fn simulated_model(&self) -> Option<&str> {
+        let (scheme, model) = self.endpoint.split_once("://")?;
+        scheme.eq_ignore_ascii_case("sim").then(|| model.trim_end_matches('/'))
+    }
+
+    fn open(
+        &self,
+        mut members: Vec<Member>,
+        bus: Option<&Path>,
+        defaults: Options,
+        work: impl FnOnce(&mut Connection) -> Outcome,
+    ) -> Outcome {
+        let mut simulator = self.is_simulated().then(|| simulate(&mut members, bus)).transpose()?;
         let endpoint = match &mut simulator {
             Some(simulator) => simulator.listen_tcp("127.0.0.1:0")?,
             None => self.endpoint.parse()?,
         };
 
+        self.check_fit(&endpoint, &members[0])?;
         let endpoint = self.tuned(endpoint, &mut members);
         let mut client = Client::open_with(endpoint, self.options(defaults))?;
         let trace = if self.trace { Trace::attach(&mut client, &members) } else { Trace::default() };
         let mut connection = Connection { client, members, trace };
         let outcome = work(&mut connection);
         connection.trace.flush();
+        let counters = connection.client.counters();
+        if self.line.echo && counters.requests > 0 && counters.discarded_bytes == 0 {
+            note!(
+                "warning: --echo was given, but the adapter repeated nothing; writes fail with that setting wrong"
+            );
+        }
         connection.client.close();
         outcome
     }
 
-    fn members(&self, bus: Option<&Path>, simulated_model: Option<&str>) -> Outcome<Vec<Member>> {
-        let model = simulated_model.filter(|id| !id.is_empty()).map(parse_model).transpose()?;
+    fn members(&self, bus: Option<&Path>) -> Outcome<Vec<Member>> {
+        let label = self.simulated_model().filter(|id| !id.is_empty()).map(parse_label).transpose()?;
+        let model = label.map(|(model, _)| model);
         let Some(path) = bus else {
-            if let (Some(simulated), Some(given)) = (model, self.module.model)
+            if let (Some(simulated), Some(given)) = (model, self.module.model())
                 && simulated.id() != given.id()
             {
                 return Err(Failure::usage(format!(
@@ -65,13 +99,18 @@ impl Target {
                     given.id()
                 )));
             }
-            let mut member = self.module.member(model)?;
+            let mut member = self.module.member(label)?;
             member.baud = self.line.baud;
             return Ok(vec![member]);
         };
         let mut members = read_bus(path)?;
+        self.line.refuse_baud_beside(&members)?;
         for member in &mut members {
-            (member.model, member.baud) = (member.model.or(model), member.baud.or(self.line.baud));
+            if let (None, Some((model, range))) = (member.model, label) {
+                member.model = Some(model);
+                member.range = member.range.or(range);
+            }
+            member.baud = member.baud.or(self.line.baud);
         }
         Ok(members)
     }

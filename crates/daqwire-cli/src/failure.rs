@@ -5,7 +5,7 @@ use std::io;
 use std::process::ExitCode;
 
 use daqwire::ErrorKind;
-use daqwire::host::{Damage, Error as HostError};
+use daqwire::host::{Damage, Error as HostError, Stray};
 use daqwire::pdu::Exception;
 
 use crate::text::{note, printable};
@@ -125,8 +125,29 @@ fn hint(error: &daqwire::Error) -> Option<&'static str> {
 
 fn operation_hint(error: &HostError) -> Option<&'static str> {
     Some(match error {
+        HostError::Unanswered { stray: Stray::Transaction { .. }, .. } => {
+            "try a longer --timeout; --trace shows the transaction ids"
+        }
+        HostError::Unanswered { .. } => {
+            "check --address, and try a longer --timeout; `daqwire scan` shows which addresses answer"
+        }
         _ if error.kind() == ErrorKind::Silence => {
-            "check the power, the wiring, --address, --baud, --protocol and --checksum; `daqwire scan` searches for modules"
+            "check the power, the wiring, --address, --baud, --protocol and --checksum; a slow device may need --timeout, --pause or --connect-delay; `daqwire scan` searches for modules"
+        }
+        HostError::Damaged { damage: Damage::AnotherMaster, .. } => {
+            "stop the other program or PLC, as a line can have only one master; --trace shows its traffic"
+        }
+        HostError::Damaged { damage: Damage::OtherProtocol(_), .. } => {
+            "check the port and the scheme: modbus-tcp:// speaks Modbus TCP, and tcp:// or a serial port speaks what --protocol says, ascii or rtu"
+        }
+        HostError::Damaged { damage: Damage::OtherUnit(_), .. } => {
+            "give that unit id with --address, if it is the device that you mean"
+        }
+        HostError::Exception { exception, .. } if exception.means_later() => {
+            "the device or its gateway is busy; try again, or with more --retries or a --pause"
+        }
+        HostError::WrongModel(_) | HostError::UnknownRangeCode { .. } => {
+            "check --model against the module's label; `daqwire scan` recognises most models"
         }
         HostError::Damaged { damage: Damage::FieldCount { .. }, .. } => {
             "check the line, and --model if you gave one; --trace shows the reply"

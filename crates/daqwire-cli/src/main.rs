@@ -5,6 +5,8 @@
 mod board;
 mod connection;
 mod failure;
+mod idle;
+mod input;
 mod options;
 mod records;
 mod stop;

@@ -4,21 +4,24 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use daqwire::{Endpoint, Model, Options, Parity, Protocol, StopBits};
-use daqwire_bus::{Bus, Member, choose, parse_address, parse_model, parse_protocol};
+use daqwire::{Endpoint, Model, Options, Parity, Protocol, Range, StopBits};
+use daqwire_bus::{Bus, Member, choose, parse_address, parse_label, parse_protocol, parse_time};
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::text::note;
+use crate::text::{items, note};
 
-const A_DAY_IN_MILLIS: u64 = 86_400_000;
+const A_DAY: Duration = Duration::from_secs(86_400);
+
+/// A model, with the range if it was named by an order code that holds one.
+pub type Label = (&'static Model, Option<Range>);
 
 #[derive(Args)]
 #[command(next_help_heading = "Module")]
 #[group(id = "module")]
 pub struct ModuleOptions {
-    /// The model, whose factory settings are then the defaults; `daqwire models` lists them
-    #[arg(short, long, value_parser = parse_model)]
-    pub model: Option<&'static Model>,
+    /// The model or the order code on its label, whose factory settings are then the defaults; `daqwire models` lists them
+    #[arg(id = "model", short = 'm', long = "model", value_name = "MODEL", value_parser = parse_label)]
+    pub label: Option<Label>,
     /// The address or unit id: 17, 0x11 or 11h [default: the model's, else 1]
     #[arg(short, long, value_parser = parse_address)]
     pub address: Option<u8>,
@@ -29,18 +32,39 @@ pub struct ModuleOptions {
     #[arg(long)]
     pub checksum: bool,
     /// A4, 4-20mA, 0-10V, +-10V or K; or CH=RANGE, repeated, where channels differ
-    #[arg(short, long, allow_hyphen_values = true, value_delimiter = ',')]
+    #[arg(short, long, allow_hyphen_values = true)]
     pub range: Vec<String>,
 }
 
 impl ModuleOptions {
-    pub fn member(&self, model: Option<&'static Model>) -> Outcome<Member> {
-        let mut member = Member::default();
-        (member.model, member.address, member.protocol) = (self.model.or(model), self.address, self.protocol);
+    pub fn model(&self) -> Option<&'static Model> {
+        self.label.map(|(model, _)| model)
+    }
+
+    /// The module that the options describe, which is as `default` says unless they name a model.
+    pub fn member(&self, default: Option<Label>) -> Outcome<Member> {
+        let mut member = described(self.label.or(default), &self.range)?;
+        if let Some((_, Some(ordered))) = default {
+            member.add_ordered_range(ordered)?;
+        }
+        member.address = self.address;
+        member.protocol = self.protocol;
         member.checksum = self.checksum.into();
-        self.range.iter().try_for_each(|range| member.add_range(range))?;
         Ok(member)
     }
+}
+
+/// The module that `--model` and `--range` describe.
+pub fn described(label: Option<Label>, ranges: &[String]) -> Outcome<Member> {
+    let mut member = Member::default();
+    member.model = label.map(|(model, _)| model);
+    for range in ranges.iter().flat_map(|list| items(list)) {
+        member.add_range(range)?;
+    }
+    if let Some((_, Some(ordered))) = label {
+        member.add_ordered_range(ordered)?;
+    }
+    Ok(member)
 }
 
 #[derive(Args)]
@@ -57,13 +81,18 @@ pub struct LineOptions {
     stop_bits: StopBits,
     /// Have the kernel switch the RS-485 driver with RTS (Linux; USB adapters need no such thing)
     #[arg(long)]
-    rs485: bool,
+    pub rs485: bool,
     /// The adapter repeats what is sent
     #[arg(long)]
     pub echo: bool,
 }
 
 impl LineOptions {
+    /// Whether a character is other than 8N1.
+    pub fn sets_character(&self) -> bool {
+        self.parity != Parity::None || self.stop_bits != StopBits::One
+    }
+
     pub fn applied_to(&self, endpoint: Endpoint) -> Endpoint {
         endpoint.with_parity(self.parity).with_stop_bits(self.stop_bits).with_rs485(self.rs485)
     }
@@ -78,12 +107,18 @@ pub struct Target {
     pub module: ModuleOptions,
     #[command(flatten)]
     pub line: LineOptions,
-    /// How long a module may take, on top of the time on the line [default: 300, and 120 in a scan]
-    #[arg(short, long, value_name = "MS", value_parser = clap::value_parser!(u64).range(1..=A_DAY_IN_MILLIS))]
-    pub timeout: Option<u64>,
-    /// How many more times to ask after silence or damage [default: 2]
+    /// How long a module may take, on top of the time on the line: 500ms, 2s [default: 300ms, and 120ms in a scan]
+    #[arg(short, long, value_name = "TIME", value_parser = parse_timeout)]
+    timeout: Option<Duration>,
+    /// How many more times to ask after silence, damage or a busy device [default: 2]
     #[arg(long, value_name = "N")]
-    retries: Option<u8>,
+    pub retries: Option<u8>,
+    /// The least silence between a reply and the next request, for a device that is deaf after answering
+    #[arg(long, value_name = "TIME", value_parser = parse_wait)]
+    pause: Option<Duration>,
+    /// The wait after opening the port or the connection, for a device that is deaf at first
+    #[arg(long, value_name = "TIME", value_parser = parse_wait)]
+    connect_delay: Option<Duration>,
     /// Show every frame, as bytes and meaning, on standard error
     #[arg(long)]
     pub trace: bool,
@@ -91,9 +126,17 @@ pub struct Target {
 
 impl Target {
     pub fn options(&self, defaults: Options) -> Options {
-        let options =
-            self.timeout.map_or(defaults, |millis| defaults.with_timeout(Duration::from_millis(millis)));
-        self.retries.map_or(options, |retries| options.with_retries(retries)).with_echo(self.line.echo)
+        let mut options = defaults
+            .with_echo(self.line.echo)
+            .with_pause(self.pause.unwrap_or_default())
+            .with_connect_delay(self.connect_delay.unwrap_or_default());
+        if let Some(timeout) = self.timeout {
+            options = options.with_timeout(timeout);
+        }
+        if let Some(retries) = self.retries {
+            options = options.with_retries(retries);
+        }
+        options
     }
 }
 
@@ -102,9 +145,25 @@ pub struct PollOptions {
     /// A file with a [[module]] table for each module
     #[arg(long, value_name = "FILE", conflicts_with = "module")]
     pub bus: Option<PathBuf>,
-    /// The time from one round to the next [default: 1000 in a log, else 250]
-    #[arg(short, long, value_name = "MS", value_parser = clap::value_parser!(u64).range(0..=A_DAY_IN_MILLIS))]
-    pub interval: Option<u64>,
+    /// The time from one round to the next: 500ms, 10s, 2min [default: 1s in a log, else 250ms]
+    #[arg(short, long, value_name = "TIME", value_parser = parse_wait)]
+    pub interval: Option<Duration>,
+}
+
+fn parse_wait(text: &str) -> Result<Duration, String> {
+    match parse_time(text) {
+        Ok(time) if time > A_DAY => Err("a time is at most 24h".to_owned()),
+        time => time.map_err(|error| error.to_string()),
+    }
+}
+
+fn parse_timeout(text: &str) -> Result<Duration, String> {
+    match parse_wait(text)? {
+        time if time < Duration::from_millis(1) => {
+            Err("a timeout is at least 1ms; a bare number is milliseconds".to_owned())
+        }
+        time => Ok(time),
+    }
 }
 
 pub fn read_bus(path: &Path) -> Outcome<Vec<Member>> {

@@ -19,6 +19,10 @@ impl Stop {
             .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&flag)))
             .and_then(|_| signal_hook::flag::register(SIGTERM, Arc::clone(&flag)))
             .map_err(Failure::io("watch for Ctrl-C"))?;
+        // With this signal caught, a write past the limit on file sizes fails as one to a full disk does.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
+            .map_err(Failure::io("watch for signals"))?;
         Ok(Self(flag))
     }
 

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use daqwire::Model;
+use daqwire::format::typed;
 use daqwire::model::ConfigMode;
+use daqwire::{Model, Module};
 use daqwire_bus::parse_address;
 
 use crate::failure::{Failure, Outcome};
@@ -74,11 +75,40 @@ pub fn assignments<'a, K: Copy + PartialEq>(
     Ok(pairs)
 }
 
+/// Splits a list at its commas, but not at a decimal comma: `0=0-2,5V,1=A4` has two items.
+pub fn items(list: &str) -> Vec<&str> {
+    let mut items = Vec::new();
+    let mut start = 0;
+    for (place, _) in list.match_indices(',') {
+        let after = &list[place + 1..];
+        let is_between_digits =
+            list[..place].ends_with(char::is_numeric) && after.starts_with(char::is_numeric);
+        let names_channel = after.trim_start_matches(char::is_numeric).trim_start().starts_with('=');
+        if !is_between_digits || names_channel {
+            items.push(&list[start..place]);
+            start = place + 1;
+        }
+    }
+    items.push(&list[start..]);
+    items
+}
+
+/// Warns if the module differs from its model in something that is only assumed of that model.
+pub fn warn_of_mismatch(module: &Module) {
+    if let Some(mismatch) = module.model_mismatch() {
+        note!(
+            "warning: address {}: {mismatch}; if it is another model, its values are wrong",
+            both_forms(module.address())
+        );
+    }
+}
+
 /// Parses `1,4-7` into its numbers, each once and in order.
 pub fn numbers(text: &str) -> Outcome<Vec<u8>> {
     let mut numbers = BTreeSet::new();
+    let text: String = text.chars().map(typed::plain).collect();
     for part in text.split(',') {
-        let (first, last) = part.split_once("..").or(part.split_once('-')).unwrap_or((part, part));
+        let (first, last) = part.split_once("..").or(part.split_once(['-', '~'])).unwrap_or((part, part));
         let span = parse_address(first)?..=parse_address(last)?;
         if span.is_empty() {
             return Err(Failure::usage(format!("the span {part:?} runs backwards")));

@@ -15,7 +15,8 @@ use crate::{Decoder, Error};
 const MAX_BLOCK: usize = 1 << 20;
 const PCAPNG: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
 
-pub(crate) fn is_capture(start: &[u8]) -> bool {
+/// Returns whether `start`, which must be at least four bytes, is the start of a pcap or pcapng capture.
+pub fn is_capture(start: &[u8]) -> bool {
     let is_pcap = |magic| matches!(magic, 0xA1B2_C3D4 | 0xA1B2_3C4D);
     start.first_chunk().is_some_and(|&magic| {
         magic == PCAPNG || is_pcap(u32::from_le_bytes(magic)) || is_pcap(u32::from_be_bytes(magic))

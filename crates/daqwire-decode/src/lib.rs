@@ -13,6 +13,8 @@ mod tcp;
 mod text;
 mod traffic;
 
+#[doc(hidden)]
+pub use capture::is_capture;
 pub use decoder::{Decoder, Error};
 pub use event::{Event, Frame, Hex, Protocol};
 pub use traffic::Traffic;

@@ -4,6 +4,8 @@ use daqwire_model::Model;
 use daqwire_model::ascii::{AlarmMode, Answer, Command, DigitalState};
 use daqwire_model::format::Format;
 
+use daqwire_rtu::Instant;
+
 use crate::Device;
 use crate::settings::{Limit, has_alarm};
 
@@ -48,7 +50,7 @@ impl<M: Borrow<Model>> Device<M> {
     }
 
     /// Carries out an `@` command; `None` refuses it.
-    pub(crate) fn alarm_command(&mut self, command: Command) -> Option<Answer<'static>> {
+    pub(crate) fn alarm_command(&mut self, now: Instant, command: Command) -> Option<Answer<'static>> {
         let alarm = self.settings.alarm_mode();
         match command {
             Command::ReadDigital => {
@@ -60,7 +62,10 @@ impl<M: Borrow<Model>> Device<M> {
             Command::SetHighLimit(limit) => self.settings.set_limit(Limit::High, limit),
             Command::SetLowLimit(limit) => self.settings.set_limit(Limit::Low, limit),
             Command::SetOutputs(outputs @ 0..=3) if alarm == AlarmMode::Off => {
-                self.settings.set_alarm(alarm, outputs)
+                if self.settings.set_outputs_unstored(outputs) {
+                    self.output_stores.handle_change(now);
+                    self.store_outputs_if_due(now);
+                }
             }
             Command::EnableMomentaryAlarm => self.restart_alarm(AlarmMode::Momentary),
             Command::EnableLatchingAlarm => self.restart_alarm(AlarmMode::Latching),
@@ -71,7 +76,16 @@ impl<M: Borrow<Model>> Device<M> {
         Some(Answer::Done)
     }
 
+    pub(crate) fn store_outputs_if_due(&mut self, now: Instant) {
+        if has_alarm(self.model()) && self.output_stores.poll_store(now) {
+            self.settings.changed = true;
+        }
+    }
+
     fn restart_alarm(&mut self, mode: AlarmMode) {
+        if self.settings.alarm_mode() == AlarmMode::Latching && mode != AlarmMode::Latching {
+            self.alarm_outputs_before_change = self.alarm_outputs;
+        }
         self.settings.set_alarm(mode, 0);
         self.alarm_outputs = 0;
     }

@@ -17,6 +17,10 @@ impl<M: Borrow<Model>> Device<M> {
     pub(crate) fn answer_line(&mut self, now: Instant, line: &[u8], out: &mut [u8]) -> Option<usize> {
         let (own, checksum) = (self.active.address, self.active.checksum);
         let mut fields = [Field::Blank(0); MAX_CHANNELS];
+        if !self.has_store_failed {
+            // The earlier change has been stored, so nothing will go back behind it.
+            self.alarm_outputs_before_change = 0;
+        }
         let reply = match Request::parse(line, checksum) {
             Ok(Request::To(address, command)) if address == own => self.reply(now, command, &mut fields),
             Ok(Request::SampleAll) if self.model().has(CommandKind::ReadSample) => {
@@ -97,7 +101,7 @@ impl<M: Borrow<Model>> Device<M> {
                 self.calibrate_all(Step::Offset)?
             }
             Command::CalibrateGain if has(CommandKind::CalibrateGain) => self.calibrate_all(Step::Gain)?,
-            _ if has(CommandKind::ReadDigital) => return self.alarm_command(command),
+            _ if has(CommandKind::ReadDigital) => return self.alarm_command(now, command),
             _ => return None,
         }
         Some(Answer::Done)

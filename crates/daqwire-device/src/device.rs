@@ -1,12 +1,13 @@
 use core::borrow::Borrow;
 use core::net::SocketAddrV4;
 
-use daqwire_model::ascii::Checksum;
+use daqwire_model::ascii::{AlarmMode, Checksum};
 use daqwire_model::format::Value;
 use daqwire_model::{ConfigMode, Ethernet, MAX_CHANNELS, Model, Protocol, RangeSource};
 use daqwire_rtu::Instant;
 
 use crate::measurement::Held;
+use crate::wear::OutputStores;
 use crate::{Error, Settings};
 
 /// The state of the CONFIG pin at power-up.
@@ -44,6 +45,10 @@ pub struct Device<M = &'static Model> {
     /// Whether the signals were taken on the present range.
     pub(crate) converted: bool,
     pub(crate) alarm_outputs: u8,
+    /// The alarm's outputs from before a change of its mode that may yet fail to be stored.
+    pub(crate) alarm_outputs_before_change: u8,
+    /// Whether the settings differ from what is stored, because storing them has failed.
+    pub(crate) has_store_failed: bool,
     pub(crate) digital_input: bool,
     pub(crate) open: u16,
     pub(crate) jumpers: u16,
@@ -51,6 +56,7 @@ pub struct Device<M = &'static Model> {
     pub(crate) next_conversion: Instant,
     pub(crate) cold_junction: Option<Value>,
     pub(crate) held: Option<Held>,
+    pub(crate) output_stores: OutputStores,
     pub(crate) model: M,
     pub(crate) settings: Settings,
     pub(crate) signals: [Value; MAX_CHANNELS],
@@ -73,6 +79,8 @@ impl<M: Borrow<Model>> Device<M> {
             power_ups: 0,
             converted: false,
             alarm_outputs: 0,
+            alarm_outputs_before_change: 0,
+            has_store_failed: false,
             digital_input: false,
             open: 0,
             jumpers: if let RangeSource::Jumpers(jumpers) = factory.range_source() { jumpers } else { 0 },
@@ -80,6 +88,7 @@ impl<M: Borrow<Model>> Device<M> {
             next_conversion: Instant::default(),
             cold_junction: None,
             held: None,
+            output_stores: OutputStores::new(),
             settings: Settings::factory(factory),
             model,
             signals: [Value::ZERO; MAX_CHANNELS],
@@ -97,21 +106,28 @@ impl<M: Borrow<Model>> Device<M> {
         Ok(())
     }
 
-    /// Starts again from stored `bytes`, as firmware does after a reset.
+    /// Starts again from stored `bytes`, as firmware does after a reset, and after a change could not be stored.
+    ///
+    /// An alarm that has latched stays latched if the stored alarm is a latching one.
     ///
     /// # Errors
     ///
     /// As [`Settings::from_bytes`]. It has then started from its factory settings.
     pub fn restore(&mut self, bytes: &[u8], mode: Mode) -> Result<(), Error> {
+        let latched = self.alarm_outputs | self.alarm_outputs_before_change;
         let loaded = self.settings.load(self.model.borrow(), bytes);
         if loaded.is_err() {
             self.settings.reset(self.model.borrow());
         }
+
         self.power_cycle(mode);
+        if self.settings.alarm_mode() == AlarmMode::Latching {
+            self.alarm_outputs = latched;
+        }
         loaded
     }
 
-    /// Starts again from the present settings, which count as stored.
+    /// Starts again from the present settings, which count as stored. A latched alarm is lost, as it is without power.
     pub fn power_cycle(&mut self, mode: Mode) {
         let (model, settings) = (self.model.borrow(), &self.settings);
         let stored = Active {
@@ -132,7 +148,10 @@ impl<M: Borrow<Model>> Device<M> {
             Mode::Config => factory_socket(factory),
         });
         self.settings.changed = false;
-        (self.power_ups, self.alarm_outputs) = (self.power_ups.wrapping_add(1), 0);
+        self.has_store_failed = false;
+        self.power_ups = self.power_ups.wrapping_add(1);
+        self.alarm_outputs = 0;
+        self.alarm_outputs_before_change = 0;
         self.forget_signals();
     }
 
@@ -163,9 +182,32 @@ impl<M: Borrow<Model>> Device<M> {
     }
 
     /// The settings to store, once after each change. Store them before sending the response that acknowledges
-    /// it. If that fails, send nothing and [`restore`](Self::restore) what is still stored.
+    /// it. If that fails, send nothing, and either [`restore`](Self::restore) what is still stored or call
+    /// [`handle_store_failure`](Self::handle_store_failure).
     pub fn poll_store(&mut self) -> Option<&[u8]> {
-        core::mem::take(&mut self.settings.changed).then(|| self.settings.as_bytes())
+        let is_due = self.settings.changed || self.has_store_failed;
+        self.settings.changed = false;
+        self.has_store_failed = false;
+        if !is_due {
+            return None;
+        }
+        self.output_stores.handle_store();
+        Some(self.settings.as_bytes())
+    }
+
+    /// Says that the settings could not be stored. The device keeps them, and asks for them to be stored again before
+    /// each later response, so that a host's retry is not acknowledged unless they are.
+    pub fn handle_store_failure(&mut self) {
+        self.has_store_failed = true;
+    }
+
+    /// Says whether every change of the digital outputs is to be stored before it is acknowledged.
+    ///
+    /// Switch this on for storage that does not wear out, such as FRAM or a file. By default a device stores the first
+    /// four changes at once. After those it stores outputs that have been steady for 10 s, eight more times. It earns
+    /// one such store back every two hours, so a host cannot cause more than 4,392 writes a year.
+    pub fn set_stores_every_output_change(&mut self, every: bool) {
+        self.output_stores.is_unlimited = every;
     }
 
     /// Says where the range jumpers are, as [`RangeSource::Jumpers`] does.

@@ -13,6 +13,7 @@ mod measurement;
 mod registers;
 mod serial;
 mod settings;
+mod wear;
 
 pub use daqwire_model as model;
 pub use daqwire_rtu as rtu;

@@ -59,6 +59,7 @@ impl<M: Borrow<Model>> Device<M> {
         self.next_conversion = now.after_micros(slower.unwrap_or(self.model().conversion_micros()));
         self.converted = true;
         self.check_alarm();
+        self.store_outputs_if_due(now);
     }
 
     /// Takes the temperature of the terminals in °C. Until it is known, a thermocouple cannot be read.

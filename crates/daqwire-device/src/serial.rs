@@ -14,7 +14,8 @@ const BITS: u8 = 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Output<'a> {
-    /// Store these settings. If that fails, [`Device::restore`] what is still stored, which drops the reply.
+    /// Store these settings. If that fails, call [`SerialSide::handle_store_failure`], or [`Device::restore`] what is
+    /// still stored. Either drops the reply.
     Store(&'a [u8]),
     /// Send these bytes, and wait until the last has left.
     Transmit(&'a [u8]),
@@ -79,6 +80,21 @@ impl SerialSide {
         }
     }
 
+    /// Takes a parity, framing or overrun error from the UART. The line or frame that it hits is not answered.
+    pub fn handle_line_error(&mut self, now: Instant) {
+        match &mut self.receiver {
+            Receiver::Off => {}
+            Receiver::Ascii(framer, _) => *framer = Framer::requests(),
+            Receiver::Rtu(server) => server.handle_line_error(now),
+        }
+    }
+
+    /// Says that an [`Output::Store`] has failed, as [`Device::handle_store_failure`] does, and drops the reply.
+    pub fn handle_store_failure<M: Borrow<Model>>(&mut self, device: &mut Device<M>) {
+        self.unsent = 0;
+        device.handle_store_failure();
+    }
+
     /// When to poll again if no byte comes before.
     pub fn poll_deadline(&self) -> Option<Instant> {
         if let Receiver::Rtu(server) = &self.receiver { server.poll_deadline() } else { None }
@@ -94,7 +110,7 @@ impl SerialSide {
         if let (Receiver::Rtu(server), 0) = (&mut self.receiver, self.unsent) {
             self.unsent = server.poll_transmit(now, &mut device.rtu_handler()).map_or(0, <[u8]>::len);
         }
-        if device.settings.changed {
+        if device.settings.changed || (device.has_store_failed && self.unsent > 0) {
             device.poll_store().map(Output::Store)
         } else if self.unsent > 0 {
             let reply = match &self.receiver {

@@ -108,7 +108,8 @@ impl Settings {
         self.changed = false;
     }
 
-    /// Opens what [`as_bytes`](Self::as_bytes) gave, in this release or an earlier one.
+    /// Opens what [`as_bytes`](Self::as_bytes) gave, in this release or an earlier one. Any bytes may follow it, as
+    /// they do when a whole slot of flash is read back.
     ///
     /// # Errors
     /// If the bytes are damaged, newer, or not for `model`.
@@ -120,13 +121,18 @@ impl Settings {
     /// In place, which spares a small processor's stack. After an error they must be reset.
     pub(crate) fn load(&mut self, model: &Model, bytes: &[u8]) -> Result<(), Error> {
         let version = match bytes.split_first_chunk() {
-            Some((&MAGIC, [version, ..])) if daqwire_rtu::crc(bytes) == 0 => *version,
-            Some((&MAGIC, _)) => return Err(Error::Damaged),
+            Some((&MAGIC, [version, ..])) => *version,
+            Some((&MAGIC, [])) => return Err(Error::Damaged),
             _ => return Err(Error::NotSettings),
         };
-        match bytes.as_chunks() {
-            _ if version > FORMAT_VERSION => return Err(Error::NewerVersion(version)),
-            ([bytes], []) if version == FORMAT_VERSION => self.bytes = *bytes,
+        if version > FORMAT_VERSION && starts_with_sound_record(bytes) {
+            return Err(Error::NewerVersion(version));
+        }
+
+        match bytes.first_chunk() {
+            Some(record) if version == FORMAT_VERSION && daqwire_rtu::crc(record) == 0 => {
+                self.bytes = *record
+            }
             _ => return Err(Error::Damaged),
         }
         self.check(model)
@@ -316,6 +322,13 @@ impl Settings {
         self.write(at::ALARM_MODE, &[mode as u8, outputs]);
     }
 
+    /// Sets the outputs without asking for a store, and returns whether they have changed.
+    pub(crate) fn set_outputs_unstored(&mut self, outputs: u8) -> bool {
+        let was_changed = core::mem::take(&mut self.changed);
+        self.write(at::OUTPUTS, &[outputs]);
+        core::mem::replace(&mut self.changed, was_changed)
+    }
+
     pub(crate) fn limit(&self, limit: Limit) -> Option<Decimal> {
         Decimal::parse(&self.read::<7>(limit as usize)).ok()
     }
@@ -352,6 +365,12 @@ impl Settings {
 #[inline(always)]
 pub(crate) fn has_alarm(model: &Model) -> bool {
     model.has(CommandKind::ReadDigital)
+}
+
+/// Whether `bytes` have a good CRC at any length that a version may have, since a later version's own is not known.
+fn starts_with_sound_record(bytes: &[u8]) -> bool {
+    let mut records = (at::MODEL..=Settings::MAX_LEN).filter_map(|len| bytes.get(..len));
+    records.any(|record| daqwire_rtu::crc(record) == 0)
 }
 
 fn calibration_at(slot: usize) -> usize {

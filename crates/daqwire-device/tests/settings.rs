@@ -118,3 +118,22 @@ fn the_first_24_bytes_of_a_long_id_count() {
         [None, Some(Error::OtherModel)]
     );
 }
+
+#[test]
+fn settings_open_with_the_rest_of_their_flash_behind_them() {
+    let plain = Settings::from_bytes(&ISO_4011_A, VERSION_1[0]);
+    let newer = edited(VERSION_1[0], |body| {
+        body[4] = 2;
+        body.extend([1, 2, 3]);
+    });
+    for (len, filler) in [(284, 0xFF), (288, 0x00), (496, 0xFF), (1024, 0x5A)] {
+        let padded = |bytes: &[u8]| [bytes, &vec![filler; len - 283]].concat();
+        assert_eq!(Settings::from_bytes(&ISO_4011_A, &padded(VERSION_1[0])), plain, "{len}");
+        assert_eq!(Settings::from_bytes(&ISO_4011_A, &padded(&newer)), Err(Error::NewerVersion(2)), "{len}");
+        assert_eq!(
+            Settings::from_bytes(&ISO_4011_A, &padded(&VERSION_1[0][..200])),
+            Err(Error::Damaged),
+            "{len}"
+        );
+    }
+}

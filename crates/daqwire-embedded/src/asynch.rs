@@ -6,10 +6,13 @@ use daqwire_device::rtu::pdu::Handler;
 use daqwire_device::{Device, Instant, SerialSide};
 use daqwire_host::{Host, Operation, Output};
 use embassy_futures::select::{Either, select};
+use embassy_futures::yield_now;
 use embedded_io_async::{Read, Write};
 
-use crate::port::{CHUNK, Driving, advance, carry_out, convert_if_due, received};
+use crate::port::{CHUNK, Driving, Received, advance, carry_out, convert_if_due};
 use crate::{Board, Error, ModuleBoard, Port};
+
+const REST_AFTER_ERROR_MICROS: u32 = 1000;
 
 /// A board with a timer to wait on.
 pub trait Sleep: Board {
@@ -33,8 +36,13 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
             match host.poll_output(&mut task, self.board.now()) {
                 Output::Transmit(bytes) => self.send_async(bytes).await?,
                 Output::Listen { until } => {
-                    let bytes = self.receive_async(&mut buffer, Some(until)).await?;
-                    host.handle_bytes(&mut task, self.board.now(), bytes);
+                    let Received { bytes, has_line_error } =
+                        self.receive_async(&mut buffer, Some(until)).await?;
+                    let now = self.board.now();
+                    if has_line_error {
+                        host.handle_line_error(now);
+                    }
+                    host.handle_bytes(&mut task, now, bytes);
                 }
                 Output::SetBaud(baud) => self.board.set_baud(baud),
                 Output::Connect { .. } => return Err(Error::Closed),
@@ -56,19 +64,29 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
     where
         B: ModuleBoard,
     {
-        let (mut buffer, mut stored) = ([0; CHUNK], Ok(()));
+        let mut buffer = [0; CHUNK];
         let due = serial.poll_deadline().into_iter().fold(device.poll_conversion(), Instant::min);
-        let (mut bytes, now) = (self.receive_async(&mut buffer, Some(due)).await?, self.board.now());
+        let Received { mut bytes, has_line_error } = self.receive_async(&mut buffer, Some(due)).await?;
+        let now = self.board.now();
+        if has_line_error {
+            serial.handle_line_error(now);
+        }
+
         loop {
             convert_if_due(&mut self.board, device, now);
             let taken = serial.handle_bytes(now, device, bytes);
             while let Some(output) = serial.poll_output(now, device) {
-                if let Some(reply) = carry_out(&mut self.board, output, &mut stored) {
-                    self.send_async(reply).await?;
+                match carry_out(&mut self.board, output) {
+                    Ok(Some(reply)) => self.send_async(reply).await?,
+                    Ok(None) => {}
+                    Err(error) => {
+                        serial.handle_store_failure(device);
+                        return Err(error);
+                    }
                 }
             }
-            if !advance(&mut bytes, taken) || stored.is_err() {
-                return stored;
+            if !advance(&mut bytes, taken) {
+                return Ok(());
             }
         }
     }
@@ -84,8 +102,12 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
         let mut buffer = [0; CHUNK];
-        let (mut bytes, now) =
-            (self.receive_async(&mut buffer, server.poll_deadline()).await?, self.board.now());
+        let Received { mut bytes, has_line_error } =
+            self.receive_async(&mut buffer, server.poll_deadline()).await?;
+        let now = self.board.now();
+        if has_line_error {
+            server.handle_line_error(now);
+        }
         loop {
             let taken = server.handle_bytes(now, bytes);
             if let Some(response) = server.poll_transmit(now, handler) {
@@ -101,12 +123,21 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
         &mut self,
         buffer: &'a mut [u8],
         until: Option<Instant>,
-    ) -> Result<&'a [u8], Error<U::Error>> {
+    ) -> Result<Received<'a>, Error<U::Error>> {
         let first = match until {
             Some(until) => select(self.uart.read(buffer), self.board.sleep_until(until)).await,
             None => Either::First(self.uart.read(buffer).await),
         };
-        if let Either::First(read) = first { received(read, buffer) } else { Ok(&[]) }
+        let Either::First(read) = first else { return Ok(Received::default()) };
+
+        let received = Received::of(read, buffer)?;
+        if received.has_line_error {
+            // A UART may fail at once at every read, as during a break. Other tasks must still get their turn.
+            let rested = self.board.now().after_micros(REST_AFTER_ERROR_MICROS);
+            self.board.sleep_until(rested).await;
+            yield_now().await;
+        }
+        Ok(received)
     }
 
     async fn send_async(&mut self, mut bytes: &[u8]) -> Result<(), Error<U::Error>> {

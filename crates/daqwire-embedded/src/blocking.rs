@@ -7,7 +7,7 @@ use daqwire_device::{Device, SerialSide};
 use daqwire_host::{Host, Operation, Output};
 use embedded_io::{Read, ReadReady, Write};
 
-use crate::port::{CHUNK, Driving, advance, carry_out, convert_if_due, received};
+use crate::port::{CHUNK, Driving, Received, advance, carry_out, convert_if_due};
 use crate::{Board, Error, ModuleBoard, Port};
 
 impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
@@ -22,8 +22,12 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
             match host.poll_output(&mut task, self.board.now()) {
                 Output::Transmit(bytes) => self.send(bytes)?,
                 Output::Listen { .. } => {
-                    let bytes = self.receive(&mut buffer)?;
-                    host.handle_bytes(&mut task, self.board.now(), bytes);
+                    let Received { bytes, has_line_error } = self.receive(&mut buffer)?;
+                    let now = self.board.now();
+                    if has_line_error {
+                        host.handle_line_error(now);
+                    }
+                    host.handle_bytes(&mut task, now, bytes);
                 }
                 Output::SetBaud(baud) => self.board.set_baud(baud),
                 Output::Connect { .. } => return Err(Error::Closed),
@@ -46,16 +50,28 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
     where
         B: ModuleBoard,
     {
-        let (mut buffer, mut stored) = ([0; CHUNK], Ok(()));
-        let (mut bytes, now) = (self.receive(&mut buffer)?, self.board.now());
+        let mut buffer = [0; CHUNK];
+        let Received { mut bytes, has_line_error } = self.receive(&mut buffer)?;
+        let now = self.board.now();
+        if has_line_error {
+            serial.handle_line_error(now);
+        }
+
         loop {
             convert_if_due(&mut self.board, device, now);
             let taken = serial.handle_bytes(now, device, bytes);
             while let Some(output) = serial.poll_output(now, device) {
-                carry_out(&mut self.board, output, &mut stored).map_or(Ok(()), |reply| self.send(reply))?;
+                match carry_out(&mut self.board, output) {
+                    Ok(Some(reply)) => self.send(reply)?,
+                    Ok(None) => {}
+                    Err(error) => {
+                        serial.handle_store_failure(device);
+                        return Err(error);
+                    }
+                }
             }
-            if !advance(&mut bytes, taken) || stored.is_err() {
-                return stored;
+            if !advance(&mut bytes, taken) {
+                return Ok(());
             }
         }
     }
@@ -71,7 +87,11 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
         let mut buffer = [0; CHUNK];
-        let (mut bytes, now) = (self.receive(&mut buffer)?, self.board.now());
+        let Received { mut bytes, has_line_error } = self.receive(&mut buffer)?;
+        let now = self.board.now();
+        if has_line_error {
+            server.handle_line_error(now);
+        }
         loop {
             let taken = server.handle_bytes(now, bytes);
             server.poll_transmit(now, handler).map_or(Ok(()), |response| self.send(response))?;
@@ -81,10 +101,10 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
         }
     }
 
-    fn receive<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8], Error<U::Error>> {
+    fn receive<'a>(&mut self, buffer: &'a mut [u8]) -> Result<Received<'a>, Error<U::Error>> {
         match self.uart.read_ready() {
-            Ok(false) => Ok(&[]),
-            ready => received(ready.and_then(|_| self.uart.read(buffer)), buffer),
+            Ok(false) => Ok(Received::default()),
+            ready => Received::of(ready.and_then(|_| self.uart.read(buffer)), buffer),
         }
     }
 

@@ -14,7 +14,8 @@ pub enum Error<E> {
     #[error("the connection has ended")]
     Closed,
     /// A change could not be stored, and has not been acknowledged. [Restore](daqwire_device::Device::restore)
-    /// what is still stored.
+    /// what is still stored. If you serve on instead, each request tries the store again, and is answered only if that
+    /// succeeds.
     #[error("the settings could not be stored")]
     NotStored,
 }

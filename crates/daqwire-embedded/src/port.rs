@@ -4,6 +4,7 @@ use core::borrow::Borrow;
 
 use daqwire_device::model::Model;
 use daqwire_device::{Device, Instant, Output};
+use embedded_io::ErrorKind;
 
 use crate::{Board, Error, ModuleBoard};
 
@@ -43,12 +44,31 @@ impl<B: Board> Drop for Driving<'_, B> {
     }
 }
 
-/// A lost byte must spoil its line, or the rest could pass for another number.
-pub(crate) fn received<E>(read: Result<usize, E>, buffer: &[u8]) -> Result<&[u8], Error<E>> {
-    match read {
-        Ok(0) => Err(Error::Closed),
-        Ok(len) => Ok(buffer.get(..len).unwrap_or_default()),
-        Err(_) => Ok(&[0xFF]),
+/// What one read of the UART has given.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Received<'a> {
+    pub(crate) bytes: &'a [u8],
+    /// A parity, framing or overrun error: a byte is wrong or missing, so its frame must not be believed.
+    pub(crate) has_line_error: bool,
+}
+
+impl<'a> Received<'a> {
+    pub(crate) fn of<E: embedded_io::Error>(
+        read: Result<usize, E>,
+        buffer: &'a [u8],
+    ) -> Result<Self, Error<E>> {
+        match read.map_err(|error| error.kind()) {
+            // A socket in the UART's place would give the same error at every later read.
+            Ok(0)
+            | Err(
+                ErrorKind::BrokenPipe
+                | ErrorKind::ConnectionAborted
+                | ErrorKind::ConnectionReset
+                | ErrorKind::NotConnected,
+            ) => Err(Error::Closed),
+            Ok(len) => Ok(Self { bytes: buffer.get(..len).unwrap_or_default(), has_line_error: false }),
+            Err(_) => Ok(Self { bytes: &[], has_line_error: true }),
+        }
     }
 }
 
@@ -70,18 +90,17 @@ pub(crate) fn convert_if_due(
     }
 }
 
-/// Does all but the sending, and gives the bytes for that. Nothing is acknowledged once `stored` is an error.
+/// Does all but the sending, and gives the bytes for that.
 pub(crate) fn carry_out<'a, E>(
     board: &mut impl ModuleBoard,
     output: Output<'a>,
-    stored: &mut Result<(), Error<E>>,
-) -> Option<&'a [u8]> {
+) -> Result<Option<&'a [u8]>, Error<E>> {
     match output {
-        Output::Transmit(bytes) => return stored.is_ok().then_some(bytes),
+        Output::Transmit(bytes) => return Ok(Some(bytes)),
         Output::Store(settings) if board.store(settings) => {}
-        Output::Store(_) => *stored = Err(Error::NotStored),
+        Output::Store(_) => return Err(Error::NotStored),
         Output::SetBaud(baud) => board.set_baud(baud),
         Output::SetOutputs(outputs) => board.set_outputs(outputs),
     }
-    None
+    Ok(None)
 }

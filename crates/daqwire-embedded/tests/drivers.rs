@@ -19,6 +19,9 @@ struct State {
     /// `[` and `]` are the driver going on and off, and `|` is a flush.
     log: String,
     is_broken: bool,
+    fails_to_store: bool,
+    /// An error that every read gives.
+    read_error: Option<ErrorKind>,
 }
 
 /// The UART and the board in one.
@@ -47,7 +50,8 @@ impl embedded_io::ErrorType for Bench {
 
 impl embedded_io::ReadReady for Bench {
     fn read_ready(&mut self) -> Result<bool, ErrorKind> {
-        Ok(!self.0.borrow().incoming.is_empty())
+        let state = self.0.borrow();
+        state.read_error.map_or(Ok(!state.incoming.is_empty()), Err)
     }
 }
 
@@ -100,7 +104,7 @@ impl ModuleBoard for Bench {
 
     fn store(&mut self, _: &[u8]) -> bool {
         self.note("(store)");
-        !self.0.borrow().is_broken
+        !self.0.borrow().fails_to_store
     }
 
     fn cold_junction(&mut self) -> Option<Value> {
@@ -133,12 +137,75 @@ macro_rules! tests {
         #[test]
         fn a_change_that_is_not_stored_is_not_acknowledged() {
             let mut port = port(b"$01501\r$016\r");
-            port.board.0.borrow_mut().is_broken = true;
+            port.board.0.borrow_mut().fails_to_store = true;
             assert_eq!(
                 $wait(port.$serve(&mut Device::new(&models::SYAD08A), &mut SerialSide::new())),
                 Err(Error::NotStored)
             );
             assert!(!port.board.log().contains('['));
+        }
+
+        #[test]
+        fn nor_is_its_retry_until_the_store_succeeds() {
+            let mut port = port(b"");
+            let (mut device, mut serial) = (Device::new(&models::SYAD08A), SerialSide::new());
+            $wait(port.$serve(&mut device, &mut serial)).unwrap();
+
+            for (fails, expected) in [(true, "(store)"), (true, "(store)"), (false, r"(store)[!01\r|]")] {
+                let incoming = b"$01501\r".map(Some).into();
+                *port.board.0.borrow_mut() = State { incoming, fails_to_store: fails, ..State::default() };
+                assert_eq!($wait(port.$serve(&mut device, &mut serial)).is_err(), fails);
+                assert_eq!(port.board.log(), expected);
+            }
+        }
+
+        #[test]
+        fn a_uart_error_is_never_a_byte_of_a_value() {
+            // Modbus TCP has no CRC, so the error is all that tells. 4CCCh is 12.000 mA, and 4CFFh 12.031.
+            let response = |transaction, last| {
+                [0, transaction, 0, 0, 0, 5, 1, 3, 2, 0x4C].map(Some).into_iter().chain([last]).collect()
+            };
+            let (mut port, mut host) = (port(b""), Host::new(Link::ModbusTcp, Options::new()));
+            port.board.0.borrow_mut().replies = [response(1, None), response(2, Some(0xCC))].into();
+
+            let read = host::Node::new(1).read_holding_registers(0, 1);
+            assert_eq!($wait(port.$run(&mut host, read)).unwrap()[..], [0x4CCC]);
+            assert_eq!(host.counters().damaged, 1);
+        }
+
+        #[test]
+        fn nor_a_byte_of_a_request() {
+            // The broadcast `00 06 00 DC 00 FF 09 A1` would switch all channels on, if an error were the byte FF.
+            let mut port = port(b"");
+            port.board.0.borrow_mut().incoming =
+                [0, 6, 0, 0xDC, 0, 0xFF, 0x09, 0xA1].map(|byte| (byte != 0xFF).then_some(byte)).into();
+            let mut server = Server::new(1, Timing::new(9600, 10));
+            let mut device = Device::new(&models::SYAD08A);
+            let mut response = [0; 5];
+            daqwire_embedded::rtu::pdu::serve(&mut device.rtu_handler(), &[6, 0, 0xDC, 0, 1], &mut response);
+            let before = device.settings().clone();
+
+            while !port.board.0.borrow().incoming.is_empty() || server.poll_deadline().is_some() {
+                $wait(port.$serve_rtu(&mut server, &mut device.rtu_handler())).unwrap();
+            }
+            assert_eq!(device.settings(), &before);
+        }
+
+        #[test]
+        fn an_ascii_line_with_a_uart_error_is_not_even_refused() {
+            let mut port = port(b"$01");
+            port.board.0.borrow_mut().incoming.extend([None, Some(b'2'), Some(b'\r')]);
+            let (mut device, mut serial) = (Device::new(&models::DAM_804X), SerialSide::new());
+            (0..4).for_each(|_| $wait(port.$serve(&mut device, &mut serial)).unwrap());
+            assert!(!port.board.log().contains('['), "{}", port.board.log());
+        }
+
+        #[test]
+        fn a_socket_that_is_reset_has_ended() {
+            let mut port = port(b"");
+            port.board.0.borrow_mut().read_error = Some(ErrorKind::ConnectionReset);
+            let served = $wait(port.$serve(&mut Device::new(&models::SYAD08A), &mut SerialSide::new()));
+            assert_eq!(served, Err(Error::Closed));
         }
 
         #[test]
@@ -217,6 +284,14 @@ mod asynch {
     }
 
     tests!(embassy_futures::block_on, run_async, serve_async, serve_rtu_async);
+
+    #[test]
+    fn a_uart_that_only_fails_lets_other_tasks_run() {
+        let mut port = port(b"");
+        port.board.0.borrow_mut().read_error = Some(ErrorKind::Other);
+        let (mut device, mut serial) = (Device::new(&models::SYAD08A), SerialSide::new());
+        assert!(embassy_futures::poll_once(port.serve_async(&mut device, &mut serial)).is_pending());
+    }
 
     #[test]
     fn the_driver_goes_off_with_a_dropped_future() {

@@ -1,5 +1,12 @@
 use daqwire_rtu::Instant;
-use nrf51_pac::TIMER0;
+use nrf51_pac::{CLOCK, TIMER0};
+
+/// Switches the 16 MHz clock to the crystal. The UART needs it: the internal oscillator may be 5 % off.
+pub fn start_crystal(clock: CLOCK) {
+    // SAFETY: a task takes any value, and 1 triggers it.
+    clock.tasks_hfclkstart.write(|w| unsafe { w.bits(1) });
+    while clock.events_hfclkstarted.read().bits() == 0 {}
+}
 
 /// A hardware timer that counts microseconds. Ask it at least once in 71 minutes.
 pub struct Clock {

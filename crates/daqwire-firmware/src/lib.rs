@@ -9,7 +9,7 @@ mod memory;
 mod pins;
 mod uart;
 
-pub use clock::Clock;
+pub use clock::{Clock, start_crystal};
 pub use flash::Flash;
 use nrf51_pac::Peripherals;
 pub use pins::Pins;

@@ -7,6 +7,7 @@ unsafe fn copy(to: *mut u8, from: *const u8, len: usize) {
     (0..len).for_each(|index| unsafe { to.add(index).write_volatile(from.add(index).read()) });
 }
 
+#[inline(always)]
 unsafe fn clear(to: *mut u8, len: usize) {
     // SAFETY: the caller vouches for `len` bytes.
     (0..len).for_each(|index| unsafe { to.add(index).write_volatile(0) });

@@ -4,8 +4,10 @@ use crate::code::fraction_of;
 use crate::value::last_digit_worth;
 use crate::{Code, Decimal, Field, Format, Range, Reading, Status, Unit, Value};
 
-/// NAMUR NE 43 takes a 4-20 mA loop below this as failed.
-const BROKEN_LOOP: Value = Value::new(36, 1);
+/// By NAMUR NE 43, a transmitter signals a fault with less than 3.6 mA, or with 21 mA or more. These are those two
+/// currents in percent of 20 mA.
+const LOW_FAULT_PERCENT: i32 = 18;
+const HIGH_FAULT_PERCENT: i32 = 105;
 /// The manuals' tables put a thermocouple's low end up to two 24-bit steps above where the rule does.
 const LOW_END_SLACK: Value = Value::new(1, 3);
 
@@ -44,9 +46,10 @@ impl Range {
     #[inline]
     pub fn reading(self, value: Value) -> Reading {
         let (lowest, highest) = self.limits();
-        let status = if value >= highest {
+        let is_loop = self.has_live_zero();
+        let status = if value >= highest || (is_loop && value >= self.whole_percent(HIGH_FAULT_PERCENT)) {
             Status::OverRange
-        } else if value <= lowest || (self == Self::MA_4_20 && value < BROKEN_LOOP) {
+        } else if value <= lowest || (is_loop && value < self.whole_percent(LOW_FAULT_PERCENT)) {
             Status::UnderRange
         } else {
             Status::Ok

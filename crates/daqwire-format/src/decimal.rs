@@ -141,8 +141,9 @@ impl Decimal {
             (true, 99_999, 4, 1) => Some(beyond),
             (true, 99_999, 3, 2) if percent => Some(beyond),
             (false, 9_999, 4, _) if !self.negative => Some(beyond),
-            (false, 0, 4, _) if self.negative => Some(beyond),
-            (false, 888_888, 6, _) if !self.negative => Some(Status::Open),
+            (false, 999_999, 6, _) => Some(beyond),
+            (false, 0, 4 | 6, _) if self.negative => Some(beyond),
+            (false, 888_888, 6, _) => Some(Status::Open),
             _ => None,
         }
     }

@@ -13,6 +13,8 @@ mod field;
 mod range;
 mod reading;
 mod text;
+#[doc(hidden)]
+pub mod typed;
 mod unit;
 mod value;
 

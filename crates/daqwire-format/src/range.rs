@@ -2,6 +2,7 @@ use core::fmt::{self, Write as _};
 use core::str::FromStr;
 
 use crate::text::Text;
+use crate::typed::{self, Span, is_word, plain, strip_any};
 use crate::value::{div_rem, last_digit_worth};
 use crate::{Error, Unit, Value};
 
@@ -159,35 +160,62 @@ impl fmt::Display for Range {
     }
 }
 
+/// Takes what `Display` prints, and the spellings of labels and data sheets: `-10V~+10V`, `0-2,5V`, `DC4～20mA`,
+/// `0-±5V`, `type K`.
 impl FromStr for Range {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let text = text.trim();
-        if let [letter] = text.as_bytes() {
-            let types = [
-                Self::TYPE_B,
-                Self::TYPE_E,
-                Self::TYPE_J,
-                Self::TYPE_K,
-                Self::TYPE_R,
-                Self::TYPE_S,
-                Self::TYPE_T,
-            ];
-            let letter = Some(char::from(letter.to_ascii_uppercase()));
-            return types.into_iter().find(|range| range.thermocouple() == letter).ok_or(Error::Range);
+        if let Some(range) = Self::of_thermocouple(text) {
+            return Ok(range);
         }
-        let ends = text.trim_end_matches(|c: char| !c.is_ascii_digit());
-        let unit = text.strip_prefix(ends).and_then(|unit| unit.trim().parse().ok()).ok_or(Error::Range)?;
-        let number = |text: &str| text.trim().parse::<Value>().map_err(|_| Error::Range);
-        if let Some(high) = ["±", "+-", "+/-"].iter().find_map(|sign| ends.strip_prefix(sign)) {
-            return Self::new(Value::ZERO.saturating_sub(number(high)?), number(high)?, unit);
+
+        let span = Self::typed_span(text).map_err(|_| Error::Range)?;
+        let unit = span.unit.parse().map_err(|_| Error::Range)?;
+        Self::new(span.low, span.high, unit)
+    }
+}
+
+impl Range {
+    /// Reads the ends and the unit of a typed range. The error tells a user what is wrong with it.
+    #[doc(hidden)]
+    pub fn typed_span(text: &str) -> Result<Span<'_>, typed::Error> {
+        let text = text.trim();
+        Span::parse(strip_any(text, &["DC", "直流"]).unwrap_or(text))
+    }
+
+    /// Returns the range of the thermocouple that `text` names, as `K`, `type K` or `K型` do.
+    fn of_thermocouple(text: &str) -> Option<Self> {
+        let types = [
+            Self::TYPE_B,
+            Self::TYPE_E,
+            Self::TYPE_J,
+            Self::TYPE_K,
+            Self::TYPE_R,
+            Self::TYPE_S,
+            Self::TYPE_T,
+        ];
+        let mut characters = strip_any(text, &["type ", "type-", "type"]).unwrap_or(text).chars();
+        let letter = plain(characters.next()?).to_ascii_uppercase();
+
+        let endings = ["", " type", "-type", "型", "型热电偶"];
+        if !endings.iter().any(|ending| is_word(characters.as_str(), ending)) {
+            return None;
         }
-        // Searching for a string rather than a character would bring a panic into firmware.
-        let at_dots = ends
-            .match_indices('.')
-            .find_map(|(at, _)| Some((ends.get(..at)?, ends.get(at..)?.strip_prefix("..")?)));
-        let (low, high) = at_dots.or_else(|| ends.rsplit_once(['-', '–', '~'])).ok_or(Error::Range)?;
-        Self::new(number(low)?, number(high)?, unit)
+        types.into_iter().find(|range| range.thermocouple() == Some(letter))
+    }
+
+    /// Whether the range has a live zero at a fifth of full scale: 4-20 mA, or that current across a resistor, as
+    /// 1-5 V and 2-10 V are.
+    #[inline]
+    pub(crate) const fn has_live_zero(self) -> bool {
+        self.low.wrapping_mul(5) == self.high && matches!(self.unit, Unit::Milliamp | Unit::Volt)
+    }
+
+    /// Returns so many whole percent of full scale, without a division.
+    #[inline]
+    pub(crate) const fn whole_percent(self, percent: i32) -> Value {
+        Value::exact(self.high.wrapping_mul(percent), self.decimals.wrapping_add(2))
     }
 }

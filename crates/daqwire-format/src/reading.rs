@@ -12,7 +12,7 @@ pub enum Status {
     Ok,
     /// The channel is switched off.
     Disabled,
-    /// The signal is at or above what the module can report.
+    /// The signal is at or above what the module can report, or a 4-20 mA loop carries 21 mA or more.
     OverRange,
     /// The signal is at or below what the module can report, or a 4-20 mA loop carries less than 3.6 mA.
     UnderRange,

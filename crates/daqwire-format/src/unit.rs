@@ -1,6 +1,7 @@
 use core::{fmt, str::FromStr};
 
 use crate::Error;
+use crate::typed::{is_word, strip_word};
 
 /// The unit of a reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,14 +42,29 @@ impl fmt::Display for Unit {
     }
 }
 
-/// Takes the symbol in any letter case, and `C` and `ohm`.
+/// Takes the symbol or the name, in any letter case, and the forms that labels have: `VDC`, `℃`, `ｍＡ`, `毫安`.
 impl FromStr for Unit {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let units = [Self::Volt, Self::Millivolt, Self::Milliamp, Self::Celsius, Self::Percent, Self::Ohm];
-        let aliases = [("C", Self::Celsius), ("ohm", Self::Ohm), ("\u{2126}", Self::Ohm)];
-        let mut names = units.map(|unit| (unit.symbol(), unit)).into_iter().chain(aliases);
-        names.find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|(_, unit)| unit).ok_or(Error::Unit)
+        const SPELLINGS: &[(Unit, &[&str])] = &[
+            (Unit::Volt, &["V", "volt", "volts", "伏", "伏特"]),
+            (Unit::Millivolt, &["mV", "㎷", "毫伏"]),
+            (Unit::Milliamp, &["mA", "㎃", "毫安"]),
+            (Unit::Celsius, &["°C", "C", "℃", "ºC", "˚C", "° C", "degC", "摄氏度"]),
+            (Unit::Percent, &["%"]),
+            (Unit::Ohm, &["Ω", "\u{2126}", "ohm", "ohms", "欧", "欧姆"]),
+        ];
+        for &(unit, spellings) in SPELLINGS {
+            let is_electrical = matches!(unit, Self::Volt | Self::Millivolt | Self::Milliamp);
+            for rest in spellings.iter().filter_map(|spelling| strip_word(text, spelling)) {
+                let says_direct_current =
+                    ["DC", "(DC)", "直流"].iter().any(|word| is_word(rest.trim_start(), word));
+                if rest.is_empty() || (is_electrical && says_direct_current) {
+                    return Ok(unit);
+                }
+            }
+        }
+        Err(Error::Unit)
     }
 }

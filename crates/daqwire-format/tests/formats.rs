@@ -125,7 +125,16 @@ fn fields_become_numbers_and_states() {
         ("C000", Hex16, None, "-50.00 %"),
         ("+03.600", Engineering, current, "3.600 mA"),
         ("+03.599", Engineering, current, "3.599 mA (under-range)"),
-        ("+22.000", Engineering, current, "22.000 mA"),
+        ("+20.999", Engineering, current, "20.999 mA"),
+        ("+21.000", Engineering, current, "21.000 mA (over-range)"),
+        ("+105.00", Percent, current, "21.000 mA (over-range)"),
+        ("+22.000", Engineering, Some(Range::MA_0_20), "22.000 mA"),
+        // The same loop across 250 Ω.
+        ("+0.8999", Engineering, "1-5V".parse().ok(), "0.8999 V (under-range)"),
+        ("+0.9000", Engineering, "1-5V".parse().ok(), "0.9000 V"),
+        ("+5.2499", Engineering, "1-5V".parse().ok(), "5.2499 V"),
+        ("+5.2500", Engineering, "1-5V".parse().ok(), "5.2500 V (over-range)"),
+        ("+010.00", Engineering, "20-100°C".parse().ok(), "10.00 °C"),
         ("+24.000", Engineering, current, "24.000 mA (over-range)"),
         ("-120.00", Percent, volts, "-12.000 V (under-range)"),
         ("7FFFFF", Hex, volts, "10.000 V (over-range)"),
@@ -140,6 +149,11 @@ fn fields_become_numbers_and_states() {
         ("-9999.9", Engineering, volts, "under-range"),
         ("-999.99", Percent, None, "under-range"),
         ("+888888", Engineering, volts, "open"),
+        ("-888888", Percent, volts, "open"),
+        ("+999999", Engineering, volts, "over-range"),
+        ("+999999", Percent, None, "over-range"),
+        ("-999999", Engineering, None, "under-range"),
+        ("-000000", Engineering, volts, "under-range"),
         ("   ", Hex, volts, "disabled"),
     ] {
         assert_eq!(read(text, format, range).to_string(), shown, "{text}");
@@ -155,9 +169,20 @@ fn fields_become_numbers_and_states() {
 
 #[test]
 fn damaged_fields_are_refused() {
-    for text in
-        ["", "+", "+.", "04.000", "+04000", "+0000", "-9999", "-888888", "+0.4.0", "+04.00 ", "+1.234567890"]
-    {
+    for text in [
+        "",
+        "+",
+        "+.",
+        "04.000",
+        "+04000",
+        "+0000",
+        "-9999",
+        "+000000",
+        "+99999",
+        "+0.4.0",
+        "+04.00 ",
+        "+1.234567890",
+    ] {
         assert_eq!(Field::parse(text.as_bytes(), Format::Engineering), Err(Error::Field), "{text}");
     }
     for text in ["19999", "1999999", "4ccccc", "+19999"] {

@@ -19,6 +19,18 @@ pub struct Counters {
     pub discarded_bytes: u64,
 }
 
+impl Counters {
+    pub(crate) const ZERO: Self = Self {
+        requests: 0,
+        retries: 0,
+        silences: 0,
+        refusals: 0,
+        damaged: 0,
+        disconnects: 0,
+        discarded_bytes: 0,
+    };
+}
+
 pub(crate) fn count(counter: &mut u64) {
     *counter = counter.wrapping_add(1);
 }

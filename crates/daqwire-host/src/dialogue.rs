@@ -6,7 +6,7 @@
 use daqwire_rtu::pdu::Exception;
 
 use crate::question::{Question, Terms};
-use crate::{Damage, Error, ErrorKind, Link};
+use crate::{Damage, Error, ErrorKind, Link, Stray};
 
 /// Something to do on a line, in one or more transactions. It does nothing until a client or a
 /// [`Host`](crate::Host) runs it. Only this crate implements it.
@@ -66,13 +66,15 @@ pub(crate) fn tolerate<T>(step: Step<T>, kinds: &[ErrorKind]) -> Step<Option<T>>
 }
 
 /// How a transaction ended.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome<'a> {
     /// A line without checksum and CR, or a PDU.
     Reply(&'a [u8]),
     Refused,
     Exception(Exception),
     Silence,
+    /// Silence from the device that was asked, while another reply came.
+    Stray(Stray),
     Damaged(Damage),
 }
 
@@ -80,13 +82,14 @@ pub(crate) enum Outcome<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Transcript {
     bytes: heapless::Vec<u8, 640>,
-    /// Scripts go on after damage in one place at most.
+    /// Only the latest of each is kept. A script that goes on after one does not look at the details.
     damage: Damage,
+    stray: Stray,
 }
 
 impl Transcript {
     pub(crate) const fn new() -> Self {
-        Self { bytes: heapless::Vec::new(), damage: Damage::Noise }
+        Self { bytes: heapless::Vec::new(), damage: Damage::Noise, stray: Stray::OtherRequest }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -104,6 +107,10 @@ impl Transcript {
             Outcome::Refused => (b'?', &[]),
             Outcome::Exception(Exception(code)) => (b'?', &[code]),
             Outcome::Silence => (b' ', &[]),
+            Outcome::Stray(stray) => {
+                self.stray = stray;
+                (b's', &[])
+            }
             Outcome::Damaged(damage) => {
                 self.damage = damage;
                 (b'x', &[])
@@ -114,21 +121,42 @@ impl Transcript {
             .chain(data)
             .try_for_each(|&byte| self.bytes.push(byte).ok())
     }
+
+    /// The outcome that was pushed when the transcript had the length `start`.
+    pub(crate) fn outcome_at(&self, start: usize) -> Option<Outcome<'_>> {
+        self.entry_at(start).map(|(outcome, _)| outcome)
+    }
+
+    /// The outcome at `start`, and where the next one starts.
+    fn entry_at(&self, start: usize) -> Option<(Outcome<'_>, usize)> {
+        let (&[tag, len], rest) = self.bytes.get(start..)?.split_first_chunk()?;
+        let data = rest.get(..len.into())?;
+        let outcome = match (tag, data) {
+            (b'>', _) => Outcome::Reply(data),
+            (b'?', [code]) => Outcome::Exception(Exception(*code)),
+            (b'?', _) => Outcome::Refused,
+            (b' ', _) => Outcome::Silence,
+            (b's', _) => Outcome::Stray(self.stray),
+            _ => Outcome::Damaged(self.damage),
+        };
+        Some((outcome, start.wrapping_add(2).wrapping_add(data.len())))
+    }
 }
 
 /// One run of a script.
 #[derive(Debug)]
 pub struct Dialogue<'a> {
     pub(crate) link: Link,
-    unread: &'a [u8],
-    damage: Damage,
+    transcript: &'a Transcript,
+    /// Where the outcome of the script's next question starts.
+    position: usize,
     question: &'a mut Question,
     forgotten: bool,
 }
 
 impl<'a> Dialogue<'a> {
     pub(crate) fn new(link: Link, transcript: &'a Transcript, question: &'a mut Question) -> Self {
-        Self { link, unread: &transcript.bytes, damage: transcript.damage, question, forgotten: false }
+        Self { link, transcript, position: 0, question, forgotten: false }
     }
 
     /// The reply to the request that `encode` writes. Check it before asking anything else.
@@ -143,6 +171,7 @@ impl<'a> Dialogue<'a> {
             Some(Outcome::Refused) => Err(Error::Refused { address }.into()),
             Some(Outcome::Exception(exception)) => Err(Error::Exception { address, exception }.into()),
             Some(Outcome::Silence) => Err(Error::NoReply { address }.into()),
+            Some(Outcome::Stray(stray)) => Err(Error::Unanswered { address, stray }.into()),
             Some(Outcome::Damaged(damage)) => Err(Error::Damaged { address, damage }.into()),
             None => {
                 (self.question.len, self.question.terms) = (encode(&mut self.question.buffer)?, terms);
@@ -162,15 +191,8 @@ impl<'a> Dialogue<'a> {
     }
 
     fn next_outcome(&mut self) -> Option<Outcome<'a>> {
-        let (&[tag, len], rest) = self.unread.split_first_chunk()?;
-        let (data, rest) = rest.split_at_checked(len.into())?;
-        self.unread = rest;
-        Some(match (tag, data) {
-            (b'>', _) => Outcome::Reply(data),
-            (b'?', [code]) => Outcome::Exception(Exception(*code)),
-            (b'?', _) => Outcome::Refused,
-            (b' ', _) => Outcome::Silence,
-            _ => Outcome::Damaged(self.damage),
-        })
+        let (outcome, next) = self.transcript.entry_at(self.position)?;
+        self.position = next;
+        Some(outcome)
     }
 }

@@ -2,6 +2,8 @@ use daqwire_model::ascii;
 use daqwire_model::format::Range;
 use daqwire_rtu::pdu::{self, Exception};
 
+use crate::ModelMismatch;
+
 /// Why an operation failed. [`kind`](Self::kind) sorts the causes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -11,6 +13,9 @@ pub enum Error {
     /// Nothing came back in time.
     #[error("no reply from address {address} ({address:02X}h)")]
     NoReply { address: u8 },
+    /// No reply to the request came in time, but a reply to something else did.
+    #[error("no reply from address {address} ({address:02X}h), but {stray}")]
+    Unanswered { address: u8, stray: Stray },
     /// The module answered `?AA`.
     #[error("the module at address {address} ({address:02X}h) refused the command")]
     Refused { address: u8 },
@@ -43,6 +48,14 @@ pub enum Error {
     /// The range that was given is not the module's.
     #[error("the module is on the range {found}, not {given}")]
     WrongRange { given: Range, found: Range },
+    /// A range was given, but the module shows a type or range code that its model does not have.
+    #[error(
+        "the module shows the range code {code:02X}h, which {model} does not have, so it may not be on the range given"
+    )]
+    UnknownRangeCode { model: &'static str, code: u8 },
+    /// The module's registers are not those of the model that was given.
+    #[error(transparent)]
+    WrongModel(ModelMismatch),
     /// The model has no such range.
     #[error("{model} has no range {range}")]
     NoSuchRange { model: &'static str, range: Range },
@@ -90,6 +103,39 @@ pub enum Damage {
     /// It is well formed, but cannot be true.
     #[error("{0}")]
     Senseless(&'static str),
+    /// There was traffic that this host did not cause, so the reply could be the answer to another request.
+    #[error("another master seems to be on the line, so the reply could be one to its request")]
+    AnotherMaster,
+    /// A Modbus TCP response has the right transaction id, but this unit id.
+    #[error("it comes from unit {0} ({0:02X}h)")]
+    OtherUnit(u8),
+    /// The peer has answered in the protocol that this names.
+    #[error("it is in another protocol: {0}")]
+    OtherProtocol(&'static str),
+    /// The UART reported a parity, framing or overrun error while the reply came.
+    #[error("the UART lost or misread a byte of it")]
+    Uart,
+}
+
+/// What came in the place of a reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the variants explain their fields")]
+pub enum Stray {
+    /// A reply from this other address.
+    #[error("address {0} ({0:02X}h) answered: ask that one, or look for another master on the line")]
+    Address(u8),
+    /// A reply that does not fit the request, and names no other sender.
+    #[error(
+        "the reply to another request came: another master seems to be on the line, or the timeout is too short"
+    )]
+    OtherRequest,
+    /// A Modbus TCP response with another transaction id.
+    #[error(
+        "a response with transaction id {found} came in place of {expected}: the timeout may be too short, or the server does not echo the id"
+    )]
+    Transaction { expected: u16, found: u16 },
 }
 
 /// The broad cause of an [`Error`](enum@Error).
@@ -113,9 +159,9 @@ impl Error {
     /// The broad cause. A gateway's report that its device is silent counts as silence.
     pub const fn kind(&self) -> ErrorKind {
         match self {
-            Self::NoReply { .. } | Self::Exception { exception: Exception::GATEWAY_TARGET_FAILED, .. } => {
-                ErrorKind::Silence
-            }
+            Self::NoReply { .. }
+            | Self::Unanswered { .. }
+            | Self::Exception { exception: Exception::GATEWAY_TARGET_FAILED, .. } => ErrorKind::Silence,
             Self::Refused { .. } | Self::Exception { .. } | Self::NeedsConfigMode(_) => ErrorKind::Refusal,
             Self::Damaged { .. } | Self::NotApplied(_) => ErrorKind::Damage,
             Self::Disconnected => ErrorKind::Connection,

@@ -31,9 +31,15 @@ impl Guard {
 
     /// Whether a late reply could pass for the answer to this request, or spoil a broadcast.
     pub(crate) fn holds_up(&self, terms: &Terms) -> bool {
-        let word = self.suspects.get(usize::from(terms.address / 32)).copied().unwrap_or_default();
-        let named = matches!(terms.expect, Expect::Rtu { .. } | Expect::Line { anonymous: false, .. });
-        !named || word >> (terms.address % 32) & 1 == 1
+        let is_broadcast = matches!(terms.expect, Expect::Nothing(_));
+        is_broadcast || terms.is_anonymous() || self.awaits(Some(terms.address))
+    }
+
+    /// Whether a late reply may come from `address`, or with `None` from any address at all.
+    pub(crate) fn awaits(&self, address: Option<u8>) -> bool {
+        let Some(address) = address else { return self.suspects != [0; 8] };
+        let word = self.suspects.get(usize::from(address / 32)).copied().unwrap_or_default();
+        word >> (address % 32) & 1 == 1
     }
 
     pub(crate) fn handle_time(&mut self, now: Instant) {

@@ -5,6 +5,7 @@
 #![cfg_attr(not(test), deny(clippy::arithmetic_side_effects, clippy::indexing_slicing, clippy::string_slice))]
 #![cfg_attr(not(test), deny(clippy::expect_used, clippy::panic, clippy::unreachable, clippy::unwrap_used))]
 
+mod connection;
 mod counters;
 mod dialogue;
 mod error;
@@ -14,6 +15,7 @@ mod list;
 mod module;
 mod node;
 mod options;
+mod other_master;
 mod question;
 mod receive;
 
@@ -21,12 +23,12 @@ pub use counters::Counters;
 pub use daqwire_model as model;
 pub use daqwire_rtu::{Instant, pdu};
 pub use dialogue::Operation;
-pub use error::{Damage, Error, ErrorKind};
+pub use error::{Damage, Error, ErrorKind, Stray};
 pub use host::{Host, Output, Task};
 pub use list::{List, Text};
 pub use module::{
-    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, Module, Readings,
-    sample_together, send_line,
+    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, ModelMismatch, Module,
+    Readings, sample_together, send_line,
 };
 pub use node::Node;
 pub use options::{Link, Options};

@@ -9,7 +9,7 @@ use crate::{Damage, Error, Link, List, Operation};
 /// Any Modbus device: over RTU on a serial link, else over Modbus TCP. Addresses of registers and coils are those
 /// on the wire, counted from 0.
 ///
-/// Reads are repeated after silence or damage. Writes are not, since a register may stand for a command.
+/// Reads are repeated after silence, damage or a busy device. Writes are not, since a register may stand for a command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Node {
@@ -148,6 +148,17 @@ impl Node {
         request: Request<'_>,
         rule: Option<LengthRule>,
     ) -> Step<&'a [u8]> {
+        self.ask_before_rest(dialogue, request, rule, None)
+    }
+
+    /// As [`ask`](Self::ask), for a request after which the device at `rests` may be deaf for a while.
+    pub(crate) fn ask_before_rest<'a>(
+        self,
+        dialogue: &mut Dialogue<'a>,
+        request: Request<'_>,
+        rule: Option<LengthRule>,
+        rests: Option<u8>,
+    ) -> Step<&'a [u8]> {
         let (Self { address, baud }, function, pdu_len) =
             (self, request.function().0, request.response_len());
         let only_reads = matches!(function, 0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18)
@@ -166,8 +177,9 @@ impl Node {
         };
         let is_broadcast = matches!(expect, Expect::Nothing(_));
         let reply_len = if is_broadcast { 0 } else { pdu_len.map_or(MAX_FRAME, |len| len.saturating_add(3)) };
-        let pdu =
-            dialogue.ask(Terms { address, baud, expect, repeatable: only_reads, reply_len }, |out| {
+        let pdu = dialogue.ask(
+            Terms { address, baud, expect, repeatable: only_reads, reply_len, rests },
+            |out| {
                 match expect {
                     Expect::Mbap => {
                         daqwire_mbap::encode(Header { transaction: 0, unit: address }, &request, out)
@@ -175,7 +187,8 @@ impl Node {
                     _ => daqwire_rtu::encode(address, &request, out),
                 }
                 .map_err(Error::Request)
-            })?;
+            },
+        )?;
         // A vendor may give a public code a layout of its own.
         let is_as_ruled = rule.is_some() && pdu.first() == Some(&function);
         if !is_broadcast && !is_as_ruled {

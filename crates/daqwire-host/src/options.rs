@@ -37,7 +37,10 @@ pub struct Options {
     pub(crate) timeout: Duration,
     guard: Option<Duration>,
     pub(crate) turnaround: Duration,
+    pub(crate) pause: Duration,
+    pub(crate) connect_delay: Duration,
     pub(crate) retries: u8,
+    pub(crate) redial_after: u8,
     pub(crate) echo: bool,
 }
 
@@ -48,7 +51,10 @@ impl Options {
             timeout: Duration::from_millis(300),
             guard: None,
             turnaround: Duration::from_millis(100),
+            pause: Duration::ZERO,
+            connect_delay: Duration::ZERO,
             retries: 2,
+            redial_after: 2,
             echo: false,
         }
     }
@@ -69,8 +75,29 @@ impl Options {
         Self { turnaround, ..self }
     }
 
-    /// How many more times to ask after silence or damage. By default 2. Calibrations, changes of address and a
-    /// [`Node`](crate::Node)'s writes are never repeated.
+    /// Sets the least silence between a reply and the next request, for devices that are deaf after answering. By
+    /// default there is only the t3.5 of a serial line.
+    pub const fn with_pause(self, pause: Duration) -> Self {
+        Self { pause, ..self }
+    }
+
+    /// Sets how long to wait after opening a port or a connection, for devices that are deaf at first. By default
+    /// there is no wait.
+    pub const fn with_connect_delay(self, connect_delay: Duration) -> Self {
+        Self { connect_delay, ..self }
+    }
+
+    /// Sets after how many unanswered requests in a row a TCP connection counts as mute, and is made anew. The default
+    /// is 2, and 0 means never.
+    ///
+    /// A connection that has not brought a reply yet gets one more. While new connections do not help, the number
+    /// grows up to fourfold.
+    pub const fn with_redial_after(self, silences: u8) -> Self {
+        Self { redial_after: silences, ..self }
+    }
+
+    /// How many more times to ask after silence, damage or an exception that [means "later"](crate::pdu::Exception::means_later).
+    /// By default 2. Calibrations, changes of address and a [`Node`](crate::Node)'s writes are never repeated.
     pub const fn with_retries(self, retries: u8) -> Self {
         Self { retries, ..self }
     }

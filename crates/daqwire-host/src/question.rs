@@ -3,6 +3,8 @@ use core::time::Duration;
 use daqwire_model::ascii::Checksum;
 use daqwire_rtu::pdu::Length;
 
+use crate::receive::Framing;
+
 /// Tells a vendor's response's length from its first bytes.
 pub(crate) type LengthRule = fn(&[u8]) -> Length;
 
@@ -17,15 +19,47 @@ pub(crate) struct Terms {
     pub(crate) repeatable: bool,
     /// The most bytes that the reply is likely to have.
     pub(crate) reply_len: usize,
+    /// The address at which a module may be deaf for some seconds after it has carried the request out.
+    pub(crate) rests: Option<u8>,
+}
+
+impl Terms {
+    /// The framing of the reply, if one is to come.
+    pub(crate) fn framing(&self) -> Option<Framing> {
+        match self.expect {
+            Expect::Line { .. } => Some(Framing::Ascii),
+            Expect::Rtu { .. } => Some(Framing::Rtu),
+            Expect::Mbap => Some(Framing::Mbap),
+            Expect::Nothing(_) => None,
+        }
+    }
+
+    /// Whether a good reply may not name the module that was asked.
+    pub(crate) fn is_anonymous(&self) -> bool {
+        matches!(self.expect, Expect::Line { sender, .. } if !matches!(sender, Sender::Named(_)))
+    }
+}
+
+/// Which address an ASCII reply carries, unless it is a refusal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sender {
+    /// The one that was asked.
+    Named(u8),
+    /// The one to which the module is being moved.
+    Moved(u8),
+    /// None, as it is a `>` line.
+    Unnamed,
+    /// This one or none, as the command is not known.
+    NamedOrUnnamed(u8),
+    /// Any.
+    Unknown,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Expect {
-    /// `sender` is the address that a `!` reply must carry. `anonymous` if a good reply may not name the module.
     Line {
         checksum: Checksum,
-        sender: Option<u8>,
-        anonymous: bool,
+        sender: Sender,
     },
     /// `pdu_len` is that of a normal response, where the request tells it. `mirrored` if one can equal the request.
     Rtu {
@@ -48,9 +82,20 @@ pub(crate) struct Question {
 
 impl Question {
     pub(crate) const fn new() -> Self {
-        let terms =
-            Terms { address: 0, baud: None, expect: Expect::Nothing(None), repeatable: false, reply_len: 0 };
+        let terms = Terms {
+            address: 0,
+            baud: None,
+            expect: Expect::Nothing(None),
+            repeatable: false,
+            reply_len: 0,
+            rests: None,
+        };
         Self { terms, buffer: [0; daqwire_mbap::MAX_FRAME], len: 0 }
+    }
+
+    /// Whether the request is an RTU frame with this PDU.
+    pub(crate) fn has_rtu_pdu(&self, pdu: &[u8]) -> bool {
+        matches!((self.terms.expect, self.bytes()), (Expect::Rtu { .. }, [_, own @ .., _, _]) if own == pdu)
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {

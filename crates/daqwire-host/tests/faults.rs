@@ -2,69 +2,14 @@
 
 mod common;
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
-use common::{Line, Pieces};
+use common::scripted::*;
 use daqwire_host::model::ascii::Checksum;
-use daqwire_host::model::format::{Format, Range};
+use daqwire_host::model::format::Format;
 use daqwire_host::model::models;
 use daqwire_host::pdu::{Exception, Length};
-use daqwire_host::{CalibrationStep, Damage, Error, ErrorKind, Instant, Link, Module, Node, Options, Output};
-
-const REQ: &str = "01 03 00 00 00 01 84 0A";
-const RSP: &str = "01 03 02 19 99 73 BE";
-
-type Scripted = Line<VecDeque<Pieces>>;
-
-/// Hex, where `+` stands for the CRC of the bytes before it.
-fn hex(text: &str) -> Vec<u8> {
-    text.split_whitespace().fold(Vec::new(), |bytes, word| match word {
-        "+" => [&bytes[..], &daqwire_rtu::crc(&bytes).to_le_bytes()].concat(),
-        _ => [bytes, vec![u8::from_str_radix(word, 16).unwrap()]].concat(),
-    })
-}
-
-fn scripted<T: Copy>(link: Link, answers: &[&[(u32, T)]], bytes: fn(T) -> Vec<u8>) -> Scripted {
-    Line::on(
-        link,
-        answers
-            .iter()
-            .map(|pieces| pieces.iter().map(|&(millis, piece)| (millis, bytes(piece))).collect())
-            .collect(),
-    )
-}
-
-fn rtu(answers: &[&[(u32, &str)]]) -> Scripted {
-    scripted(Link::serial(9600), answers, hex)
-}
-
-fn tcp(answers: &[&[(u32, &str)]]) -> Scripted {
-    scripted(Link::ModbusTcp, answers, hex)
-}
-
-fn ascii(answers: &[&[(u32, &str)]]) -> Scripted {
-    scripted(Link::serial(9600), answers, |text| text.chars().map(|c| c as u8).collect())
-}
-
-fn register(line: &mut Scripted) -> Result<u16, Error> {
-    line.run(Node::new(1).read_holding_registers(0, 1)).map(|words| words[0])
-}
-
-fn meter(address: u8) -> Module {
-    Module::of(&models::ISO_4011)
-        .with_address(address)
-        .with_range(Range::MA_PM_20)
-        .assuming_format(Format::Engineering)
-}
-
-fn reading(line: &mut Scripted, module: Module) -> Result<String, Error> {
-    line.run(module.read()).map(|readings| readings[0].to_string())
-}
-
-fn damage<T: std::fmt::Debug>(result: Result<T, Error>) -> Damage {
-    if let Err(Error::Damaged { damage, .. }) = result { damage } else { panic!("{result:?}") }
-}
+use daqwire_host::{CalibrationStep, Damage, Error, ErrorKind, Instant, Module, Node, Options, Output};
 
 #[test]
 fn echoes_junk_bursts_and_neighbours_cost_no_retry() {
@@ -84,7 +29,7 @@ fn echoes_junk_bursts_and_neighbours_cost_no_retry() {
         &[(1, "#01\r>+04.000\r")][..],
         &[(1, "\u{FF}>+04.000\r\n")],
         &[(1, ">+04"), (17, ".000\r")],
-        &[(1, "?02\r!02000600\r"), (9, ">+04.000\r")],
+        &[(1, ">\r!\r?\u{7}\r#\r"), (9, ">+04.000\r>")],
     ] {
         let mut line = ascii(&[pieces, pieces]);
         assert!((0..2).all(|_| reading(&mut line, meter(1)).unwrap() == "4.000 mA"), "{pieces:?}");
@@ -120,10 +65,13 @@ fn only_the_setting_tells_a_writes_echo_from_its_reply() {
 
 #[test]
 fn a_frame_inside_a_neighbours_frame_is_not_the_reply() {
-    assert_eq!(
-        register(&mut rtu(&[&[(5, &format!("02 03 08 {RSP} 00 +"))]])),
-        Err(Error::NoReply { address: 1 })
-    );
+    for frame in [format!("02 03 08 {RSP} 00 +"), format!("02 41 {RSP} +")] {
+        assert_eq!(
+            register(&mut rtu(&[&[(5, &frame)]])).map_err(|error| error.kind()),
+            Err(ErrorKind::Silence),
+            "{frame}"
+        );
+    }
 }
 
 #[test]
@@ -182,7 +130,8 @@ fn tcp_frames_are_matched_by_transaction_however_they_are_cut() {
         &[(200, "00 03 00 00 00 05 01 03 02 19 99")],
     ]);
     assert_eq!([register(&mut line), register(&mut line)], [Ok(0x1999); 2]);
-    assert_eq!(line.sent[2].0.since(line.sent[1].0), Duration::from_millis(300));
+    // No guard time: only the timeout, and 12 + 7 characters on a 9600 baud line behind a gateway.
+    assert_eq!(line.sent[2].0.since(line.sent[1].0), Duration::from_micros(300_000 + 19 * 1042));
     assert_eq!(line.connects, []);
 }
 

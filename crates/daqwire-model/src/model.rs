@@ -219,7 +219,7 @@ impl Model {
 
     /// The range that `text` spells, or that has it as its order code, in any letter case.
     pub fn parse_range(&self, text: &str) -> Option<Range> {
-        let is_named = |option: &&RangeOption| option.name().is_some_and(|name| same_word(name, text));
+        let is_named = |option: &&RangeOption| option.name().is_some_and(|name| same_typed_word(name, text));
         self.ranges.iter().find(is_named).map(RangeOption::range).or_else(|| text.parse().ok())
     }
 
@@ -238,6 +238,16 @@ fn letters(text: &str) -> impl Iterator<Item = u8> {
     text.bytes().filter(|byte| !matches!(byte, b' ' | b'-' | b'_')).map(|byte| byte.to_ascii_uppercase())
 }
 
-pub(crate) fn same_word(one: &str, other: &str) -> bool {
+/// The characters of a typed word that count: in upper case, plain width, and without spaces and hyphens.
+pub(crate) fn typed_letters(text: &str) -> impl Iterator<Item = char> + Clone {
+    let plain = text.chars().map(daqwire_format::typed::plain);
+    plain.filter(|letter| !matches!(letter, ' ' | '-' | '_')).map(|letter| letter.to_ascii_uppercase())
+}
+
+pub(crate) fn same_typed_word(one: &str, other: &str) -> bool {
+    typed_letters(one).eq(typed_letters(other))
+}
+
+fn same_word(one: &str, other: &str) -> bool {
     letters(one).eq(letters(other))
 }

@@ -33,7 +33,8 @@ pub enum Content {
     Zeros,
     /// Two registers a channel, high word first: the calibration's gain, where `0x400000` is 1.
     Gains,
-    /// Up to 62 registers that are stored and read back.
+    /// Up to 62 registers that are stored and read back. A map has one such block at most; if both of a model's maps
+    /// have one, they show the same registers.
     Stored,
     /// Nothing: it reads 0.
     Reserved,
@@ -137,6 +138,8 @@ pub struct RegisterMap {
     max_read: u16,
     /// A bit for each kind of content in the blocks.
     contents: u16,
+    /// Set if no manual confirms the model word: the words that other models are known to have in its place.
+    rival_words: Option<&'static [u16]>,
 }
 
 impl RegisterMap {
@@ -149,7 +152,8 @@ impl RegisterMap {
         while let [block, later @ ..] = rest {
             (contents, rest) = (contents | block.content.bit(), later);
         }
-        Self { blocks, functions: 0, max_read: 125, contents }.with_functions(&[0x03, 0x06])
+        Self { blocks, functions: 0, max_read: 125, contents, rival_words: None }
+            .with_functions(&[0x03, 0x06])
     }
 
     /// With other functions, out of 03, 04, 06, 10 hex and [`CALIBRATE`](Self::CALIBRATE).
@@ -166,6 +170,21 @@ impl RegisterMap {
     #[must_use]
     pub const fn with_max_read(self, max_read: u16) -> Self {
         Self { max_read: if max_read < 2 { 2 } else { max_read }, ..self }
+    }
+
+    /// Marks the map's [`Content::ModelWord`] as assumed, where no manual confirms it.
+    ///
+    /// A host refuses to read a module that shows another word than a confirmed one. Against an assumed word it only
+    /// notes the difference, unless the module shows one of `rival_words`, which other models are known to have there.
+    #[must_use]
+    pub const fn with_assumed_word(self, rival_words: &'static [u16]) -> Self {
+        Self { rival_words: Some(rival_words), ..self }
+    }
+
+    /// Whether a module that does not show this map's model word is certainly of another model. `shown` is the word
+    /// that it has instead, or `None` if it has no such register.
+    pub fn rules_out(&self, shown: Option<u16>) -> bool {
+        self.rival_words.is_none_or(|rivals| shown.is_some_and(|shown| rivals.contains(&shown)))
     }
 
     /// The blocks.

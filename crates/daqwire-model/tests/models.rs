@@ -71,3 +71,45 @@ fn a_model_that_contradicts_itself_is_told_so() {
         assert!(model.check().unwrap_err().to_string().contains(part), "{part}");
     }
 }
+
+#[test]
+fn a_model_whose_parts_would_share_a_code_or_a_place_is_refused() {
+    use daqwire_model::format::Format;
+    use daqwire_model::{Block, Content, RangeOption, RangeSource, RegisterMap};
+
+    const VALUES: Block = Block::holding(0, 8, Content::Values);
+    let with_blocks = |blocks: Vec<Block>| {
+        models::SYAD08A.with_rtu(Some(Box::leak(Box::new(RegisterMap::new(blocks.leak())))))
+    };
+    let with_ranges =
+        |ranges: Vec<RangeOption>| models::SYAD08A.with_factory_range(0).with_ranges(ranges.leak());
+    let volts = |code| RangeOption::new(code, Range::V_0_5);
+    let stored = |start, count| Block::holding(start, count, Content::Stored);
+
+    for (model, part) in [
+        (with_blocks(vec![VALUES, stored(10, 2), stored(20, 2)]), "share their storage"),
+        (with_blocks(vec![VALUES, stored(10, 63)]), "62 registers"),
+        (with_blocks(vec![VALUES, stored(65_535, 2)]), "65535"),
+        (with_blocks(vec![VALUES, Block::holding(7, 1, Content::Mask)]), "under an earlier one"),
+        (
+            with_blocks(vec![Block::holding(0, 2, Content::VoltsAndMilliamps(8))]),
+            "channel that it does not have",
+        ),
+        (with_ranges(vec![volts(0), volts(1), volts(0)]), "same code"),
+        (with_ranges(vec![volts(0).with_name("U1"), volts(1).with_name("u1")]), "same name"),
+        (with_ranges((0..17).map(volts).collect()).with_calibrates_each_range(true), "16 ranges"),
+        (models::SYAD08A.with_bauds(&[(6, 9600), (6, 19_200)]), "same code"),
+        (models::SYAD08A.with_bauds(&[(6, 9600), (7, 0)]), "not a baud rate"),
+        (models::SYAD08A.with_hex_format(Format::Percent), "hex_format"),
+        (models::SYAD08A.with_stored_flags(0x40), "stored_flags"),
+        (models::SYAD08A.with_range_source(RangeSource::Command), "tells its range"),
+        (models::AI_140_16.with_factory_address(0), "broadcast"),
+    ] {
+        let flaw = model.check().expect_err(part).to_string();
+        assert!(flaw.contains(part), "{flaw}");
+    }
+    assert_eq!(
+        with_blocks(vec![VALUES, stored(65_474, 62), Block::holding(0, 100, Content::Reserved)]).check(),
+        Ok(())
+    );
+}

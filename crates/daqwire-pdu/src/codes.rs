@@ -73,4 +73,18 @@ codes!(Exception "exception" {
     GATEWAY_TARGET_FAILED = 0x0B "gateway target device failed to respond",
 });
 
+impl Exception {
+    /// Whether the same request may succeed later: the device is working or busy (05, 06), or a gateway could not
+    /// reach it (0Ah, 0Bh).
+    pub const fn means_later(self) -> bool {
+        matches!(
+            self,
+            Self::ACKNOWLEDGE
+                | Self::SERVER_DEVICE_BUSY
+                | Self::GATEWAY_PATH_UNAVAILABLE
+                | Self::GATEWAY_TARGET_FAILED
+        )
+    }
+}
+
 impl core::error::Error for Exception {}

@@ -19,10 +19,17 @@ pub trait Handler {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Function 03, and the reading halves of 16 and 17. Function 17 reads before it writes as well as after, so
-    /// that a refused read leaves nothing written.
+    /// Reads holding registers: function 03, and the reading halves of 16h and 17h. It is called once a request.
     fn read_holding_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
+    }
+
+    /// Checks that `count` holding registers from `start` exist, without reading them.
+    ///
+    /// Function 17h writes before it reads, and calls this first. By default every address passes, so a request whose
+    /// read is then refused has still written its values.
+    fn check_holding_read(&mut self, start: u16, count: u16) -> Result<(), Exception> {
+        Ok(())
     }
 
     /// Function 04.

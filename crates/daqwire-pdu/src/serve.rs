@@ -133,7 +133,7 @@ fn write_before_read<H: Handler + ?Sized>(handler: &mut H, r: &mut Reader<'_>) -
         values,
     }
     .check()?;
-    read.answer(handler, Function::READ_HOLDING_REGISTERS, &mut [0; MAX_PDU])?;
+    handler.check_holding_read(read.start, read.count)?;
     handler.write_registers(start, values).map(|()| Plan::Read(read))
 }
 

@@ -264,6 +264,13 @@ impl Handler for Tables {
     fn read_holding_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
         read.copy_from(&self.0)
     }
+    fn check_holding_read(&mut self, start: u16, count: u16) -> Result<(), Exception> {
+        if usize::from(start) + usize::from(count) <= self.0.len() {
+            Ok(())
+        } else {
+            Err(Exception::ILLEGAL_DATA_ADDRESS)
+        }
+    }
     fn write_coils(&mut self, start: u16, values: Bits<'_>) -> Result<(), Exception> {
         Ok(values.copy_to(&mut self.1, start)?)
     }
@@ -352,4 +359,29 @@ proptest! {
         }
         prop_assert!(response[0] < 0x80 || tables == before);
     }
+}
+
+/// Reading a register may clear it, or take the next entry of a queue.
+#[test]
+fn function_17h_writes_and_then_reads_once() {
+    struct Recorder(Vec<&'static str>);
+
+    impl Handler for Recorder {
+        fn serves(&self, _: Function) -> bool {
+            true
+        }
+        fn read_holding_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
+            self.0.push("read");
+            read.fill_with(Ok)
+        }
+        fn write_registers(&mut self, _: u16, _: Registers<'_>) -> Result<(), Exception> {
+            self.0.push("write");
+            Ok(())
+        }
+    }
+
+    let (mut recorder, mut response) = (Recorder(Vec::new()), [0; MAX_PDU]);
+    let len = serve(&mut recorder, &hex("17 00 03 00 01 00 0E 00 01 02 00 FF"), &mut response);
+    assert_eq!(response[..len], hex("17 02 00 03"));
+    assert_eq!(recorder.0, ["write", "read"]);
 }

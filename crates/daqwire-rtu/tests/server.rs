@@ -204,3 +204,163 @@ fn a_vendors_request_is_not_ended_by_a_good_crc_in_its_middle() {
     assert_eq!(request.iter().flat_map(|&byte| line.send(&[byte], T35 - 1)).count(), 0);
     assert_eq!(line.send(&[], LONG), expected);
 }
+
+const WRITE: &str = "01 06 00 09 00 07";
+
+/// Sends `stream` in two bursts, cut at each place, and a byte at a time.
+fn for_every_grouping(stream: &[u8], check: impl Fn(&Line, Vec<u8>, &str)) {
+    for cut in 0..stream.len() {
+        let mut line = Line::new();
+        let sent = [line.send(&stream[..cut], BURST_GAP), line.send(&stream[cut..], LONG)].concat();
+        check(&line, sent, &format!("{stream:02X?} cut at {cut}"));
+    }
+    let mut line = Line::new();
+    let mut sent: Vec<_> = stream.iter().flat_map(|&byte| line.send(&[byte], BURST_GAP)).collect();
+    sent.extend(line.send(&[], LONG));
+    check(&line, sent, &format!("{stream:02X?} byte by byte"));
+}
+
+#[test]
+fn a_write_inside_a_neighbours_vendor_frame_is_never_carried_out() {
+    let (write, broadcast) = (sealed(WRITE), sealed("00 06 00 09 00 07"));
+    let wrapped = |before: &str, inner: &[u8], after: &str| seal([&hex(before), inner, &hex(after)].concat());
+    for frame in [
+        wrapped("02 41", &write, ""),
+        wrapped("02 65 08", &write, "AA BB CC"),
+        wrapped("02 41", &broadcast, "00"),
+        wrapped("02 08 00 00", &write, ""),
+        wrapped("F7 41", &write.repeat(2), ""),
+    ] {
+        for_every_grouping(&frame, |line, sent, case| {
+            assert_eq!((line.table.0[9], sent), (0x1999, vec![]), "{case}")
+        });
+
+        let mut line = Line::new();
+        assert_eq!(line.send(&[frame, hex(REQ)].concat(), LONG), hex(RSP));
+        assert_eq!(line.table.0[9], 0x1999);
+    }
+}
+
+#[test]
+fn a_write_inside_a_damaged_frame_is_never_carried_out() {
+    for before in ["02 41", "FA 41", "02 10 00 00 00 04 08", "01 10 00 00 00 04 08", "02 03 08"] {
+        let mut frame = seal([hex(before), sealed(WRITE)].concat());
+        *frame.last_mut().unwrap() ^= 0x40;
+
+        let mut line = Line::new();
+        assert_eq!((line.send(&frame, LONG), line.table.0[9]), (vec![], 0x1999), "{before}");
+        assert_eq!(line.send(&hex(REQ), T35), hex(RSP), "{before}");
+    }
+}
+
+/// The response to a write of function 10h is the request's first six bytes and a CRC. Where that CRC equals the
+/// byte count and the first byte of data, the request starts with the whole response.
+#[test]
+fn every_write_that_starts_with_the_last_response_is_carried_out() {
+    let mut found = 0;
+    for (address, start) in (1..=255).flat_map(|address| (0..=132).map(move |start| (address, start))) {
+        for count in 1..=123 {
+            let response = seal(vec![address, 0x10, 0, start, 0, count]);
+            if response[6] != 2 * count {
+                continue;
+            }
+            found += 1;
+
+            let mut line = Line::new();
+            line.server.set_address(address);
+            for filler in [0, 0, 7] {
+                let request = seal([&response[..], &vec![filler; usize::from(response[6]) - 1]].concat());
+                assert_eq!(line.send(&request, T35), response, "{request:02X?}");
+                assert_eq!(line.table.0[usize::from(start)], u16::from_be_bytes([response[7], filler]));
+            }
+        }
+    }
+    // One in 256 of 255 × 133 × 123.
+    assert!((15_000..18_000).contains(&found), "{found}");
+}
+
+#[test]
+fn with_the_echo_setting_the_echo_of_such_a_response_holds_up_nothing() {
+    let mut line = Line::new();
+    line.server.set_address(25);
+    line.server.set_echo(true);
+    let response = sealed("19 10 00 50 00 01");
+    let request = seal([&response[..], &[7]].concat());
+    assert_eq!(line.send(&request, T35), response);
+    assert_eq!(line.send(&[&response[..], &request].concat(), T35), response);
+}
+
+#[test]
+fn stray_bytes_around_a_request_do_not_bring_the_response_forward() {
+    let (longest, too_long) = ("00 ".repeat(32), "00 ".repeat(33));
+    for (before, after) in
+        [("", "00"), ("", "FF 00"), ("FF", "55 AA"), ("", "0D 0A"), ("FF FF", "00"), ("", &longest)]
+    {
+        let mut line = Line::new();
+        for _ in 0..3 {
+            assert_eq!(line.send(&hex(&format!("{before} {REQ}")), T35 - 1), []);
+            assert_eq!(line.send(&hex(after), T35 - 1), [], "{after}");
+            assert_eq!(line.send(&[], 1), hex(RSP), "{after}");
+        }
+    }
+    assert_eq!(Line::new().send(&hex(&format!("{REQ} {too_long}")), LONG), []);
+}
+
+#[test]
+fn requests_without_a_silence_between_them_are_all_answered() {
+    let neighbours = "02 03 00 00 00 01 84 39 02 03 02 00 07 BD 86";
+    let stream = hex(&format!("{REQ} {REQ} {neighbours} {REQ} 00 {REQ} 01 65 C0 0B"));
+    assert_eq!(Line::new().send(&stream, LONG), [hex(RSP).repeat(4), hex("01 E5 01 AB 50")].concat());
+}
+
+#[test]
+fn a_write_inside_a_frame_that_follows_a_request_is_not_carried_out() {
+    let mut line = Line::new();
+    let stream = [hex(REQ), seal([hex("02 41"), sealed(WRITE)].concat())].concat();
+    assert_eq!((line.send(&stream, LONG), line.table.0[9]), (hex(RSP), 0x1999));
+}
+
+#[test]
+fn a_request_after_other_protocols_traffic_is_answered_at_the_silence() {
+    let mut line = Line::new();
+    for stray in ["", "00"] {
+        assert_eq!(line.send(b"#02\r", T35), []);
+        assert_eq!(line.send(&hex(&format!("{REQ} {stray}")), T35), hex(RSP));
+    }
+
+    // A glitch before a request to an address that is no public function code must not look like a vendor's frame.
+    line.server.set_address(0x20);
+    assert_eq!(line.send(&[vec![0xF8], sealed("20 03 00 00 00 01")].concat(), T35), sealed("20 03 02 19 99"));
+}
+
+#[test]
+fn the_server_goes_idle_and_forgets_noise() {
+    let mut line = Line::new();
+    assert_eq!(line.server.poll_deadline(), None);
+    assert_eq!(line.send(&hex("FF FF FF FF 7F 00 00"), LONG), []);
+    assert_eq!(line.server.poll_deadline(), None);
+    assert_eq!(line.send(&hex(&format!("{REQ} 00 00")), T35), hex(RSP));
+
+    // A whole frame leaves nothing to wait for, be its length known or not.
+    for frame in [sealed("02 03 00 00 00 01"), sealed("02 41 07")] {
+        line.send(&frame, T35);
+        assert_eq!(line.server.poll_deadline(), None);
+    }
+}
+
+#[test]
+fn a_uart_error_spoils_the_request_that_it_hits() {
+    for place in 0..=8 {
+        let mut line = Line::new();
+        line.send(&hex(REQ)[..place], 1);
+        line.server.handle_line_error(line.now);
+        let expected = if matches!(place, 0 | 8) { hex(RSP) } else { vec![] };
+        assert_eq!(line.send(&hex(REQ)[place..], LONG), expected, "{place}");
+        assert_eq!(line.send(&hex(REQ), T35), hex(RSP));
+    }
+
+    // What follows an error may be the inside of another frame.
+    let mut line = Line::new();
+    line.server.handle_line_error(line.now);
+    assert_eq!(line.send(&[sealed(WRITE), hex("12 34")].concat(), LONG), []);
+}

@@ -1,7 +1,8 @@
 use std::str::FromStr;
 
-use daqwire::Value;
 use daqwire::device::Mode;
+use daqwire::format::typed::Quantity;
+use daqwire::{Unit, Value};
 
 use crate::error::invalid;
 use crate::{Error, Signal};
@@ -33,12 +34,12 @@ impl FromStr for Action {
         let channel = |text: &str| text.parse().map_err(|_| invalid!("{text:?} is not a channel's number"));
         let lower = text.to_ascii_lowercase();
         Ok(match lower.split_whitespace().collect::<Vec<_>>()[..] {
-            ["input", "all", ref signal @ ..] => Self::InputAll(signal.concat().parse()?),
-            ["input", number, ref signal @ ..] => Self::Input(channel(number)?, signal.concat().parse()?),
+            ["input", "all", ref signal @ ..] => Self::InputAll(signal.join(" ").parse()?),
+            ["input", number, ref signal @ ..] => Self::Input(channel(number)?, signal.join(" ").parse()?),
             ["open", number] => Self::Open(channel(number)?),
-            ["cjc", celsius] => Self::ColdJunction(
-                celsius.trim_end_matches(['°', 'c']).parse().map_err(|cause| invalid!("{cause}"))?,
-            ),
+            ["cjc", ref temperature @ ..] if !temperature.is_empty() => {
+                Self::ColdJunction(celsius(&temperature.join(" "))?)
+            }
             ["digital-input", level @ ("0" | "1")] => Self::DigitalInput(level == "1"),
             ["power-cycle"] => Self::PowerCycle(Mode::Normal),
             ["power-cycle", "config"] => Self::PowerCycle(Mode::Config),
@@ -48,5 +49,15 @@ impl FromStr for Action {
                 return Err(invalid!("{text:?} is none of: {known}"));
             }
         })
+    }
+}
+
+fn celsius(text: &str) -> Result<Value, Error> {
+    let quantity =
+        Quantity::parse(text).map_err(|cause| invalid!("{text:?} is not a temperature: {cause}"))?;
+    if matches!(quantity.unit, "" | "°") || quantity.unit.parse() == Ok(Unit::Celsius) {
+        Ok(quantity.value)
+    } else {
+        Err(invalid!("{text:?} is not a temperature in °C"))
     }
 }

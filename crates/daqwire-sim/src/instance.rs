@@ -40,6 +40,8 @@ impl Instance {
         let loaded = module.state.as_deref().map(|path| state::load(path, &model)).transpose()?.flatten();
         let (mut device, stored) = (Device::new(model), loaded.unwrap_or(described));
         device.set_jumpers(jumpers);
+        // A file does not wear out as flash does.
+        device.set_stores_every_output_change(true);
         device.power_up(&stored, module.mode).map_err(|cause| invalid!("{}: {cause}", model.id()))?;
         let is_custom =
             |range: &Range| model.option_for(*range).is_some_and(|option| !option.measures(*range));
@@ -125,15 +127,15 @@ impl Instance {
             self.state.iter().try_for_each(|path| state::store(path, self.device.settings().as_bytes()));
         match written {
             Ok(()) => self.stored.clone_from(self.device.settings()),
-            Err(_) => self.power_up(&self.stored.clone()),
+            Err(_) => {
+                self.device.restore(self.stored.as_bytes(), self.mode).expect("these have been its settings")
+            }
         }
         written
     }
 
     fn power_up(&mut self, settings: &Settings) {
-        self.device
-            .power_up(settings, self.mode)
-            .expect("these settings have been the device's, or are the factory's");
+        self.device.power_up(settings, self.mode).expect("these are the factory's settings");
     }
 
     pub(crate) fn convert_if_due(&mut self, now: Instant) {

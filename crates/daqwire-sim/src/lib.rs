@@ -6,8 +6,10 @@ mod action;
 mod bus;
 mod error;
 mod faults;
+mod forgery;
 mod instance;
 mod module;
+mod outbox;
 #[cfg(unix)]
 mod pty;
 mod pump;

@@ -72,7 +72,7 @@ impl Port for Tuned {
     }
 }
 
-/// Runs until the port fails, the simulator stops, or nothing has come for `idle`.
+/// Runs until the port fails, the simulator stops, a fault closes the connection, or nothing has come for `idle`.
 pub(crate) fn pump(
     shared: &Shared,
     mut port: impl Port,
@@ -102,6 +102,9 @@ pub(crate) fn pump(
             port.send(&bytes)?;
         }
         handled.map_err(io::Error::other)?;
+        if wire.outbox.is_closed(now) {
+            break;
+        }
     }
     Ok(())
 }

@@ -2,6 +2,7 @@ use std::f64::consts::TAU;
 use std::str::FromStr;
 use std::time::Duration;
 
+use daqwire::format::typed::{self, Quantity, Span};
 use daqwire::{Range, Unit, Value};
 
 use crate::Error;
@@ -15,6 +16,7 @@ use crate::error::invalid;
 /// | `600C` | a thermocouple's tip |
 /// | `50%`, `12` | of full scale; in the range's unit |
 /// | `sine:4mA:20mA:10s`, also `ramp` and `square` | a wave between two levels, with its period |
+/// | `sine:4-20mA:10s`, `ramp:±5V` | the same, with the levels as a span |
 /// | `noise:11.9mA:12.1mA` | evenly spread between two levels |
 ///
 /// A wave's period may be left out, and is then 10 s; so may its levels, which are then the range's ends.
@@ -108,51 +110,78 @@ pub(crate) fn convert(value: Value, from: Unit, to: Unit) -> Option<Value> {
     }
 }
 
-fn level(text: &str) -> Option<Level> {
-    let number = text.trim_end_matches(|c: char| !c.is_ascii_digit() && c != '.');
-    let unit = Some(text[number.len()..].trim()).filter(|unit| !unit.is_empty());
-    Some(Level(number.trim().parse().ok()?, unit.map(str::parse).transpose().ok()?))
+/// Reads a time. A bare number counts in units of `bare`, and may have an exponent.
+pub(crate) fn time(text: &str, bare: Duration) -> Result<Duration, typed::Error> {
+    typed::duration(text, bare).or_else(|error| {
+        let seconds = text.trim().parse::<f64>().map_err(|_| error)? * bare.as_secs_f64();
+        Duration::try_from_secs_f64(seconds).map_err(|_| error)
+    })
 }
 
-/// `250ms`, `1.5s`, or a bare number of `bare_millis`.
-pub(crate) fn duration(text: &str, bare_millis: f64) -> Option<Duration> {
-    let with_unit = [("ms", 1.0), ("s", 1000.0)]
-        .into_iter()
-        .find_map(|(unit, millis)| Some((text.strip_suffix(unit)?, millis)));
-    let (number, millis) = with_unit.unwrap_or((text, bare_millis));
-    Duration::try_from_secs_f64(number.trim().parse::<f64>().ok()? * millis / 1000.0).ok()
+fn unit(text: &str) -> Result<Option<Unit>, typed::Error> {
+    if text.is_empty() { Ok(None) } else { text.parse().map(Some).map_err(|_| typed::Error::Unit) }
+}
+
+fn level(text: &str) -> Result<Level, typed::Error> {
+    // `5.V` is as a module would print it.
+    let quantity = Quantity::parse(text).or_else(|error| match text.split_once('.') {
+        Some((whole, rest)) if unit(rest.trim()).is_ok() && whole.parse::<i64>().is_ok() => {
+            Ok(Quantity { value: typed::number(whole)?, unit: rest.trim() })
+        }
+        _ => Err(error),
+    })?;
+    Ok(Level(quantity.value, unit(quantity.unit)?))
+}
+
+/// Reads what follows a wave's name: nothing, or its levels and perhaps its period.
+fn wave(shape: Shape, parts: &[&str]) -> Result<Signal, typed::Error> {
+    let (levels, rest) = match *parts {
+        [] => (None, parts),
+        [first, ref rest @ ..] => match (Span::parse(first), rest) {
+            (Ok(span), _) => {
+                let unit = unit(span.unit)?;
+                (Some([Level(span.low, unit), Level(span.high, unit)]), rest)
+            }
+            (Err(_), [second, rest @ ..]) => (Some([level(first)?, level(second)?]), rest),
+            (Err(error), []) => return Err(error),
+        },
+    };
+    let period = match rest {
+        [] => PERIOD,
+        [period] => time(period, Duration::from_secs(1))?,
+        _ => return Err(typed::Error::Character(':')),
+    };
+    Ok(Signal { shape, levels, period })
 }
 
 impl FromStr for Signal {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let lower = text.trim().to_ascii_lowercase();
-        let parts: Vec<_> = lower.split(':').collect();
-        let parsed = || {
-            let shape = match parts[..] {
-                ["sine", ..] => Shape::Sine,
-                ["ramp", ..] => Shape::Ramp,
-                ["square", ..] => Shape::Square,
-                ["noise", ..] => Shape::Noise,
-                _ => {
-                    return Some(Self {
-                        shape: Shape::Square,
-                        levels: Some([level(&lower)?; 2]),
-                        period: PERIOD,
-                    });
-                }
-            };
-            let (levels, period) = match parts[1..] {
-                [] => (None, PERIOD),
-                [low, high] => (Some([level(low)?, level(high)?]), PERIOD),
-                [low, high, period] => (Some([level(low)?, level(high)?]), duration(period, 1000.0)?),
-                _ => return None,
-            };
-            (!period.is_zero()).then_some(Self { shape, levels, period })
+        const SHAPES: [(&str, Shape); 4] = [
+            ("sine", Shape::Sine),
+            ("ramp", Shape::Ramp),
+            ("square", Shape::Square),
+            ("noise", Shape::Noise),
+        ];
+
+        let parts: Vec<_> = text.split([':', '：']).map(str::trim).collect();
+        let signal = match SHAPES.iter().find(|(name, _)| typed::is_word(parts[0], name)) {
+            Some(&(_, shape)) => wave(shape, &parts[1..]),
+            None => level(text.trim()).map(|level| Self {
+                shape: Shape::Square,
+                levels: Some([level; 2]),
+                period: PERIOD,
+            }),
         };
-        parsed().ok_or(invalid!(
-            "{text:?} is not a signal; try 4mA, 2.5V, 600C, 50%, sine:4mA:20mA:10s or noise:1V:1.1V"
-        ))
+        match signal {
+            Ok(signal) if signal.period.is_zero() => {
+                Err(invalid!("{text:?} is not a signal: its period is 0"))
+            }
+            Ok(signal) => Ok(signal),
+            Err(cause) => Err(invalid!(
+                "{text:?} is not a signal: {cause}; try 4mA, 2.5V, 600C, 50%, sine:4mA:20mA:10s or noise:1V:1.1V"
+            )),
+        }
     }
 }

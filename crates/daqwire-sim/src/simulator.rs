@@ -145,7 +145,8 @@ impl Simulator {
         let (shared, idle, failed) =
             (Arc::clone(&self.shared), self.limits.idle(), Error::io(format!("listen at {address:?}")));
         let serve = move |stream| {
-            let wire = wire(&mut shared.bus());
+            let mut wire = wire(&mut shared.bus());
+            wire.outbox.handle_connect(shared.now(), &shared.bus().faults);
             pump(&shared, Tuned(stream, None), wire, Some(idle))
         };
         let serving = Serving::start(address, self.limits, serve).map_err(failed)?;

@@ -42,8 +42,28 @@ pub(crate) fn store(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         file.sync_all()?;
         fs::rename(&draft, &target)
     };
-    write().map_err(Error::io(format!("write {}", path.display())))?;
+    if let Err(cause) = write() {
+        fs::remove_file(&draft).ok();
+        return Err(Error::io(format!("write {}", path.display()))(cause));
+    }
+
     // Not every system can sync a folder. Without it the change survives a kill, if not a power cut.
-    target.parent().and_then(|folder| File::open(folder).ok()).map(|folder| folder.sync_all());
+    File::open(folder_of(&target)).and_then(|folder| folder.sync_all()).ok();
     Ok(())
+}
+
+/// The parent of a bare file name is the empty path, which cannot be opened.
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_folder_of_a_bare_file_name_can_be_synced() {
+        File::open(folder_of(Path::new("module.state"))).unwrap().sync_all().unwrap();
+        assert_eq!(folder_of(Path::new("plant/module.state")), Path::new("plant"));
+    }
 }

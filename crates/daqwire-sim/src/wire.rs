@@ -4,12 +4,12 @@ use daqwire::device::{Instant, Output, SerialSide};
 use daqwire::mbap;
 
 use crate::bus::Bus;
-use crate::faults::Outbox;
+use crate::outbox::Outbox;
 
 #[derive(Debug)]
 pub(crate) struct Wire {
     side: Side,
-    outbox: Outbox,
+    pub(crate) outbox: Outbox,
 }
 
 #[derive(Debug)]
@@ -39,10 +39,10 @@ impl Wire {
         &mut self,
         bus: &mut Bus,
         now: Instant,
-        mut bytes: &[u8],
+        bytes: &[u8],
         baud: Option<u32>,
     ) -> Result<(), mbap::Error> {
-        self.outbox.handle_request(now, &bus.faults, bytes);
+        let mut bytes = self.outbox.handle_request(now, &bus.faults, bytes);
         match &mut self.side {
             Side::Mbap(framer) => {
                 while !bytes.is_empty() {

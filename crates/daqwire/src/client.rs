@@ -32,8 +32,10 @@ impl Client {
     /// If it is none, or cannot be opened.
     pub fn open_with(endpoint: impl ToEndpoint, options: Options) -> Result<Self, Error> {
         let endpoint = endpoint.to_endpoint()?;
-        let (stream, host) = (Some(Stream::open(&endpoint)?), Host::new(endpoint.link(), options));
-        Ok(Self { endpoint, stream, host, clock: Clock::start(), tap: None })
+        let stream = Some(Stream::open(&endpoint)?);
+        let clock = Clock::start();
+        let host = endpoint.host(options, clock.now());
+        Ok(Self { endpoint, stream, host, clock, tap: None })
     }
 
     /// Runs `operation`. If the port or the connection was lost, it is opened again first.
@@ -77,7 +79,7 @@ impl Client {
         self.stream = Some(
             Stream::open(&self.endpoint).inspect_err(|_| self.host.handle_disconnect(self.clock.now()))?,
         );
-        self.host.handle_connect();
+        self.host.handle_connect_at(self.clock.now());
         Ok(())
     }
 

@@ -2,7 +2,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use daqwire_host::Link;
+use daqwire_host::{Host, Instant, Link, Options};
 
 use crate::Error;
 
@@ -44,7 +44,7 @@ pub(crate) enum Place {
 /// | `tcp://HOST:PORT` | the serial bytes through a device server, ASCII or RTU |
 /// | `modbus-tcp://HOST[:PORT]` | Modbus TCP, by default on port 502 |
 ///
-/// Behind a device server the line's settings only say how long the bytes take.
+/// Behind a device server or a gateway, the line's settings only say how long the bytes take.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Endpoint {
@@ -117,11 +117,27 @@ impl Endpoint {
 
     /// What a host must know of it.
     pub fn link(&self) -> Link {
-        let extra_bits = u8::from(self.parity != Parity::None) + u8::from(self.stop_bits == StopBits::Two);
         match self.place {
             Place::Tcp { modbus: true, .. } => Link::ModbusTcp,
-            _ => Link::Serial { baud: self.baud, bits: 10 + extra_bits },
+            _ => Link::Serial { baud: self.baud, bits: self.character_bits() },
         }
+    }
+
+    /// Creates the host for this endpoint, which has been opened at `now`.
+    pub(crate) fn host(&self, options: Options, now: Instant) -> Host {
+        let host = Host::new(self.link(), options);
+        let mut host = match self.place {
+            Place::Serial(_) => host,
+            Place::Tcp { modbus: false, .. } => host.with_device_server(),
+            Place::Tcp { modbus: true, .. } => host.with_gateway_line(self.baud, self.character_bits()),
+        };
+        host.handle_connect_at(now);
+        host
+    }
+
+    /// The bits of a character, with start, parity and stop.
+    fn character_bits(&self) -> u8 {
+        10 + u8::from(self.parity != Parity::None) + u8::from(self.stop_bits == StopBits::Two)
     }
 }
 

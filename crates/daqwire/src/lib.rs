@@ -7,8 +7,11 @@ mod clock;
 mod endpoint;
 mod error;
 mod listener;
+#[cfg(target_os = "linux")]
+mod rs485;
 mod serial;
 mod server;
+mod shared;
 mod stream;
 #[cfg(feature = "tokio")]
 pub mod tokio;

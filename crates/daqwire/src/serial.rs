@@ -17,6 +17,8 @@ pub(crate) fn settings(
         (endpoint.baud, if is_pty { Parity::None } else { endpoint.parity }, endpoint.stop_bits);
     move |mut settings| {
         settings.set_raw();
+        #[cfg(unix)]
+        set_line_flags(&mut settings);
         set_baud(&mut settings, baud)?;
         settings.set_parity(match parity {
             Parity::None => serial2::Parity::None,
@@ -30,6 +32,20 @@ pub(crate) fn settings(
         });
         Ok(settings)
     }
+}
+
+/// Sets the flags that the serial library leaves as the last program had them.
+#[cfg(unix)]
+fn set_line_flags(settings: &mut Settings) {
+    use rustix::termios::{ControlModes, InputModes};
+
+    let termios = settings.as_termios_mut();
+    // Receive, and ignore the carrier, for which a three-wire line has no wire.
+    termios.c_cflag |= (ControlModes::CREAD | ControlModes::CLOCAL).bits();
+    // A byte with a parity or framing error then reads as 00, which spoils its line. Unchecked it would be
+    // another digit, and dropped it would leave a shorter number.
+    termios.c_iflag |= InputModes::INPCK.bits();
+    termios.c_iflag &= !(InputModes::IGNPAR | InputModes::PARMRK).bits();
 }
 
 pub(crate) fn set_baud(settings: &mut Settings, baud: u32) -> io::Result<()> {
@@ -72,7 +88,8 @@ macro_rules! open_port {
         let port = <$type>::open($path, $crate::serial::settings($endpoint, $path))?;
         if $endpoint.rs485 {
             #[cfg(target_os = "linux")]
-            let switched = port.set_rs4xx_mode(serial2::rs4xx::Rs485Config::new());
+            let switched = $crate::rs485::mode_to_set(port.get_rs4xx_mode(), $path)
+                .and_then(|mode| mode.map_or(Ok(()), |mode| port.set_rs4xx_mode(mode)));
             #[cfg(not(target_os = "linux"))]
             let switched = Err(std::io::Error::from(std::io::ErrorKind::Unsupported));
             switched.map_err(|cause| {
@@ -80,7 +97,25 @@ macro_rules! open_port {
                 std::io::Error::new(cause.kind(), format!("its driver has no RS-485 mode ({cause}); {hint}"))
             })?;
         }
+        $crate::serial::raise_modem_lines!(port);
         (port, claim)
     }};
 }
-pub(crate) use open_port;
+
+/// Raises DTR and RTS, from which some RS-232 converters draw their power. In RS-485 mode RTS is the kernel's.
+macro_rules! raise_modem_lines {
+    ($port:expr) => {{
+        #[cfg(target_os = "linux")]
+        let kernel_has_rts = matches!($port.get_rs4xx_mode(), Ok(serial2::rs4xx::TransceiverMode::Rs485(_)));
+        #[cfg(not(target_os = "linux"))]
+        let kernel_has_rts = false;
+
+        // A pty, and some adapters, have no such lines.
+        $port.set_dtr(true).ok();
+        if !kernel_has_rts {
+            $port.set_rts(true).ok();
+        }
+    }};
+}
+
+pub(crate) use {open_port, raise_modem_lines};

@@ -1,8 +1,8 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::net::ToSocketAddrs;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use daqwire_host::Link;
@@ -10,9 +10,8 @@ use daqwire_host::Link;
 use crate::clock::Clock;
 use crate::pdu::{Exception, Function, Handler, Response};
 use crate::rtu::{self, Timing};
+use crate::shared::{LockedOnUse, Shared, lock};
 use crate::{Endpoint, Error, Limits, Serving, Stream, mbap};
-
-type Shared = Arc<Mutex<dyn Handler + Send>>;
 
 /// A Modbus server for devices of your own, each a [`Handler`] that you can still reach through its mutex.
 ///
@@ -110,7 +109,7 @@ impl Server {
 
     fn serve_mbap(&self, mut stream: Stream) -> io::Result<()> {
         let (mut framer, mut buffer, mut out) = (mbap::Framer::new(), [0; 1024], [0; mbap::MAX_FRAME]);
-        while let mut bytes @ [_, ..] = stream.receive(&mut buffer, self.limits.idle())? {
+        while let mut bytes @ [_, ..] = receive_within(&mut stream, &mut buffer, self.limits.idle())? {
             while !bytes.is_empty() {
                 bytes = &bytes[framer.handle_bytes(bytes)..];
                 if let Some(frame) = framer.poll_frame().map_err(io::Error::other)? {
@@ -146,17 +145,20 @@ impl Server {
         let (clock, mut buffer) = (Clock::start(), [0; 512]);
         loop {
             let deadline = servers.iter().filter_map(|(server, _)| server.poll_deadline()).min();
-            let wait =
-                deadline.map_or(idle.unwrap_or(Duration::from_secs(60)), |deadline| clock.until(deadline));
-            let (bytes, now) = (stream.receive(&mut buffer, wait)?, clock.now());
+            let bytes = match deadline {
+                Some(deadline) => stream.receive(&mut buffer, clock.until(deadline))?,
+                None => receive_within(&mut stream, &mut buffer, idle.unwrap_or(Duration::from_secs(60)))?,
+            };
             if bytes.is_empty() && deadline.is_none() && idle.is_some() {
                 return Ok(());
             }
+
+            let now = clock.now();
             for (server, handler) in &mut servers {
                 let mut rest = Some(bytes);
                 while let Some(bytes) = rest {
                     rest = Some(&bytes[server.handle_bytes(now, bytes)..]).filter(|rest| !rest.is_empty());
-                    let response = server.poll_transmit(now, &mut *lock(handler));
+                    let response = server.poll_transmit(now, &mut LockedOnUse::new(handler));
                     response.map_or(Ok(()), |response| stream.send(response))?;
                 }
             }
@@ -164,9 +166,21 @@ impl Server {
     }
 }
 
-/// A handler that has panicked for one client still serves the others.
-fn lock(handler: &Shared) -> MutexGuard<'_, dyn Handler + Send + 'static> {
-    handler.lock().unwrap_or_else(PoisonError::into_inner)
+/// Returns the first bytes that come, or none once `time` has passed. Unlike [`Stream::receive`], it waits on after
+/// a signal, which must not make a client look idle.
+fn receive_within<'a>(stream: &mut Stream, buffer: &'a mut [u8], time: Duration) -> io::Result<&'a [u8]> {
+    let start = Instant::now();
+    let mut left = time;
+    loop {
+        let len = stream.receive(buffer, left)?.len();
+        if len > 0 {
+            return Ok(&buffer[..len]);
+        }
+        left = time.saturating_sub(start.elapsed());
+        if left.is_zero() {
+            return Ok(&[]);
+        }
+    }
 }
 
 impl fmt::Debug for Server {

@@ -4,14 +4,19 @@ use std::net::{TcpStream, ToSocketAddrs};
 use std::sync::Arc;
 use std::time::Duration;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serial2::SerialPort;
+use socket2::{SockRef, TcpKeepalive};
 
 use crate::endpoint::Place;
-use crate::serial::{open_port, set_baud};
+use crate::serial::{open_port, raise_modem_lines, set_baud};
 use crate::{Endpoint, Error};
 
 /// How long connecting may take, and how long a peer may refuse to take bytes.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(5);
+
+/// After so long without traffic, the system asks whether the peer is still there.
+const KEEP_ALIVE_AFTER: Duration = Duration::from_secs(15);
 
 /// An open serial port or TCP connection, for driving a state machine yourself.
 #[derive(Debug)]
@@ -48,7 +53,7 @@ impl Stream {
     }
 
     pub(crate) fn over(socket: Arc<TcpStream>) -> io::Result<Self> {
-        socket.set_nodelay(true)?;
+        set_up_socket(SockRef::from(&*socket))?;
         socket.set_write_timeout(Some(PATIENCE))?;
         Ok(Self(Kind::Tcp { socket, timeout: None }))
     }
@@ -66,6 +71,8 @@ impl Stream {
                 port.set_read_timeout(Duration::from_millis(millis as u64))?;
                 port.read(buffer)
             }
+            // Windows leaves a socket in an undefined state when its own timeout ends a read, so that is not used.
+            Kind::Tcp { socket, .. } if cfg!(windows) => read_when_ready(socket, buffer, timeout),
             Kind::Tcp { socket, .. } if timeout.is_zero() => {
                 socket.set_nonblocking(true)?;
                 let read = (&**socket).read(buffer);
@@ -80,11 +87,8 @@ impl Stream {
         };
         match read {
             Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => Ok(&[]),
-            // Only on Windows does a socket's own timeout look like this. Elsewhere it means that the peer is gone.
-            Err(error)
-                if error.kind() == ErrorKind::TimedOut
-                    && (cfg!(windows) || matches!(self.0, Kind::Serial { .. })) =>
-            {
+            // On a socket this means that the peer is gone.
+            Err(error) if error.kind() == ErrorKind::TimedOut && matches!(self.0, Kind::Serial { .. }) => {
                 Ok(&[])
             }
             read => not_closed(read).map(|len| &buffer[..len]),
@@ -111,7 +115,10 @@ impl Stream {
         let mut settings = port.get_configuration()?;
         set_baud(&mut settings, baud)?;
         port.flush()?;
-        port.set_configuration(&settings)
+        port.set_configuration(&settings)?;
+        // Windows sets the lines anew with the rate.
+        raise_modem_lines!(port);
+        Ok(())
     }
 }
 
@@ -119,5 +126,56 @@ pub(crate) fn not_closed(read: io::Result<usize>) -> io::Result<usize> {
     match read {
         Ok(0) => Err(io::Error::new(ErrorKind::UnexpectedEof, "the other end has closed it")),
         read => read,
+    }
+}
+
+/// Sends each frame at once, and lets the system find a peer that has vanished without closing.
+pub(crate) fn set_up_socket(socket: SockRef<'_>) -> io::Result<()> {
+    let keep_alive = TcpKeepalive::new().with_time(KEEP_ALIVE_AFTER);
+    #[cfg(any(target_os = "linux", target_os = "macos", windows))]
+    let keep_alive = keep_alive.with_interval(PATIENCE);
+
+    socket.set_tcp_nodelay(true)?;
+    socket.set_tcp_keepalive(&keep_alive)
+}
+
+/// Waits for bytes without a timeout on the socket itself, and reads them.
+fn read_when_ready(mut socket: &TcpStream, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+    let longest = Duration::from_millis(i32::MAX as u64);
+    let timeout = Timespec::try_from(timeout.min(longest)).map_err(io::Error::other)?;
+    match poll(&mut [PollFd::new(socket, PollFlags::IN)], Some(&timeout))? {
+        0 => Err(ErrorKind::WouldBlock.into()),
+        _ => socket.read(buffer),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn the_wait_that_windows_uses_sets_no_timeout_on_the_socket() {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let socket = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let (mut peer, _) = listener.accept().unwrap();
+        let mut buffer = [0; 8];
+
+        let waited = read_when_ready(&socket, &mut buffer, Duration::from_millis(5));
+        assert_eq!(waited.unwrap_err().kind(), ErrorKind::WouldBlock);
+        assert_eq!(socket.read_timeout().unwrap(), None);
+
+        peer.write_all(b"abc").unwrap();
+        assert_eq!(read_when_ready(&socket, &mut buffer, Duration::MAX).unwrap(), 3);
+    }
+
+    #[test]
+    fn a_connection_has_keep_alive_on() {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let stream =
+            Stream::open(&Endpoint::tcp("127.0.0.1", listener.local_addr().unwrap().port())).unwrap();
+        let Kind::Tcp { socket, .. } = &stream.0 else { panic!("{stream:?}") };
+        assert!(SockRef::from(&**socket).keepalive().unwrap());
     }
 }

@@ -14,8 +14,8 @@ use tokio::time::{sleep, timeout};
 
 use crate::clock::Clock;
 use crate::endpoint::Place;
-use crate::serial::{open_port, set_baud};
-use crate::stream::{PATIENCE, not_closed};
+use crate::serial::{open_port, raise_modem_lines, set_baud};
+use crate::stream::{PATIENCE, not_closed, set_up_socket};
 use crate::{Counters, Endpoint, Error, Operation, Options, ToEndpoint};
 
 /// Runs operations on one line or connection. Clones share it, and their operations take turns in the order in
@@ -58,8 +58,10 @@ impl Client {
     /// If it is none, or cannot be opened.
     pub async fn open_with(endpoint: impl ToEndpoint, options: Options) -> Result<Self, Error> {
         let endpoint = endpoint.to_endpoint()?;
-        let (stream, host) = (Some(Stream::open(&endpoint).await?), Host::new(endpoint.link(), options));
-        Ok(Self(Arc::new(Mutex::new(Line { endpoint, stream, host, clock: Clock::start() }))))
+        let stream = Some(Stream::open(&endpoint).await?);
+        let clock = Clock::start();
+        let host = endpoint.host(options, clock.now());
+        Ok(Self(Arc::new(Mutex::new(Line { endpoint, stream, host, clock }))))
     }
 
     /// Runs `operation`. If the port or the connection was lost, it is opened again first.
@@ -83,7 +85,7 @@ impl Client {
                     match Stream::open(endpoint).await {
                         Ok(opened) => {
                             *stream = Some(opened);
-                            host.handle_connect();
+                            host.handle_connect_at(clock.now());
                         }
                         Err(error) => {
                             failure = Some(error);
@@ -150,7 +152,7 @@ impl Stream {
             }
             let socket =
                 timeout(PATIENCE, TcpStream::connect(endpoint.socket().unwrap_or_default())).await??;
-            socket.set_nodelay(true).map(|()| Self::Tcp(socket))
+            set_up_socket((&socket).into()).map(|()| Self::Tcp(socket))
         };
         open.await.map_err(|cause| Error::Open { endpoint: endpoint.clone(), cause })
     }
@@ -170,6 +172,9 @@ impl Stream {
         let Self::Serial { port, .. } = self else { return Ok(()) };
         let mut settings = port.get_configuration()?;
         set_baud(&mut settings, baud)?;
-        port.set_configuration(&settings)
+        port.set_configuration(&settings)?;
+        // Windows sets the lines anew with the rate.
+        raise_modem_lines!(port);
+        Ok(())
     }
 }

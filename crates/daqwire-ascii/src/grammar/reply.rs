@@ -68,9 +68,9 @@ fn fields(input: &[u8], format: Format) -> Parsed<'_, Fields<'_>> {
     Ok((rest, Fields::checked(input, format)))
 }
 
+/// One reading and perhaps padding, or only spaces, with which an ADAM answers for a channel that is off.
 fn is_one_reading(fields: &Fields<'_>) -> bool {
-    let mut blanks = fields.iter().map(|field| matches!(field, Field::Blank(_)));
-    matches!((blanks.next(), blanks.next(), blanks.next()), (Some(false), None | Some(true), None))
+    fields.iter().skip(1).all(|field| matches!(field, Field::Blank(_)))
 }
 
 fn spaces(input: &[u8]) -> Parsed<'_, &[u8]> {

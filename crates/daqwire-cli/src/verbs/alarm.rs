@@ -1,3 +1,4 @@
+use daqwire::format::typed;
 use daqwire::host::Alarm;
 use daqwire::{AlarmChange, AlarmMode, Value};
 use daqwire_bus::{choose, parse_address};
@@ -62,8 +63,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 fn changed(change: AlarmChange, (key, text): (Key, &str)) -> Outcome<AlarmChange> {
     let wrong = |what: &str| Failure::usage(format!("{text:?} is not {what}"));
-    let limit =
-        || text.parse().map_err(|_| wrong("a limit; give a bare number in the range's unit, such as 12.5"));
+    let limit = || {
+        let bare =
+            |cause| wrong(&format!("a limit: {cause}; give a bare number in the range's unit, such as 12.5"));
+        typed::number(text).map_err(bare)
+    };
     Ok(match key {
         Key::Mode => change.with_mode(choose("mode", text, &MODES)?),
         Key::High => change.with_high(limit()?),

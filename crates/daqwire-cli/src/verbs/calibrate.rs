@@ -9,9 +9,10 @@ use serde_json::json;
 
 use super::config::identified;
 use crate::failure::{Failure, Outcome, Status};
+use crate::input::read_line;
 use crate::options::Target;
 use crate::records::json_line;
-use crate::text::{jumper_steps, note, print};
+use crate::text::{jumper_steps, note, print, warn_of_mismatch};
 
 const STEPS: [(&str, CalibrationStep); 2] =
     [("offset", CalibrationStep::Offset), ("gain", CalibrationStep::Gain)];
@@ -41,33 +42,63 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let channel = arguments.channel;
-    let waits = arguments.step.is_none() || (!arguments.yes && io::stdin().is_terminal());
     arguments.target.connect(|client, member| {
         let module = identified(client, member.module())?;
         if client.run(module.read_channel(channel))?.status() == daqwire::Status::Disabled {
-    return Err(Failure::usage(format!("channel {channel} is off")).with_hint("switch it on with `daqwire config --set channels=…`"));
-}
-let range = client.run(module.read())?.range(channel);
-        for (name, step) in STEPS.into_iter().filter(|(_, step)| arguments.step.is_none_or(|only| only == *step)) {
-            let signal = signal(module.model(), range, step);
-            note!("{name}: apply {signal} to channel {channel}{}", if waits { ", then press Enter" } else { "" });
-            if waits && io::stdin().read_line(&mut String::new()).map_err(Failure::io("read the answer"))? == 0 {
-                let ended = Failure::new(Status::Other, format!("the input ended, so the {name} was not calibrated"));
-                return Err(ended.with_hint("a script applies the signal itself, and gives --step"));
-            }
-            let before = settled(client, module, channel)?;
-            client.run(module.calibrate(channel, step)).map_err(|error| explained(error, module, &signal, before))?;
-            let after = settled(client, module, channel)?;
-if step == CalibrationStep::Gain && is_off_reference(module.model(), range, after) {
-    note!("warning: it now reads {after}, not {signal}; check --range, and calibrate again");
-}
+            let off = Failure::usage(format!("channel {channel} is off"));
+            return Err(off.with_hint("switch it on with `daqwire config --set channels=…`"));
+        }
+        let readings = client.run(module.read())?;
+        warn_of_mismatch(&readings.module());
 
-            let [was, is] = [before, after].map(|reading| reading.reported().map(Value::to_f64));
-            let json = json!({"channel": channel, "step": name, "before": was, "after": is, "unit": after.unit().map(Unit::symbol)});
-            print(if arguments.json { json_line(&json) } else { format!("{name} of channel {channel}: before {before}, after {after}") })?;
+        for (name, step) in STEPS {
+            if arguments.step.is_none_or(|only| only == step) {
+                arguments.calibrate(client, module, readings.range(channel), name, step)?;
+            }
         }
         Ok(())
     })
+}
+
+impl Arguments {
+    fn calibrate(
+        &self,
+        client: &mut Client,
+        module: Module,
+        range: Option<Range>,
+        name: &str,
+        step: CalibrationStep,
+    ) -> Outcome {
+        let channel = self.channel;
+        let signal = signal(module.model(), range, step);
+        let waits = self.step.is_none() || (!self.yes && io::stdin().is_terminal());
+        note!("{name}: apply {signal} to channel {channel}{}", if waits { ", then press Enter" } else { "" });
+        if waits && read_line(&mut io::stdin().lock()).map_err(Failure::io("read the answer"))?.is_none() {
+            let ended =
+                Failure::new(Status::Other, format!("the input ended, so the {name} was not calibrated"));
+            return Err(ended.with_hint("a script applies the signal itself, and gives --step"));
+        }
+
+        let before = settled(client, module, channel)?;
+        client
+            .run(module.calibrate(channel, step))
+            .map_err(|error| explained(error, module, &signal, before))?;
+        // The first request waits for a module that rests after a calibration, during which it may not convert.
+        client.run(module.read_channel(channel))?;
+        let after = settled(client, module, channel)?;
+        if step == CalibrationStep::Gain && is_off_reference(module.model(), range, after) {
+            note!("warning: it now reads {after}, not {signal}; check --range, and calibrate again");
+        }
+
+        if !self.json {
+            return Ok(print(format!("{name} of channel {channel}: before {before}, after {after}"))?);
+        }
+        let [was, is] = [before, after].map(|reading| reading.reported().map(Value::to_f64));
+        let unit = after.unit().map(Unit::symbol);
+        Ok(print(json_line(
+            &json!({"channel": channel, "step": name, "before": was, "after": is, "unit": unit}),
+        ))?)
+    }
 }
 
 /// A reading from a conversion that began after this moment.

@@ -1,14 +1,17 @@
 use daqwire::ascii::CommandKind;
+use daqwire::format::typed::Quantity;
 use daqwire::host::{Error as HostError, Link};
 use daqwire::model::ConfigMode;
-use daqwire::{Client, Config, Error, Model, Module, Protocol, Value};
+use daqwire::{Client, Config, Error, Model, Module, Protocol, Range, Unit, Value};
 use daqwire_bus::{Member, parse_address, parse_format, parse_protocol, parse_switch};
 use serde_json::{Value as Json, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::options::Target;
 use crate::records::json_line;
-use crate::text::{assignments, both_forms, joined, jumper_steps, note, numbers, print, print_table};
+use crate::text::{
+    assignments, both_forms, joined, jumper_steps, note, numbers, print, print_table, warn_of_mismatch,
+};
 
 const AFTER_HELP: &str = "\
 Keys:
@@ -19,6 +22,8 @@ Keys:
 Examples:
   daqwire config sim://iso-4011 --set range=K --set address=5
   daqwire config /dev/ttyUSB0 --address 0 --set address=1 --set baud=19200";
+
+const NEEDS_POWER_CYCLE: &str = "note: stored. It acts at the next power-up: take off the CONFIG jumper, if there is one, and cycle the power";
 
 /// Show a module's settings, or change the named ones and read them back
 #[derive(clap::Args)]
@@ -63,21 +68,54 @@ const KEYS: [(&str, Key); 10] = [
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let sets = assignments(&arguments.set, &KEYS)?;
-    changes(&sets, arguments.target.module.model)?;
+    changes(&sets, arguments.target.module.model())?;
     arguments.target.connect(|client, member| {
         let module = identified(client, member.module())?;
-        if sets.is_empty() {
-            return show(module.model(), client.run(module.config())?, arguments.json);
+        let changes = changes(&sets, module.model())?;
+        let done = match sets[..] {
+            [] => None,
+            _ => Some(client.run(module.configure(changes)).map_err(|error| explained(error, module))?),
+        };
+        let config = match done {
+            Some(done) => done.config,
+            None => client.run(module.config())?,
+        };
+
+        if changes.range().is_some()
+            && module.model().is_some_and(|model| model.has(CommandKind::SetHighLimit))
+        {
+            note!(
+                "note: a new range resets the alarm's limits to its ends; `daqwire alarm` shows and sets them"
+            );
         }
-        let done = client.run(module.configure(changes(&sets, module.model())?)).map_err(|error| explained(error, module))?;
-        if sets.iter().any(|set| set.0 == Key::Range) && module.model().is_some_and(|model| model.has(CommandKind::SetHighLimit)) {
-    note!("note: a new range resets the alarm's limits to its ends; `daqwire alarm` shows and sets them");
-}
-if done.needs_power_cycle {
-            note!("note: stored. It acts at the next power-up: take off the CONFIG jumper, if there is one, and cycle the power");
+        if let Some(done) = done {
+            warn_of_mismatch(&done.module);
+            if done.needs_power_cycle {
+                note!("{NEEDS_POWER_CYCLE}");
+            }
         }
-        show(module.model(), done.config, arguments.json)
+        if changes.range().is_none() && !arguments.target.module.range.is_empty() {
+            compare_range(member, config);
+        }
+        show(module.model(), config, arguments.json)
     })
+}
+
+/// `--range` says what the module is believed to be on, and is easily taken for a way to change that.
+fn compare_range(member: &Member, config: Config) {
+    let is_same =
+        |given: Range, told: Range| (given.unit(), given.full_scale()) == (told.unit(), told.full_scale());
+    match (member.range, config.range()) {
+        (Some(given), Some(told)) if is_same(given, told) => {
+            note!("note: the module's range agrees with --range")
+        }
+        (Some(given), Some(told)) => {
+            note!("warning: the module is on the range {told}, not {given}; --set range={given} changes it");
+        }
+        _ => note!(
+            "note: --range cannot be compared, as the module does not tell its range; it changes nothing"
+        ),
+    }
 }
 
 /// Registers cannot tell look-alike models apart, so only ASCII is asked.
@@ -118,8 +156,13 @@ fn changes(sets: &[(Key, &str)], model: Option<&'static Model>) -> Outcome<Confi
             Key::Ip => config.with_ip(text.parse().map_err(|_| wrong("an IPv4 address, such as 192.0.2.7"))?),
             Key::Port => config.with_port(text.parse().map_err(|_| wrong("a port, 1 to 65535"))?),
             Key::CjcOffset => {
-                let celsius = text.trim_end_matches(['C', 'c', '°', ' ']).parse();
-                config.with_cold_junction_offset(celsius.map_err(|_| wrong("an offset in °C, such as -0.5"))?)
+                let is_celsius = |offset: &Quantity<'_>| {
+                    matches!(offset.unit, "" | "°") || offset.unit.parse() == Ok(Unit::Celsius)
+                };
+                let offset = Quantity::parse(text).ok().filter(is_celsius);
+                config.with_cold_junction_offset(
+                    offset.ok_or_else(|| wrong("an offset in °C, such as -0.5"))?.value,
+                )
             }
         })
     })

@@ -2,19 +2,22 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use daqwire::Model;
 use daqwire::pdu::Direction;
-use daqwire_bus::{Member, choose, parse_model};
+use daqwire_bus::{Member, choose, parse_label};
 use daqwire_decode::{Decoder, Event, Frame, Hex, Protocol};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome, Status};
+use crate::idle::refuse_if;
+use crate::options::{self, Label};
 use crate::records::json_line;
 use crate::text::{both_forms, joined, note, printable};
 
 const PROTOCOLS: [(&str, Protocol); 3] =
     [("ascii", Protocol::Ascii), ("rtu", Protocol::Rtu), ("tcp", Protocol::Tcp)];
 const MOST_WARNINGS: u64 = 10;
+/// The decoder takes a long line in parts of up to 8 KiB, so this is at most 1 MiB of one line.
+const MOST_UNREADABLE_PARTS: u32 = 128;
 const AFTER_HELP: &str = "\
 Examples:
   daqwire decode 01 03 00 00 00 01 84 0A
@@ -33,11 +36,11 @@ pub struct Arguments {
     /// ascii, rtu or tcp [default: found by itself]
     #[arg(short, long, value_parser = |text: &str| choose("protocol", text, &PROTOCOLS))]
     protocol: Option<Protocol>,
-    /// The modules' model, to show registers as readings
-    #[arg(short, long, value_parser = parse_model)]
-    model: Option<&'static Model>,
+    /// The modules' model or order code, to show registers as readings
+    #[arg(short, long, value_parser = parse_label)]
+    model: Option<Label>,
     /// The range, or CH=RANGE, to show readings in units
-    #[arg(short, long, allow_hyphen_values = true, value_delimiter = ',')]
+    #[arg(short, long, allow_hyphen_values = true)]
     range: Vec<String>,
     /// The servers' TCP port in a capture [default: 502, and the model's own]
     #[arg(long)]
@@ -48,9 +51,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let mut member = Member::default();
-    member.model = arguments.model;
-    arguments.range.iter().try_for_each(|range| member.add_range(range))?;
+    let member = options::described(arguments.model, &arguments.range)?;
     let decoder = arguments.protocol.into_iter().fold(decoder_for(&member), Decoder::with_protocol);
     let decoder = arguments.port.into_iter().fold(decoder, Decoder::with_port);
 
@@ -82,12 +83,39 @@ impl Arguments {
         self.explain(decoder, Path::new("the arguments"), text.as_bytes())
     }
 
-    fn explain(&self, decoder: Decoder, source: &Path, input: impl Read) -> Outcome {
+    fn explain(&self, decoder: Decoder, source: &Path, mut input: impl Read) -> Outcome {
+        if self.port.is_none() {
+            return self.show(decoder, source, input);
+        }
+
+        let mut magic = Vec::new();
+        input
+            .by_ref()
+            .take(4)
+            .read_to_end(&mut magic)
+            .map_err(Failure::io(format!("read {}", source.display())))?;
+        // Among several files, the option may be meant for another one.
+        let is_idle = !daqwire_decode::is_capture(&magic) && (self.input.len() == 1 || !source.exists());
+        refuse_if(is_idle, "--port", "only a pcap or pcapng capture has ports")?;
+        self.show(decoder, source, magic.chain(input))
+    }
+
+    fn show(&self, decoder: Decoder, source: &Path, input: impl Read) -> Outcome {
         let (mut out, is_live, name) =
             (BufWriter::new(io::stdout().lock()), !source.is_file(), printable(&source.to_string_lossy()));
         let (mut shown, mut unreadable) = (0u64, 0u64);
+        // The line that the latest unreadable part belongs to, and how many such parts it has had in a row.
+        let (mut bad_line, mut bad_parts) = (0, 0);
         let decoded = decoder.decode(input, |event| {
-            if let Event::Unreadable { .. } = event {
+            if let Event::Unreadable { line, .. } = event {
+                bad_parts = if line == bad_line { bad_parts + 1 } else { 1 };
+                bad_line = line;
+                if shown == 0 && bad_parts > MOST_UNREADABLE_PARTS {
+                    return Err(io::Error::other(format!(
+                        "line {line} goes on and on without traffic, so this is no log"
+                    )));
+                }
+
                 unreadable += 1;
                 if unreadable <= MOST_WARNINGS {
                     note!("warning: {name}: {}", described(&event));

@@ -1,13 +1,14 @@
 use std::time::SystemTime;
 
-use daqwire::host::Error as HostError;
-use daqwire::{Model, Status, Unit};
+use daqwire::host::{Error as HostError, Link};
+use daqwire::model::RangeSource;
+use daqwire::{Model, Protocol, Status, Unit};
 use daqwire_bus::Point;
 
 use crate::failure::Outcome;
 use crate::options::Target;
 use crate::records::{json_line, readings_json};
-use crate::text::{both_forms, note, print};
+use crate::text::{both_forms, note, print, warn_of_mismatch};
 
 /// Read a module's channels, with their units
 ///
@@ -32,6 +33,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     arguments.target.connect(|client, member| {
         let readings = client.run(member.module().read())?;
         let (module, channels) = (readings.module(), readings.len() as u8);
+        warn_of_mismatch(&module);
         if let Some(channel) = arguments.channel.filter(|&channel| channel >= channels) {
             return Err(daqwire::Error::from(HostError::NoSuchChannel { channel, channels }).into());
         }
@@ -66,7 +68,19 @@ pub fn run(arguments: &Arguments) -> Outcome {
             )?;
         }
         if { chosen }.any(|(channel, _)| readings.range(channel).is_none()) {
-            note!("note: the module does not tell its range; --range gives the unit, as in --range 4-20mA");
+            let tells_range =
+                module.model().is_some_and(|model| model.range_source() != RangeSource::Ordered);
+            let is_ascii =
+                module.protocol() == Protocol::Ascii && client.endpoint().link() != Link::ModbusTcp;
+            if tells_range && is_ascii {
+                note!(
+                    "note: the module shows a range code that its model does not have, so the unit is unknown"
+                );
+            } else {
+                note!(
+                    "note: the module does not tell its range; --range gives the unit, as in --range 4-20mA"
+                );
+            }
         }
         Ok(())
     })

@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome, Status};
+use crate::idle::refuse_if;
 use crate::options::Target;
 use crate::records::json_line;
 use crate::text::{both_forms, note, numbers, print};
@@ -18,7 +19,8 @@ const ALL_BAUDS: [u32; 11] = [9600, 38_400, 19_200, 115_200, 57_600, 4800, 2400,
 
 /// Find the modules on a line, by reading only
 ///
-/// It tries ASCII without and with checksum, then RTU. --protocol, --checksum and --address narrow the search.
+/// It tries ASCII without and with checksum, then RTU. --protocol, --checksum and --address narrow the search. --model
+/// gives the baud rate, and points out the modules that are of another model.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  daqwire scan sim://dam-804x --addresses 0-3\n  daqwire scan /dev/ttyUSB0 --addresses 0-15 --bauds all"
@@ -38,12 +40,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.target.refuse_range("scan")?;
     let wanted = &arguments.target.module;
     let addresses =
         wanted.address.map_or_else(|| numbers(&arguments.addresses), |address| Ok(vec![address]))?;
     let bauds = arguments.bauds.as_deref().map(parse_bauds).transpose()?;
     arguments.target.connect_with(None, Options::new().with_timeout(TIMEOUT), |connection| {
         let endpoint = connection.client.endpoint().clone();
+        refuse_if(
+            bauds.is_some() && endpoint.link() == Link::ModbusTcp,
+            "--bauds",
+            "a gateway sets its line's rate itself",
+        )?;
         let mut bauds = bauds.unwrap_or(Vec::from_iter(connection.members[0].baud));
         if !endpoint.is_serial() && bauds.len() > 1 {
             note!("note: only a serial port's rate can be set from here, so one pass is made");
@@ -57,11 +65,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 || (wanted.protocol.is_none_or(|only| only == place.protocol())
                     && (has_checksum || !wanted.checksum))
         });
-        follow(scan, is_serial, arguments.json)
+        follow(scan, wanted.model(), is_serial, arguments.json)
     })
 }
 
-fn follow(mut scan: Scan<'_>, is_serial: bool, as_json: bool) -> Outcome {
+fn follow(mut scan: Scan<'_>, model: Option<&Model>, is_serial: bool, as_json: bool) -> Outcome {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg:44}")
         .unwrap_or(ProgressStyle::default_bar());
     let (total, mut found, mut doubt) = (scan.remaining() as u64, 0, None);
@@ -73,6 +81,11 @@ fn follow(mut scan: Scan<'_>, is_serial: bool, as_json: bool) -> Outcome {
             Ok(None) => {}
             Ok(Some(identity)) => {
                 found += 1;
+                if let Some(model) = model.filter(|model| is_another_model(&identity, model)) {
+                    bar.suspend(|| {
+                        note!("note: {} is no {}", place_of(identity.module, is_serial), model.id())
+                    });
+                }
                 bar.suspend(|| {
                     print(if as_json { json_of(&identity, is_serial) } else { line_of(&identity, is_serial) })
                 })?;
@@ -89,6 +102,14 @@ fn follow(mut scan: Scan<'_>, is_serial: bool, as_json: bool) -> Outcome {
         (_, Some(error)) => Err(error.into()),
         _ => Err(Failure::new(Status::NoReply, "no module answered")
             .with_hint("check the power, swap the A and B wires, or try --bauds all")),
+    }
+}
+
+/// Over Modbus, models with the same registers cannot be told apart.
+fn is_another_model(identity: &Identity, model: &Model) -> bool {
+    match (identity.name, identity.module.model()) {
+        (Some(name), _) => !model.is_named(&name) && !model.is_kin_of(&name),
+        (None, found) => found.is_none_or(|found| found.rtu() != model.rtu()),
     }
 }
 

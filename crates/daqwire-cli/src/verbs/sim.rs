@@ -6,14 +6,16 @@ use std::time::Duration;
 
 use clap::ArgGroup;
 use daqwire::device::Mode;
-use daqwire::{Endpoint, Format};
+use daqwire::{Endpoint, Format, Protocol};
 use daqwire_bus::{Member, parse_address, parse_format};
 use daqwire_sim::{Action, Fault, SimModule, Simulator};
 
 use crate::failure::{Failure, Outcome};
+use crate::idle::refuse_if;
+use crate::input::read_line;
 use crate::options::{LineOptions, ModuleOptions, parse_listener, read_bus};
 use crate::stop::Stop;
-use crate::text::{note, print, printable};
+use crate::text::{items, note, print, printable};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -45,14 +47,15 @@ pub struct Arguments {
     /// A file with a [[module]] table for each module
     #[arg(long, value_name = "FILE", conflicts_with_all = ["module", "format", "name", "config_mode", "state"])]
     bus: Option<PathBuf>,
-    /// echo, junk[=RATE], delay[=MS[:RATE]], drop[=RATE], damage[=RATE] or split[=RATE]; a rate is 0 to 1
-    #[arg(long, value_name = "F", value_delimiter = ',')]
-    fault: Vec<Fault>,
+    /// echo, greeting, unit-id, delay[=TIME[:RATE]], deaf=TIME, asleep=TIME, or with an optional =RATE from 0 to 1:
+    /// junk, drop, damage, split, master, busy, late, mute, close
+    #[arg(long, value_name = "F", value_parser = parse_faults)]
+    fault: Vec<Faults>,
     /// The same seed gives the same faults
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Act on lines from standard input: input CH SIGNAL, open CH, cjc CELSIUS, digital-input 0|1,
-    /// power-cycle [config], factory-reset. On a bus, `module ADDRESS` before a line picks one
+    /// power-cycle [config], factory-reset, fault F|none. On a bus, `module ADDRESS` before a line picks one
     #[arg(long)]
     control: bool,
     #[command(flatten)]
@@ -76,11 +79,20 @@ pub struct Arguments {
     line: LineOptions,
 }
 
+/// The faults of one `--fault`.
+#[derive(Clone)]
+struct Faults(Vec<Fault>);
+
+fn parse_faults(list: &str) -> Result<Faults, daqwire_sim::Error> {
+    items(list).into_iter().map(str::parse).collect::<Result<_, _>>().map(Faults)
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.refuse_idle_options()?;
     let stop = Stop::on_signals()?;
     let modules = arguments.members()?.into_iter().map(|member| simulated(&member, arguments.bus.as_deref()));
     let mut simulator = Simulator::new(modules.collect::<Outcome<Vec<_>>>()?)?;
-    simulator.set_faults(arguments.fault.iter().copied());
+    simulator.set_faults(arguments.faults());
     simulator.set_seed(arguments.seed);
     arguments.open_endpoints(&mut simulator)?.into_iter().try_for_each(print)?;
     print("ready")?;
@@ -88,12 +100,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut control = arguments.control.then(control_lines);
     while !stop.is_asked() {
         match control.as_ref().map(|lines| lines.recv_timeout(TICK)) {
-            Some(Ok(line)) => {
-                print(act(&simulator, &line).map_or_else(
-                    |error| format!("error: {}", printable(&error.to_string())),
-                    |()| "ok".to_owned(),
-                ))?;
-            }
+            Some(Ok(line)) => match line.map_err(Into::into).and_then(|line| act(&simulator, &line)) {
+                Ok(()) => print("ok")?,
+                Err(error) => print(format!("error: {}", printable(&error.to_string())))?,
+            },
             Some(Err(mpsc::RecvTimeoutError::Disconnected)) => control = None,
             Some(_) => {}
             None => stop.sleep(TICK),
@@ -108,6 +118,56 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 impl Arguments {
+    fn faults(&self) -> impl Iterator<Item = Fault> {
+        self.fault.iter().flat_map(|faults| faults.0.iter().copied())
+    }
+
+    fn refuse_idle_options(&self) -> Outcome {
+        let has_no_port = self.serial.is_none();
+        refuse_if(
+            has_no_port && self.line.sets_character(),
+            "--parity or --stop-bits",
+            "they set the port of --serial",
+        )?;
+        refuse_if(has_no_port && self.line.rs485, "--rs485", "it sets the port of --serial")?;
+        refuse_if(
+            has_no_port && self.line.echo,
+            "--echo",
+            "it describes the port of --serial; --fault echo makes an echo",
+        )?;
+        refuse_if(self.seed != 0 && self.fault.is_empty() && !self.control, "--seed", "there is no --fault")?;
+
+        if let Some(model) = self.module.model().filter(|model| !model.speaks(Protocol::Ascii)) {
+            let reason = format!("{} does not speak ASCII", model.id());
+            refuse_if(self.module.checksum, "--checksum", &reason)?;
+            refuse_if(self.format.is_some(), "--format", &reason)?;
+        }
+
+        let has_serial_side = self.pty.is_some() || self.serial.is_some() || self.listen.is_some();
+        let has_connections = self.listen.is_some() || self.modbus_tcp.is_some();
+        for fault in self.faults() {
+            let (is_carried, reason) = match fault {
+                Fault::Echo | Fault::Junk(_) | Fault::Damage(_) | Fault::Master(_) => {
+                    (has_serial_side, "echo, junk, damage and master need --pty, --serial or --listen")
+                }
+                Fault::Mute(_) | Fault::Close(_) | Fault::Greeting | Fault::Asleep(_) => {
+                    (has_connections, "mute, close, greeting and asleep need --listen or --modbus-tcp")
+                }
+                Fault::UnitId => (self.modbus_tcp.is_some(), "unit-id needs --modbus-tcp"),
+                _ => continue,
+            };
+            refuse_if(!is_carried, "--fault", reason)?;
+        }
+        Ok(())
+    }
+
+    /// Whether an option gives a setting that a state file has too.
+    fn gives_settings(&self) -> bool {
+        let module = &self.module;
+        let gives_line = module.address.is_some() || module.protocol.is_some() || self.line.baud.is_some();
+        gives_line || module.checksum || !module.range.is_empty() || self.format.is_some()
+    }
+
     fn members(&self) -> Outcome<Vec<Member>> {
         let mut members = match &self.bus {
             Some(path) => read_bus(path)?,
@@ -119,6 +179,10 @@ impl Arguments {
                 vec![member]
             }
         };
+        if let Some(state) = self.state.as_ref().filter(|state| state.exists() && self.gives_settings()) {
+            note!("note: {} exists, so its settings count and not those of the options", state.display());
+        }
+        self.line.refuse_baud_beside(&members)?;
         for member in &mut members {
             member.baud = member.baud.or(self.line.baud);
             member.inputs.extend(self.input.iter().map(|input| (input.clone(), None)));
@@ -169,7 +233,9 @@ pub fn simulated(member: &Member, bus: Option<&Path>) -> Outcome<SimModule> {
             .zip(*line)
             .map(|(path, line)| format!("{}: line {line}: ", path.display()))
             .unwrap_or_default();
-        match input.split_once('=').map(|(channel, signal)| format!("input {channel} {signal}").parse()) {
+        let parts =
+            input.split_once(['=', '＝']).filter(|(channel, _)| channel.split_whitespace().count() == 1);
+        match parts.map(|(channel, signal)| format!("input {channel} {signal}").parse()) {
             Some(Ok(Action::Input(channel, signal))) => Ok(module.with_input(channel, signal)),
             Some(Ok(Action::InputAll(signal))) => Ok(module.with_all_inputs(signal)),
             Some(Err(error)) => Err(Failure::usage(format!("{place}{error}"))),
@@ -179,22 +245,35 @@ pub fn simulated(member: &Member, bus: Option<&Path>) -> Outcome<SimModule> {
 }
 
 /// Standard input cannot be read with a timeout, so a thread reads it.
-fn control_lines() -> Receiver<String> {
+fn control_lines() -> Receiver<io::Result<String>> {
     let (sender, receiver) = mpsc::sync_channel(0);
     thread::spawn(move || {
-        let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
-        lines.try_for_each(|line| {
-            sender.send(String::from_utf8_lossy(&line).trim_matches('\u{FEFF}').to_owned())
-        })
+        let mut input = io::stdin().lock();
+        loop {
+            let goes_on = match read_line(&mut input) {
+                Ok(Some(line)) => sender.send(Ok(line)).is_ok(),
+                // An overlong line is refused first, and then passed over.
+                Err(error) if error.kind() == io::ErrorKind::InvalidData => {
+                    sender.send(Err(error)).is_ok() && input.skip_until(b'\n').is_ok()
+                }
+                Ok(None) | Err(_) => false,
+            };
+            if !goes_on {
+                return;
+            }
+        }
     });
     receiver
 }
 
 fn act(simulator: &Simulator, line: &str) -> Result<(), Box<dyn std::error::Error>> {
-    Ok(match &line.split_whitespace().collect::<Vec<_>>()[..] {
+    match &line.split_whitespace().collect::<Vec<_>>()[..] {
+        ["fault", "none"] => simulator.set_faults([]),
+        ["fault", list @ ..] => simulator.set_faults(parse_faults(&list.join(" "))?.0),
         ["module", address, action @ ..] => {
-            simulator.apply_to(parse_address(address)?, action.join(" ").parse()?)
+            simulator.apply_to(parse_address(address)?, action.join(" ").parse()?)?
         }
-        action => simulator.apply(action.join(" ").parse()?),
-    }?)
+        action => simulator.apply(action.join(" ").parse()?)?,
+    }
+    Ok(())
 }

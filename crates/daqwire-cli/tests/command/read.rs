@@ -86,7 +86,8 @@ fn a_failure_has_its_exit_status_and_no_number() {
 fn a_trace_shows_each_frame_beside_the_result() {
     let ran = Desk::new().run("read sim://iso-4021 --protocol rtu --trace --json");
     let frames: Vec<_> = ran.err.lines().map(|line| &line[..15]).collect();
-    assert_eq!(frames, ["tx rtu   reques", "rx rtu   respon"].repeat(2));
+    // The values, the mask and the model word.
+    assert_eq!(frames, ["tx rtu   reques", "rx rtu   respon"].repeat(3));
     assert!(ran.err.contains("01 03 00 00 00 02 C4 0B  read holding registers: 2 from 0"));
     assert_eq!(ran.json()["model"], "iso-4021");
 }

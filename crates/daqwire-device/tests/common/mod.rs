@@ -97,6 +97,12 @@ impl Bench {
         }
     }
 
+    /// Lets `seconds` pass, converts `signal`, and returns what the device then does.
+    pub fn after(&mut self, seconds: u64, signal: &str) -> Vec<Did> {
+        self.now = self.now + std::time::Duration::from_secs(seconds);
+        self.apply(signal)
+    }
+
     /// Checks a Modbus exchange, given without the CRCs.
     #[track_caller]
     pub fn expect(&mut self, request: &str, response: &str) {

@@ -9,7 +9,7 @@ use daqwire_embedded::device::{Device, Mode, Sample, SerialSide};
 use daqwire_embedded::model::format::Value;
 use daqwire_embedded::model::{Model, RangeOption, models};
 use daqwire_embedded::{Board, Instant, ModuleBoard, Port};
-use daqwire_firmware::{Clock, Flash, Pins, Uart, peripherals, set_baud};
+use daqwire_firmware::{Clock, Flash, Pins, Uart, peripherals, set_baud, start_crystal};
 
 /// With the model in a type, the compiler leaves out the code for all that it lacks.
 struct Syad08a;
@@ -54,13 +54,15 @@ impl ModuleBoard for Microbit {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     let chip = peripherals();
+start_crystal(chip.CLOCK);
+let uart = Uart::start(chip.UART0, &chip.GPIO);
     let board = Microbit {
         pins: Pins::start(chip.GPIO),
         clock: Clock::start(chip.TIMER0),
         flash: Flash::new(chip.NVMC),
     };
     let (mut port, mut device, mut serial) =
-        (Port::new(Uart::start(chip.UART0), board), Device::new(Syad08a), SerialSide::new());
+        (Port::new(uart, board), Device::new(Syad08a), SerialSide::new());
     let mode = if port.board.pins.is_config_grounded() { Mode::Config } else { Mode::Normal };
     loop {
         // On a new chip there is nothing to restore, and it starts from the factory settings.

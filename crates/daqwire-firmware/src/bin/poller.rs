@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicI32, Ordering};
 use daqwire_embedded::host::{Host, Link, Module, Options};
 use daqwire_embedded::model::{format::Range, models};
 use daqwire_embedded::{Board, Instant, Port};
-use daqwire_firmware::{Clock, Pins, Uart, peripherals, set_baud};
+use daqwire_firmware::{Clock, Pins, Uart, peripherals, set_baud, start_crystal};
 
 const NO_VALUE: i32 = i32::MIN;
 
@@ -39,9 +39,11 @@ impl Board for Microbit {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     let chip = peripherals();
+start_crystal(chip.CLOCK);
+let uart = Uart::start(chip.UART0, &chip.GPIO);
     let board = Microbit { pins: Pins::start(chip.GPIO), clock: Clock::start(chip.TIMER0) };
     let (mut port, mut host) =
-        (Port::new(Uart::start(chip.UART0), board), Host::new(Link::serial(9600), Options::new()));
+        (Port::new(uart, board), Host::new(Link::serial(9600), Options::new()));
     let module = Module::of(&models::SYAD08A).with_range(Range::MA_4_20);
     loop {
         let next = port.board.now().after_micros(100_000);

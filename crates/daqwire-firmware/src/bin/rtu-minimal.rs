@@ -3,7 +3,7 @@
 #![no_std]
 #![no_main]
 
-use daqwire_firmware::{Clock, Uart, peripherals};
+use daqwire_firmware::{Clock, Uart, peripherals, start_crystal};
 use daqwire_rtu::pdu::{Exception, Filled, Function, Handler, RegisterRead, Registers};
 use daqwire_rtu::{Server, Timing};
 
@@ -29,10 +29,25 @@ impl Handler for Table {
     }
 }
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
+/// The vector table after the stack pointer: reset, NMI and hard fault. No other exception is ever enabled.
+///
+/// This image has no statics to initialise, so it needs no start-up code: `minimal.x` links it without a run-time.
+#[unsafe(no_mangle)]
+#[unsafe(link_section = ".vectors")]
+static VECTORS: [extern "C" fn() -> !; 3] = [reset, halt, halt];
+
+extern "C" fn halt() -> ! {
+    loop {
+        core::hint::spin_loop();
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn reset() -> ! {
     let chip = peripherals();
-    let (mut uart, mut clock) = (Uart::start(chip.UART0), Clock::start(chip.TIMER0));
+    start_crystal(chip.CLOCK);
+let mut uart = Uart::start(chip.UART0, &chip.GPIO);
+let mut clock = Clock::start(chip.TIMER0);
     let (mut server, mut table) = (Server::new(1, const { Timing::new(9600, 10) }), Table([0; 32]));
     let mut received = None;
     loop {

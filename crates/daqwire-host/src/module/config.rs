@@ -41,7 +41,7 @@ impl Module {
     pub fn config(self) -> impl Operation<Output = Config> {
         operation(move |dialogue| {
             if self.uses_modbus(dialogue) {
-                self.modbus_config(dialogue)
+                self.with_model_checked(dialogue)?.modbus_config(dialogue)
             } else {
                 Ok(self.identified(dialogue)?.ascii_config(dialogue)?.0)
             }
@@ -55,6 +55,7 @@ impl Module {
 
     pub(super) fn ascii_config(&self, dialogue: &mut Dialogue<'_>) -> Step<(Config, Configuration)> {
         let (address, configuration) = self.configuration(dialogue)?;
+        let range_code = self.range_code_shown(dialogue, configuration)?;
         let hides_address = self.model.is_none_or(|model| model.config_mode() == ConfigMode::AtZero);
         // Only in configuration mode can it speak ASCII with another protocol stored.
         let is_in_normal_mode =
@@ -65,7 +66,7 @@ impl Module {
             baud: models::baud(self.model, configuration.baud_code),
             format: Some(configuration.format()),
             checksum: Some(configuration.checksum()),
-            range: self.told_range(dialogue, configuration)?.map(RangeOption::range),
+            range: range_code.and_then(|code| self.model?.range(code)).map(RangeOption::range),
             ..Config::new()
         };
         for command in [Command::ReadMask, Command::ReadProtocol, Command::ReadIp, Command::ReadPort] {

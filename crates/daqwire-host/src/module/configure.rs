@@ -159,7 +159,9 @@ impl Module {
         };
         let may_stay =
             self.address == 0 && self.model.is_none_or(|model| model.config_mode() != ConfigMode::AsStored);
-        for module in [may_stay.then_some(self), Some(moved)].into_iter().flatten() {
+        // The host waits for a resting module at its new address. One that has stayed may have woken up meanwhile.
+        let stayed = may_stay.then_some(self);
+        for module in [stayed, Some(moved), stayed].into_iter().flatten() {
             match (tolerate(module.configuration(dialogue), &[Silence])?, unacknowledged) {
                 (Some(_), None) => return Ok(module),
                 (Some(shown), Some(_)) if shown == (address, new) && address != 0 => return Ok(module),
@@ -171,7 +173,8 @@ impl Module {
 
     fn configure_modbus(self, dialogue: &mut Dialogue<'_>, changes: Config) -> Step<Configured> {
         let (_, map) = self.register_map(dialogue)?;
-        let old = self.modbus_config(dialogue)?;
+        let checked = self.with_model_checked(dialogue)?;
+        let old = checked.modbus_config(dialogue)?;
         let (address, baud) = (changed(changes.address, old.address), changed(changes.baud, old.baud));
         let (mask, at_once) =
             (changed(self.checked_mask(changes)?, old.mask), map.find(Content::AddressAndBaud).is_some());
@@ -202,9 +205,9 @@ impl Module {
         if let Some(mask) = mask {
             self.write_word(dialogue, map, Content::Mask, [0, mask as u8])?;
         }
-        let mut module = self;
+        let mut module = checked;
         if at_once && (address.is_some() || baud.is_some()) {
-            module = Self { address: address.unwrap_or(self.address), baud: baud.or(self.baud), ..self };
+            module = Self { address: address.unwrap_or(self.address), baud: baud.or(self.baud), ..checked };
             let word = [
                 module.address,
                 baud_code.ok_or(Error::Invalid("the module shows no baud rate, so name one"))?,
@@ -238,7 +241,9 @@ impl Module {
         let block = map.find(content).ok_or(self.unsupported("change this setting over Modbus"))?;
         let request =
             Request::WriteSingleRegister { address: block.start(), value: u16::from_be_bytes(word) };
-        self.node().ask(dialogue, request, None).map(drop)
+        let [high, _] = word;
+        let rests = if content == Content::AddressAndBaud { high } else { self.address };
+        self.node().ask_before_rest(dialogue, request, None, Some(rests)).map(drop)
     }
 
     fn baud_code(&self, baud: u32) -> Result<u8, Error> {

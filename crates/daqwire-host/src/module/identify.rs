@@ -72,7 +72,7 @@ impl Module {
         Ok(self.fields(dialogue, format)?.0)
     }
 
-    fn name<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
+    pub(super) fn name<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
         let mut ask =
             || tolerate(answer!(self, dialogue, Command::ReadName, Answer::Text(name) => name), &[Refusal]);
         let Some(name) = ask()? else { return Ok(None) };
@@ -158,7 +158,7 @@ impl Module {
         Ok(Self { candidates: &[], ..*self })
     }
 
-    fn shows(&self, model: &Model, content: Content, word: u16) -> bool {
+    pub(super) fn shows(&self, model: &Model, content: Content, word: u16) -> bool {
         let [high, low] = word.to_be_bytes();
         match content {
             Content::ModelWord(own) => word == own,

@@ -7,7 +7,7 @@ use daqwire_model::format::Format;
 use daqwire_model::{MAX_CHANNELS, Protocol};
 
 use crate::dialogue::{Dialogue, Halt, Step, operation};
-use crate::question::{Expect, Terms};
+use crate::question::{Expect, Sender, Terms};
 use crate::{Damage, Error, Link, Module, Operation, Text};
 
 pub(super) const NOT_A_REPLY: Damage = Damage::Line(ascii::Error::NotAReply);
@@ -34,23 +34,32 @@ pub(crate) fn hex_pair(high: u8, low: u8) -> Option<u8> {
 
 fn expect(address: u8, command: Command, checksum: Checksum) -> Expect {
     let sender = match command {
-        Command::Configure(new, _) => Some(new),
+        Command::ReadAll | Command::ReadChannel(_) | Command::ReadColdJunction => Sender::Unnamed,
+        Command::Configure(new, _) if new != address => Sender::Moved(new),
         // In configuration mode some modules put their stored address here.
-        Command::ReadConfiguration if address == 0 => None,
-        _ => Some(address),
+        Command::ReadConfiguration if address == 0 => Sender::Unknown,
+        _ => Sender::Named(address),
     };
-    let is_bare = matches!(command, Command::ReadAll | Command::ReadChannel(_) | Command::ReadColdJunction);
-    Expect::Line { checksum, sender, anonymous: is_bare || sender != Some(address) }
+    Expect::Line { checksum, sender }
+}
+
+fn calibrates(command: Command) -> bool {
+    use Command::*;
+    matches!(command, CalibrateChannelOffset(_) | CalibrateChannelGain(_) | CalibrateOffset | CalibrateGain)
 }
 
 fn is_repeatable(command: Command) -> bool {
     use Command::*;
-    let calibrates = matches!(
-        command,
-        CalibrateChannelOffset(_) | CalibrateChannelGain(_) | CalibrateOffset | CalibrateGain
-    );
     // A second clearing or enabling could wipe an alarm that has latched in between.
-    !calibrates && !matches!(command, Configure(..) | ReadSample | ClearAlarm | EnableLatchingAlarm)
+    !calibrates(command) && !matches!(command, Configure(..) | ReadSample | ClearAlarm | EnableLatchingAlarm)
+}
+
+/// The address at which the module may be deaf for a while after `command`.
+fn rests_after(address: u8, command: Command) -> Option<u8> {
+    match command {
+        Command::Configure(new, _) => Some(new),
+        _ => calibrates(command).then_some(address),
+    }
 }
 
 /// Sends any line, with the checksum if that is on, and CR. It gives the reply without those two, or no text after
@@ -68,12 +77,20 @@ pub fn send_line(line: &str, checksum: Checksum) -> impl Operation<Output = Text
             }
             (Ok(Request::To(address, command)), _) => expect(address, command, checksum),
             (Ok(_), _) => Expect::Nothing(Some(SAMPLING)),
-            (Err(_), [b'%', ..]) => Expect::Line { checksum, sender: None, anonymous: true },
-            (Err(_), _) => Expect::Line { checksum, sender: address, anonymous: true },
+            (Err(_), [b'%', ..]) => Expect::Line { checksum, sender: Sender::Unknown },
+            (Err(_), _) => {
+                Expect::Line { checksum, sender: address.map_or(Sender::Unknown, Sender::NamedOrUnnamed) }
+            }
         };
         let reply_len = if let Expect::Nothing(_) = expect { 0 } else { MAX_LINE };
-        let terms =
-            Terms { address: address.unwrap_or_default(), baud: None, expect, repeatable: false, reply_len };
+        let terms = Terms {
+            address: address.unwrap_or_default(),
+            baud: None,
+            expect,
+            repeatable: false,
+            reply_len,
+            rests: None,
+        };
         let seal = |out: &mut [u8]| {
             checksum.seal(line, out).map_err(|_| Error::Invalid("a line has at most 257 characters"))
         };
@@ -98,8 +115,14 @@ impl Module {
             if command == Command::ReadAll { self.channels.map_or(MAX_CHANNELS, usize::from) } else { 0 };
         let reply_len = fields.saturating_mul(7).saturating_add(4).max(SHORT_REPLY);
         let Self { address, baud, checksum, .. } = *self;
-        let terms =
-            Terms { address, baud, expect: expect(address, command, checksum), repeatable: !once, reply_len };
+        let terms = Terms {
+            address,
+            baud,
+            expect: expect(address, command, checksum),
+            repeatable: !once,
+            reply_len,
+            rests: rests_after(address, command),
+        };
         dialogue.ask(terms, |out| self.encode(Request::To(address, command), out))
     }
 
@@ -145,6 +168,7 @@ impl Module {
             expect: Expect::Nothing(Some(SAMPLING)),
             repeatable: false,
             reply_len: 0,
+            rests: None,
         };
         dialogue.ask(terms, |out| self.encode(Request::SampleAll, out)).map(drop)
     }

@@ -6,6 +6,7 @@ mod config;
 mod configure;
 mod identify;
 mod lines;
+mod model_check;
 mod placement;
 mod read_ascii;
 mod read_modbus;
@@ -22,6 +23,8 @@ use daqwire_model::{MAX_CHANNELS, Model, Protocol, RegisterMap, models};
 pub use identify::Identity;
 pub(crate) use lines::hex_pair;
 pub use lines::send_line;
+use model_check::ModelCheck;
+pub use model_check::ModelMismatch;
 pub use readings::Readings;
 pub use sampling::sample_together;
 
@@ -44,6 +47,7 @@ pub struct Module {
     candidates: &'static [&'static Model],
     /// Whether the model was found out rather than given, and may be a look-alike.
     inferred: bool,
+    model_check: ModelCheck,
     channels: Option<u8>,
     hex_format: Option<Format>,
     format: Option<Format>,
@@ -103,6 +107,7 @@ impl Module {
             model: None,
             candidates,
             inferred: false,
+            model_check: ModelCheck::Pending,
             channels: None,
             hex_format: None,
             format: None,
@@ -125,7 +130,7 @@ impl Module {
     /// At another address.
     #[must_use]
     pub const fn with_address(self, address: u8) -> Self {
-        Self { address, ..self }
+        Self { address, model_check: ModelCheck::Pending, ..self }
     }
 
     /// In another protocol.

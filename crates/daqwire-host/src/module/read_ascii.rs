@@ -1,6 +1,6 @@
 use daqwire_model::ascii::{Answer, Command, CommandKind, Configuration, Fields, Reply};
 use daqwire_model::format::{Field, Format, Reading, Status, Value};
-use daqwire_model::{MAX_CHANNELS, RangeOption, RangeSource};
+use daqwire_model::{MAX_CHANNELS, Model, RangeOption, RangeSource};
 
 use super::lines::{NOT_A_REPLY, answer, parse};
 use super::placement::{Placed, is_blank, place};
@@ -68,20 +68,55 @@ impl Module {
         }
     }
 
+    /// The code by which the module tells its range, if its model does that.
+    pub(super) fn range_code_shown(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        configuration: Configuration,
+    ) -> Step<Option<u8>> {
+        Ok(match self.model.map(Model::range_source) {
+            Some(RangeSource::TypeCode) => Some(configuration.type_code),
+            Some(RangeSource::Command) => {
+                Some(answer!(self, dialogue, Command::ReadRange, Answer::Range(code) => code)?)
+            }
+            _ => None,
+        })
+    }
+
     /// The range, where the module tells it and the model knows its code.
+    ///
+    /// A code that the model lacks stands for some other range. That leaves readings without a unit, and is an error if
+    /// a range was given.
     pub(super) fn told_range(
         &self,
         dialogue: &mut Dialogue<'_>,
         configuration: Configuration,
     ) -> Step<Option<&'static RangeOption>> {
         let Some(model) = self.model else { return Ok(None) };
-        Ok(match model.range_source() {
-            RangeSource::TypeCode => model.range(configuration.type_code),
-            RangeSource::Command => {
-                model.range(answer!(self, dialogue, Command::ReadRange, Answer::Range(code) => code)?)
+        let is_range_given = self.ranges.iter().any(Option::is_some);
+        let unknown = |code| Err(Error::UnknownRangeCode { model: model.id(), code }.into());
+
+        match self.range_code_shown(dialogue, configuration)? {
+            Some(code) if is_range_given && model.range(code).is_none() => unknown(code),
+            Some(code) => Ok(model.range(code)),
+            // Such a model shows type 00. One manual has another type in an example, so the name decides.
+            None if is_range_given
+                && configuration.type_code != 0
+                && self.has_other_name(dialogue, model)? =>
+            {
+                unknown(configuration.type_code)
             }
-            _ => None,
-        })
+            None => Ok(None),
+        }
+    }
+
+    /// Whether the module gives another name than that of `model`, which it was said to be.
+    fn has_other_name(&self, dialogue: &mut Dialogue<'_>, model: &Model) -> Step<bool> {
+        if self.inferred || model.name().is_none() || !model.has(CommandKind::ReadName) {
+            return Ok(false);
+        }
+        let name = tolerate(self.name(dialogue), &[Silence])?.flatten();
+        Ok(name.is_some_and(|name| !model.is_named(name) && !model.is_kin_of(name)))
     }
 
     pub(super) fn setup(&self, dialogue: &mut Dialogue<'_>) -> Step<Setup> {
@@ -144,6 +179,7 @@ impl Module {
             let probe = confirmed(dialogue, format, |dialogue| self.one_field(dialogue, channel, format));
             self.hex_format = match probe {
                 Ok(Field::Hex16(_)) => Some(Format::Hex16),
+                Ok(Field::Blank(_)) => None,
                 Err(Halt::Failed(error)) if error.kind() == Refusal => None,
                 Err(Halt::Failed(error)) if error.kind() == Silence => break,
                 probe => probe.map(|_| Some(Format::Hex))?,

@@ -52,11 +52,13 @@ impl Module {
         let channels = self.register_map(dialogue)?.0.channels();
         let module = Self { channels: Some(self.channels.unwrap_or(channels)), ..*self };
         let batch = module.batch(dialogue, 0, channels)?;
+        let module = module.with_model_checked(dialogue)?;
         Readings::collect(module, None, |channel| module.reading_in(dialogue, &batch, channel))
     }
 
     pub(super) fn read_modbus_channel(&self, dialogue: &mut Dialogue<'_>, channel: u8) -> Step<Reading> {
         let batch = self.batch(dialogue, channel, 1)?;
+        self.with_model_checked(dialogue)?;
         self.reading_in(dialogue, &batch, channel)
     }
 

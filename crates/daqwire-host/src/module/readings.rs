@@ -95,7 +95,7 @@ impl Module {
     /// Reads every channel, with its unit where the range is known.
     ///
     /// In ASCII it first asks for the format, the model and the range, as far as the module tells them. Over Modbus
-    /// the model must have been given. No unit is guessed: without a range, an engineering value has none and the
+    /// the model must have been given, and is [compared](Self::model_mismatch) with the module's model word. No unit is guessed: without a range, an engineering value has none and the
     /// other formats come in percent.
     pub fn read(self) -> impl Operation<Output = Readings> {
         operation(move |dialogue| {

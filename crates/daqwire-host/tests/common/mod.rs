@@ -1,5 +1,7 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
+pub mod scripted;
+
 use std::collections::VecDeque;
 
 use daqwire_device::model::Model;

@@ -71,7 +71,7 @@ macro_rules! dam {
     ($($model:ident $base:ident $id:literal $name:literal $word:literal $channels:literal $range:literal;)*) => {$(
         #[doc = concat!("A DAM with ", $channels, " channels and ", $range, ", ASCII and RTU.")]
         pub static $model: Model = $base.with_id($id).with_name(Some($name)).with_channels($channels)
-            .with_rtu(Some(&RegisterMap::new(&registers($word)).with_max_read(18)));
+            .with_rtu(Some(&RegisterMap::new(&registers($word)).with_max_read(18).with_assumed_word(&[])));
     )*};
 }
 

@@ -27,7 +27,8 @@ const RANGES: &[RangeOption] = &[
 const RTU: RegisterMap = RegisterMap::new(&[
     Block::holding(0, 1, Content::Values),
     Block::holding(210, 1, Content::ModelWord(0x4011)),
-]);
+])
+.with_assumed_word(&[super::syad::MODEL_WORD]);
 
 /// Sunyuan ISO 4011: one channel for voltage, current or a thermocouple, ASCII and RTU.
 pub static ISO_4011: Model = Model::new("iso-4011")

@@ -4,12 +4,14 @@ mod adam;
 mod ai140;
 mod dam;
 mod iso4011;
+mod labels;
 mod syad;
 
 pub use adam::{ADAM_4017, I_7017};
 pub use ai140::{AI_140_16, AI_140_16A, AI_140_16V};
 pub use dam::{DAM_802X, DAM_804X, DAM_808X, DAM_816X, DAM_902X, DAM_904X, DAM_908X};
 pub use iso4011::{ISO_4011, ISO_4011_A};
+pub use labels::from_label;
 pub use syad::{ISO_4021, SYAD04A, SYAD08_RJ45, SYAD08A};
 
 use crate::Model;
@@ -61,11 +63,12 @@ const fn bauds(first: usize, last: usize) -> &'static [(u8, u32)] {
     BAUDS.split_at(last).0.split_at(first.saturating_sub(1)).1
 }
 
-/// The model with this id, or else this name, apart from letter case, spaces and hyphens.
+/// Finds the model with this id, name or [order code](from_label), apart from letter case, spaces and hyphens.
 pub fn find(id: &str) -> Option<&'static Model> {
     let mut models = ALL.iter().copied();
     models
         .clone()
-        .find(|model| crate::model::same_word(model.id(), id))
+        .find(|model| crate::model::same_typed_word(model.id(), id))
         .or_else(|| models.find(|model| model.is_named(id)))
+        .or_else(|| Some(from_label(id)?.0))
 }

@@ -27,10 +27,13 @@ const RANGES: &[RangeOption] = &[
     ordered(0xA8, "A8", Range::PERCENT),
 ];
 
+/// Both manuals give this word for every module of the family.
+pub(super) const MODEL_WORD: u16 = 0x4021;
+
 const fn registers(channels: u16) -> [Block; 3] {
     [
         Block::holding(0, channels, Content::Values),
-        Block::holding(210, 1, Content::ModelWord(0x4021)),
+        Block::holding(210, 1, Content::ModelWord(MODEL_WORD)),
         Block::holding(220, 1, Content::Mask),
     ]
 }

@@ -17,6 +17,7 @@ use crate::text::{note, printable};
 
 const MAX_REQUEST: usize = 16 << 10;
 const PATIENCE: Duration = Duration::from_secs(5);
+const OK: &str = "200 OK";
 const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 type Labels = Vec<(&'static str, String)>;
@@ -32,7 +33,7 @@ pub fn serve(address: &str, board: Board) -> Outcome<Serving> {
 
 fn answer(mut stream: Stream, registry: &Registry) -> io::Result<()> {
     let (start, mut received, mut buffer) = (Instant::now(), Vec::new(), [0; 1024]);
-    let (status, has_body) = loop {
+    let (status, sends_body) = loop {
         let left = PATIENCE.checked_sub(start.elapsed()).ok_or(io::ErrorKind::TimedOut)?;
         received.extend(stream.receive(&mut buffer, left)?);
         let mut headers = [httparse::EMPTY_HEADER; 64];
@@ -42,20 +43,23 @@ fn answer(mut stream: Stream, registry: &Registry) -> io::Result<()> {
             (Ok(httparse::Status::Partial), ..) if received.len() < MAX_REQUEST => {}
             (Ok(httparse::Status::Partial) | Err(_), ..) => break ("400 Bad Request", false),
             (_, Some(method @ ("GET" | "HEAD")), Some("/" | "/metrics")) => {
-                break ("200 OK", method == "GET");
+                break (OK, method == "GET");
             }
+            (_, _, Some("/" | "/metrics")) => break ("405 Method Not Allowed", false),
             _ => break ("404 Not Found", false),
         }
     };
+
+    // The answer to HEAD has the headers of the answer to GET, and so its length.
     let mut body = String::new();
-    if has_body {
+    if status == OK {
         text::encode(&mut body, registry).map_err(io::Error::other)?;
     }
     let head = format!(
-        "HTTP/1.1 {status}\r\nContent-Type: {CONTENT_TYPE}\r\nContent-Length: {}\r\nConnection: close",
+        "HTTP/1.1 {status}\r\nContent-Type: {CONTENT_TYPE}\r\nContent-Length: {}\r\nAllow: GET, HEAD\r\nConnection: close",
         body.len()
     );
-    stream.send(format!("{head}\r\n\r\n{body}").as_bytes())
+    stream.send(format!("{head}\r\n\r\n{}", if sends_body { &body } else { "" }).as_bytes())
 }
 
 fn of_module(report: &Report) -> Labels {

@@ -1,5 +1,6 @@
 mod metrics;
 mod output;
+mod sink;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use crate::board::Board;
 use crate::failure::{Failure, Outcome};
 use crate::options::{PollOptions, Target, parse_listener};
 use crate::stop::Stop;
-use crate::text::{both_forms, note, printable};
+use crate::text::{both_forms, note, printable, warn_of_mismatch};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -57,7 +58,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         )?;
         let mut poller = Poller::new(&mut connection.client, members.clone());
         let schedule =
-            Schedule::new(Instant::now(), Duration::from_millis(arguments.poll.interval.unwrap_or(1000)));
+            Schedule::new(Instant::now(), arguments.poll.interval.unwrap_or(Duration::from_secs(1)));
         let (mut has_read, mut latest_error) = (false, None);
 
         for round in 1.. {
@@ -67,6 +68,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
                     report.error.as_deref().filter(|error| round == 1 && error.kind() == ErrorKind::Usage)
                 {
                     return Err(error.into());
+                }
+                if board.has_new_mismatch(&report) {
+                    warn_of_mismatch(&report.module);
                 }
                 output.write(&report, member.label.as_deref())?;
                 (has_read, latest_error) =

@@ -6,57 +6,69 @@ use std::path::Path;
 
 use daqwire_bus::Report;
 
+use super::sink::Sink;
 use crate::failure::{Failure, Outcome, Status};
 use crate::records::{CSV_COLUMNS, csv_rows, json_line, report_json};
 
+/// So much of a file's start tells whether it is a log.
+const SAMPLE_LEN: u64 = 1024;
+
 pub struct Output {
-    out: Box<dyn Write>,
+    sink: Sink,
     /// How many of the CSV columns there are; `None` for JSON Lines.
     columns: Option<usize>,
     /// What must come before the first row.
     opening: Vec<u8>,
 }
 
+/// What a file that is to be appended to already holds.
+enum Content {
+    Nothing,
+    Csv { columns: usize, has_commas: bool },
+    JsonLines,
+    Foreign(&'static str),
+}
+
 impl Output {
     pub fn open(path: Option<&Path>, as_json: bool, has_labels: bool) -> Outcome<Self> {
         let columns = (!as_json).then_some(CSV_COLUMNS.len() - usize::from(!has_labels));
-        let opening = columns
-            .map(|columns| format!("{}\n", CSV_COLUMNS[..columns].join(",")).into_bytes())
-            .unwrap_or_default();
+        let header = columns.map(|columns| format!("{}\n", CSV_COLUMNS[..columns].join(",")));
+        let opening = header.unwrap_or_default().into_bytes();
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            return Ok(Self { out: Box::new(io::stdout()), columns, opening });
+            return Ok(Self { sink: Sink::standard_output(), columns, opening });
         };
+
         let failed = || Failure::io(format!("append to {}", path.display()));
         let file = OpenOptions::new().append(true).create(true).open(path).map_err(failed())?;
-        let mut output = Self { out: Box::new(file), columns, opening };
-        if let Some((first_line, last_byte)) = ends_of(path).map_err(failed())? {
-            output.follow(&first_line).map_err(|conflict| {
-                Failure::new(Status::Other, format!("{} {conflict}; it is left as it is", path.display()))
-                    .with_hint("name another file")
-            })?;
-            if last_byte != b'\n' {
-                output.opening.insert(0, b'\n');
-            }
+        let mut output = Self { sink: Sink::file(file, path), columns, opening };
+        let (content, ends_in_row) = inspect(path).map_err(failed())?;
+        output.follow(content).map_err(|conflict| {
+            Failure::new(Status::Other, format!("{} {conflict}; it is left as it is", path.display()))
+                .with_hint("name another file")
+        })?;
+
+        if ends_in_row {
+            output.opening.insert(0, b'\n');
         }
         Ok(output)
     }
 
     /// Goes on in the form in which a file has begun, unless that would spoil it or lose labels.
-    fn follow(&mut self, first_line: &str) -> Result<(), &'static str> {
-        let names: Vec<_> = first_line.split([',', ';', '\t']).map(|name| name.trim_matches('"')).collect();
-        let found =
-            Some(names.len()).filter(|&len| len >= CSV_COLUMNS.len() - 1 && CSV_COLUMNS.starts_with(&names));
-        match (self.columns, found) {
-            _ if first_line.contains('\0') => Err("is not UTF-8 text"),
-            (None, Some(_)) => Err("holds CSV, not JSON Lines"),
-            (Some(_), None) if first_line.starts_with('{') => Err("holds JSON Lines, not CSV"),
-            (Some(_), Some(_)) if !first_line.contains(',') => Err("has no commas between its columns"),
-            (Some(needed), Some(found)) if found < needed => Err("has no column for labels"),
-            (Some(_), Some(_)) => {
-                (self.columns, self.opening) = (found, Vec::new());
+    fn follow(&mut self, content: Content) -> Result<(), &'static str> {
+        match (content, self.columns) {
+            (Content::Nothing, _) | (Content::JsonLines, None) => Ok(()),
+            (Content::Foreign(conflict), _) => Err(conflict),
+            (Content::JsonLines, Some(_)) => Err("holds JSON Lines, not CSV"),
+            (Content::Csv { .. }, None) => Err("holds CSV, not JSON Lines"),
+            (Content::Csv { has_commas: false, .. }, _) => Err("has no commas between its columns"),
+            (Content::Csv { columns, .. }, Some(needed)) if columns < needed => {
+                Err("has no column for labels")
+            }
+            (Content::Csv { columns, .. }, _) => {
+                self.columns = Some(columns);
+                self.opening.clear();
                 Ok(())
             }
-            _ => Ok(()),
         }
     }
 
@@ -70,23 +82,46 @@ impl Output {
         } else {
             writeln!(bytes, "{}", json_line(&report_json(report)))?;
         }
-        self.out.write_all(&bytes)?;
-        self.out.flush()
+        self.sink.write_whole(&bytes)
     }
 }
 
-/// The first line and the last byte; `None` for an empty file, and for a pipe or a device.
-fn ends_of(path: &Path) -> io::Result<Option<(String, u8)>> {
-    if path.metadata().map(|metadata| !metadata.is_file() || metadata.len() == 0)? {
-        return Ok(None);
+/// Returns what the file holds, and whether it ends in the middle of a row. A pipe or a device holds nothing.
+fn inspect(path: &Path) -> io::Result<(Content, bool)> {
+    let metadata = path.metadata()?;
+    if !metadata.is_file() || metadata.len() == 0 {
+        return Ok((Content::Nothing, false));
     }
-    let (mut file, mut start, mut last) = (File::open(path)?, Vec::new(), [0]);
-    Read::take(&file, 256).read_to_end(&mut start)?;
+
+    let mut file = File::open(path)?;
+    let (mut start, mut last) = (Vec::new(), [0]);
+    Read::take(&file, SAMPLE_LEN).read_to_end(&mut start)?;
     file.seek(SeekFrom::End(-1))?;
     file.read_exact(&mut last)?;
+
     let start = String::from_utf8_lossy(&start);
-    Ok(Some((
-        start.trim_start_matches('\u{FEFF}').split(['\r', '\n']).next().unwrap_or_default().to_owned(),
-        last[0],
-    )))
+    let start = start.trim_start_matches('\u{FEFF}');
+    Ok(match start.trim_start().split(['\r', '\n']).next() {
+        // An editor leaves a byte-order mark or a line end in a file that it has saved empty.
+        Some("") if metadata.len() < SAMPLE_LEN => (Content::Nothing, !start.is_empty() && last != *b"\n"),
+        first_line => (content_of(first_line.unwrap_or_default()), last != *b"\n"),
+    })
+}
+
+fn content_of(first_line: &str) -> Content {
+    let names: Vec<_> =
+        first_line.split([',', ';', '\t']).map(|name| name.trim().trim_matches('"')).collect();
+    let has_key = |key: &str| first_line.contains(&format!("\"{key}\""));
+
+    if first_line.contains('\0') {
+        Content::Foreign("is not UTF-8 text")
+    } else if names.len() >= CSV_COLUMNS.len() - 1 && CSV_COLUMNS.starts_with(&names) {
+        Content::Csv { columns: names.len(), has_commas: first_line.contains(',') }
+    } else if first_line.starts_with('{') && has_key("address") && has_key("channels") && has_key("time") {
+        Content::JsonLines
+    } else {
+        Content::Foreign(
+            "is not a daqwire log: its first line is neither the CSV header nor a line of readings",
+        )
+    }
 }

@@ -1,15 +1,16 @@
 mod typed;
 
 use clap::ValueEnum;
-use daqwire::{Client, Node};
+use daqwire::{Client, Node, Protocol};
 use daqwire_bus::parse_switch;
 use serde_json::{Value as Json, json};
 use typed::{Type, WordOrder};
 
 use crate::failure::{Failure, Outcome};
+use crate::idle::refuse_if;
 use crate::options::Target;
 use crate::records::json_line;
-use crate::text::{print, print_table};
+use crate::text::{note, print, print_table};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -45,7 +46,7 @@ pub struct Arguments {
     #[arg(value_name = "ADDRESS", value_parser = parse_word, help_heading = None)]
     start: u16,
     /// How many values to read [default: 1], or the values to write
-    #[arg(value_name = "COUNT|VALUE", value_delimiter = ',', help_heading = None)]
+    #[arg(value_name = "COUNT|VALUE", help_heading = None)]
     values: Vec<String>,
 }
 
@@ -71,10 +72,8 @@ fn parse_word(text: &str) -> Result<u16, String> {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    if arguments.kind.is_some() && matches!(arguments.table, Table::Coils | Table::Discrete) {
-        return Err(Failure::usage("--as is for registers; coils and discrete inputs are 0 or 1"));
-    }
-    arguments.target.connect(|client, member| {
+    arguments.refuse_idle_options()?;
+    arguments.target.connect_over_modbus(|client, member| {
         let node = member.module().node();
         match arguments.action {
             Action::Read => arguments.read(client, node),
@@ -84,15 +83,62 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 impl Arguments {
+    fn refuse_idle_options(&self) -> Outcome {
+        if self.kind.is_some() && matches!(self.table, Table::Coils | Table::Discrete) {
+            return Err(Failure::usage("--as is for registers; coils and discrete inputs are 0 or 1"));
+        }
+        let is_one_word = self.kind.unwrap_or_default().registers() == 1;
+        let is_swapped = matches!(self.word_order, WordOrder::Little);
+        refuse_if(
+            is_one_word && is_swapped,
+            "--word-order",
+            "it is for values of several registers, as with --as f32",
+        )?;
+
+        let is_ascii = self.target.module.protocol == Some(Protocol::Ascii);
+        refuse_if(
+            is_ascii,
+            "--protocol ascii",
+            "`modbus` speaks RTU or Modbus TCP, and `send` the modules' ASCII",
+        )?;
+        self.target.refuse_range("modbus")?;
+        match self.action {
+            Action::Read => refuse_if(self.multiple, "--multiple", "it is for writes"),
+            Action::Write => {
+                self.target.refuse_retries("a write is never repeated, as a register may stand for a command")
+            }
+        }
+    }
+
+    /// The values to write, which are separated by spaces or commas.
+    fn values(&self) -> Vec<&str> {
+        self.values.iter().flat_map(|list| list.split(',')).collect()
+    }
+
+    /// A comma has always separated values here, but between two whole numbers it may be meant as a decimal one.
+    fn warn_of_decimal_commas(&self) {
+        let is_whole = |text: &str| text.parse::<i64>().is_ok();
+        for list in self.values.iter().filter(|_| matches!(self.kind, Some(Type::F32 | Type::F64))) {
+            if let Some((first, second)) =
+                list.split_once(',').filter(|&(first, second)| is_whole(first) && is_whole(second))
+            {
+                note!(
+                    "warning: {list} is written as two values, {first} and {second}; one value is {first}.{second}"
+                );
+            }
+        }
+    }
+
     fn read(&self, client: &mut Client, node: Node) -> Outcome {
         let (start, kind) = (self.start, self.kind.unwrap_or_default());
-        let count = match &self.values[..] {
+        let values = match self.values()[..] {
             [] => 1,
-            [count] => parse_word(count).map_err(Failure::usage)?.saturating_mul(kind.registers() as u16),
+            [count] => parse_word(count).map_err(Failure::usage)?,
             _ => return Err(Failure::usage("a read takes one count")),
         };
+        let count = values.saturating_mul(kind.registers() as u16);
         let of_words = |words: &[u16]| {
-            words.chunks(kind.registers()).map(|words| kind.decode(words, self.word_order)).collect()
+            words.chunks_exact(kind.registers()).map(|words| kind.decode(words, self.word_order)).collect()
         };
         let of_bits = |bits: &[bool]| bits.iter().map(|&bit| u8::from(bit).to_string()).collect();
         let values: Vec<String> = match self.table {
@@ -112,13 +158,14 @@ impl Arguments {
 
     fn write(&self, client: &mut Client, node: Node) -> Outcome {
         let (start, kind) = (self.start, self.kind.unwrap_or_default());
+        let values = self.values();
+        self.warn_of_decimal_commas();
         match self.table {
-            _ if self.values.is_empty() => return Err(Failure::usage("a write needs at least one value")),
+            _ if values.is_empty() => return Err(Failure::usage("a write needs at least one value")),
             Table::Input | Table::Discrete => {
                 return Err(Failure::usage("only holding registers and coils can be written"));
             }
-            Table::Holding => match &self
-                .values
+            Table::Holding => match &values
                 .iter()
                 .map(|text| kind.encode(text, self.word_order))
                 .collect::<Outcome<Vec<_>>>()?
@@ -128,14 +175,14 @@ impl Arguments {
                 words => client.run(node.write_multiple_registers(start, words))?,
             },
             Table::Coils => {
-                match &self.values.iter().map(|text| parse_switch(text)).collect::<Result<Vec<_>, _>>()?[..] {
+                match &values.iter().map(|text| parse_switch(text)).collect::<Result<Vec<_>, _>>()?[..] {
                     &[bit] if !self.multiple => client.run(node.write_single_coil(start, bit))?,
                     bits => client.run(node.write_multiple_coils(start, bits))?,
                 }
             }
         }
         if self.json {
-            print(json_line(&json!({"written": self.values.len()})))?;
+            print(json_line(&json!({"written": values.len()})))?;
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! Numbers as registers hold them and as people write them.
 
+use std::str::FromStr;
+
 use clap::ValueEnum;
 
 use crate::failure::{Failure, Outcome};
@@ -45,6 +47,15 @@ pub fn integer(text: &str) -> Option<i64> {
         .ok()
 }
 
+fn float<T: FromStr>(text: &str) -> Option<T> {
+    text.trim().parse().ok()
+}
+
+/// Whether a number has no digit but 0 before its exponent.
+fn is_zero(text: &str) -> bool {
+    !text.chars().take_while(|mark| !matches!(mark, 'e' | 'E')).any(|digit| matches!(digit, '1'..='9'))
+}
+
 impl Type {
     pub fn registers(self) -> usize {
         match self {
@@ -75,12 +86,13 @@ impl Type {
             Self::U16 => within(0, u16::MAX.into()),
             Self::I32 => within(i32::MIN.into(), i32::MAX.into()),
             Self::U32 => within(0, u32::MAX.into()),
-            Self::F32 => text
-                .parse::<f32>()
-                .ok()
-                .filter(|number| number.is_finite())
+            // A number that is too small for the type would be written as 0.
+            Self::F32 => float::<f32>(text)
+                .filter(|number| number.is_finite() && (*number != 0.0 || is_zero(text)))
                 .map(|number| number.to_bits().into()),
-            Self::F64 => text.parse::<f64>().ok().filter(|number| number.is_finite()).map(f64::to_bits),
+            Self::F64 => float::<f64>(text)
+                .filter(|number| number.is_finite() && (*number != 0.0 || is_zero(text)))
+                .map(f64::to_bits),
         };
         let name = format!("{self:?}").to_lowercase();
         let bits = bits.ok_or(

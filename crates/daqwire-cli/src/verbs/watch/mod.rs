@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             .with_hint("send it to a file, with 2>trace.txt"));
     }
     let (stop, board) = (Stop::on_signals()?, Board::default());
-    let interval = Duration::from_millis(arguments.poll.interval.unwrap_or(250));
+    let interval = arguments.poll.interval.unwrap_or(Duration::from_millis(250));
     arguments.target.connect_with(arguments.poll.bus.as_deref(), Options::new(), |connection| {
         let mut terminal = ratatui::try_init()?;
         let (polled, shown) = thread::scope(|scope| {

@@ -136,6 +136,8 @@ fn heading(report: &Report, standing: &Standing) -> Line<'static> {
     let mut spans = vec![format!("{model} at {}", both_forms(address)).bold()];
     spans.push(format!("  errors {errors}").fg(if errors == 0 { Color::DarkGray } else { Color::Yellow }));
     spans.extend(report.alarm.map(alarm));
+    spans
+        .extend(report.module.model_mismatch().map(|mismatch| format!("  wrong model? {mismatch}").yellow()));
     spans.extend(report.error.as_ref().map(|error| format!("  {}", printable(&error.to_string())).red()));
     spans.into()
 }

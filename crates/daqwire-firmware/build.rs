@@ -1,0 +1,9 @@
+//! Gives each image its linker script.
+
+fn main() {
+    for image in ["module", "poller", "no-panic"] {
+        println!("cargo::rustc-link-arg-bin={image}=-Tlink.x");
+    }
+    println!("cargo::rustc-link-arg-bin=rtu-minimal=-Tminimal.x");
+    println!("cargo::rerun-if-changed=minimal.x");
+}

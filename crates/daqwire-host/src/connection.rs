@@ -1,0 +1,122 @@
+//! When to open the port or the connection anew.
+
+use daqwire_rtu::Instant;
+
+const FIRST_BACK_OFF_MICROS: u32 = 50_000;
+const LONGEST_BACK_OFF_MICROS: u32 = 1_000_000;
+/// Each new connection that does not help doubles the silences before the next, at most so many times.
+const MOST_DOUBLINGS: u8 = 2;
+/// After so many requests on a connection each, the host tries again whether one will carry two.
+const DIALS_BEFORE_REUSE: u8 = u8::MAX;
+
+/// What a host knows of its port or connection.
+#[derive(Clone, Debug)]
+pub(crate) struct Connection {
+    /// Whether it crosses a network, where it can fall mute without being closed.
+    is_network: bool,
+    /// When to connect again, while there is no connection.
+    dial_at: Option<Instant>,
+    /// When it was opened. `None` until the host is told the time.
+    opened_at: Option<Instant>,
+    back_off_micros: u32,
+    /// How many replies it has brought.
+    replies: u8,
+    /// How many attempts in a row have met silence.
+    silences: u8,
+    /// How many connections have been given up as mute since that last helped.
+    redials: u8,
+    /// The address whose silence caused the latest of those.
+    silent_address: Option<u8>,
+    /// Set while the peer is known to close after each reply: how many more reads get a connection of their own.
+    dials_before_reuse: Option<u8>,
+}
+
+impl Connection {
+    pub(crate) const fn new(is_network: bool) -> Self {
+        Self {
+            is_network,
+            dial_at: None,
+            opened_at: None,
+            back_off_micros: 0,
+            replies: 0,
+            silences: 0,
+            redials: 0,
+            silent_address: None,
+            dials_before_reuse: None,
+        }
+    }
+
+    /// Returns when to connect, if the request that is due needs a new connection.
+    pub(crate) fn poll_dial(&mut self, now: Instant, is_repeatable: bool) -> Option<Instant> {
+        // A request that is sent while the peer closes is lost, so only one that can be repeated may try its luck.
+        if let Some(dials) = self.dials_before_reuse
+            && self.has_brought_replies()
+            && (dials > 0 || !is_repeatable)
+        {
+            self.dials_before_reuse = Some(dials.saturating_sub(1));
+            self.close(now);
+        }
+        self.dial_at
+    }
+
+    /// Returns when the connection was opened, which is `now` if that is not known yet.
+    pub(crate) fn opened_at(&mut self, now: Instant) -> Instant {
+        *self.opened_at.get_or_insert(now)
+    }
+
+    pub(crate) fn has_brought_replies(&self) -> bool {
+        self.replies > 0
+    }
+
+    pub(crate) fn handle_connect(&mut self) {
+        self.dial_at = None;
+        self.opened_at = None;
+        self.replies = 0;
+        self.silences = 0;
+    }
+
+    /// Notes that the connection has failed, or could not be made.
+    pub(crate) fn handle_loss(&mut self, now: Instant) {
+        if self.is_network && self.replies == 1 {
+            self.dials_before_reuse = Some(DIALS_BEFORE_REUSE);
+        }
+        self.close(now.after_micros(self.back_off_micros));
+        self.back_off_micros =
+            self.back_off_micros.saturating_mul(2).clamp(FIRST_BACK_OFF_MICROS, LONGEST_BACK_OFF_MICROS);
+    }
+
+    /// Gives the connection up, and has a new one made at `dial_at`.
+    pub(crate) fn close(&mut self, dial_at: Instant) {
+        self.dial_at = Some(dial_at);
+        self.replies = 0;
+    }
+
+    pub(crate) fn handle_reply(&mut self, address: u8) {
+        self.replies = self.replies.saturating_add(1);
+        self.silences = 0;
+        self.back_off_micros = 0;
+        if self.replies > 1 {
+            self.dials_before_reuse = None;
+        }
+        // A reply from any other address only shows that the silent module is dead, and the connection was sound.
+        if self.silent_address == Some(address) {
+            self.redials = 0;
+        }
+    }
+
+    /// Notes an attempt without a reply, and gives the connection up after `redial_after` of those in a row.
+    pub(crate) fn handle_silence(&mut self, now: Instant, address: u8, redial_after: u8) {
+        if !self.is_network || redial_after == 0 {
+            return;
+        }
+        self.silences = self.silences.saturating_add(1);
+
+        // Where nothing has answered yet, a wrong address is likelier than a mute connection, so it gets one more try.
+        let limit = redial_after.saturating_mul(1 << self.redials.min(MOST_DOUBLINGS));
+        if self.silences >= limit.saturating_add(u8::from(!self.has_brought_replies())) {
+            self.redials = self.redials.saturating_add(1);
+            self.silent_address = Some(address);
+            self.close(now);
+        }
+    }
+}
