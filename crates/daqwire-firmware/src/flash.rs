@@ -68,15 +68,15 @@ impl Flash {
             );
         }
         // A worn page must not get its header, or it would hide the good one.
-// SAFETY: the bytes are inside the page, which is not written while they are borrowed.
-let written = unsafe { slice::from_raw_parts((page + HEADER_LEN) as *const u8, bytes.len()) };
-if written.iter().eq(bytes) {
-    let header = u32::from(sequence) << 16 | bytes.len() as u32;
-    self.program(page, header);
-    self.program(page + 4, !header);
-}
-self.0.config.write(|w| w.wen().ren());
-self.load().iter().eq(bytes)
+        // SAFETY: the bytes are inside the page, which is not written while they are borrowed.
+        let written = unsafe { slice::from_raw_parts((page + HEADER_LEN) as *const u8, bytes.len()) };
+        if written.iter().eq(bytes) {
+            let header = u32::from(sequence) << 16 | bytes.len() as u32;
+            self.program(page, header);
+            self.program(page + 4, !header);
+        }
+        self.0.config.write(|w| w.wen().ren());
+        self.load().iter().eq(bytes)
     }
 
     fn program(&mut self, address: usize, word: u32) {

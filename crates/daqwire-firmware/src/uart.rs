@@ -12,39 +12,39 @@ pub struct Uart(UART0);
 
 impl Uart {
     /// Starts the UART at 9600 baud. Start the crystal first.
-///
-/// The order is the reference manual's: the pins are set up and selected while the UART is still disabled.
-pub fn start(uart: UART0, gpio: &GPIO) -> Self {
-    // The idle level, so that the line does not see a start bit.
-    // SAFETY: this is a pin of the chip.
-    gpio.outset.write(|w| unsafe { w.bits(1 << TX) });
-    gpio.pin_cnf[TX as usize].write(|w| w.dir().output());
-    gpio.pin_cnf[RX as usize].write(|w| w.input().connect());
-    // SAFETY: these are pins of the chip.
-    unsafe {
-        uart.pseltxd.write(|w| w.bits(TX));
-        uart.pselrxd.write(|w| w.bits(RX));
+    ///
+    /// The order is the reference manual's: the pins are set up and selected while the UART is still disabled.
+    pub fn start(uart: UART0, gpio: &GPIO) -> Self {
+        // The idle level, so that the line does not see a start bit.
+        // SAFETY: this is a pin of the chip.
+        gpio.outset.write(|w| unsafe { w.bits(1 << TX) });
+        gpio.pin_cnf[TX as usize].write(|w| w.dir().output());
+        gpio.pin_cnf[RX as usize].write(|w| w.input().connect());
+        // SAFETY: these are pins of the chip.
+        unsafe {
+            uart.pseltxd.write(|w| w.bits(TX));
+            uart.pselrxd.write(|w| w.bits(RX));
+        }
+        uart.baudrate.write(|w| w.baudrate().baud9600());
+
+        uart.enable.write(|w| w.enable().enabled());
+        // SAFETY: a task takes any value, and 1 triggers it.
+        unsafe {
+            uart.tasks_starttx.write(|w| w.bits(1));
+            uart.tasks_startrx.write(|w| w.bits(1));
+        }
+        Self(uart)
     }
-    uart.baudrate.write(|w| w.baudrate().baud9600());
 
-    uart.enable.write(|w| w.enable().enabled());
-    // SAFETY: a task takes any value, and 1 triggers it.
-    unsafe {
-        uart.tasks_starttx.write(|w| w.bits(1));
-        uart.tasks_startrx.write(|w| w.bits(1));
+    /// Returns whether an overrun, a framing error or a break has occurred since the last call.
+    fn take_error(&mut self) -> bool {
+        let sources = self.0.errorsrc.read().bits();
+        // SAFETY: writing a 1 clears that source, and these are the bits that were just read.
+        self.0.errorsrc.write(|w| unsafe { w.bits(sources) });
+        sources != 0
     }
-    Self(uart)
-}
 
-/// Returns whether an overrun, a framing error or a break has occurred since the last call.
-fn take_error(&mut self) -> bool {
-    let sources = self.0.errorsrc.read().bits();
-    // SAFETY: writing a 1 clears that source, and these are the bits that were just read.
-    self.0.errorsrc.write(|w| unsafe { w.bits(sources) });
-    sources != 0
-}
-
-/// Returns the next byte if one has come. It ignores the UART's errors, which leaves them to a CRC.
+    /// Returns the next byte if one has come. It ignores the UART's errors, which leaves them to a CRC.
 
     pub fn poll_byte(&mut self) -> Option<u8> {
         (self.0.events_rxdrdy.read().bits() != 0).then(|| {

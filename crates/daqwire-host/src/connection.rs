@@ -6,8 +6,7 @@ const FIRST_BACK_OFF_MICROS: u32 = 50_000;
 const LONGEST_BACK_OFF_MICROS: u32 = 1_000_000;
 /// Each new connection that does not help doubles the silences before the next, at most so many times.
 const MOST_DOUBLINGS: u8 = 2;
-/// After so many requests on a connection each, the host tries again whether one will carry two.
-const DIALS_BEFORE_REUSE: u8 = u8::MAX;
+const FIRST_DIALS_IN_A_ROW: u8 = 8;
 
 /// What a host knows of its port or connection.
 #[derive(Clone, Debug)]
@@ -27,8 +26,10 @@ pub(crate) struct Connection {
     redials: u8,
     /// The address whose silence caused the latest of those.
     silent_address: Option<u8>,
-    /// Set while the peer is known to close after each reply: how many more reads get a connection of their own.
-    dials_before_reuse: Option<u8>,
+    /// Above 0 while the peer seems to close after each reply: how many reads get a connection of their own, before
+    /// one tries whether a connection will carry two. It doubles each time that fails.
+    dials_in_a_row: u8,
+    dials_left: u8,
 }
 
 impl Connection {
@@ -42,18 +43,17 @@ impl Connection {
             silences: 0,
             redials: 0,
             silent_address: None,
-            dials_before_reuse: None,
+            dials_in_a_row: 0,
+            dials_left: 0,
         }
     }
 
     /// Returns when to connect, if the request that is due needs a new connection.
     pub(crate) fn poll_dial(&mut self, now: Instant, is_repeatable: bool) -> Option<Instant> {
         // A request that is sent while the peer closes is lost, so only one that can be repeated may try its luck.
-        if let Some(dials) = self.dials_before_reuse
-            && self.has_brought_replies()
-            && (dials > 0 || !is_repeatable)
-        {
-            self.dials_before_reuse = Some(dials.saturating_sub(1));
+        let is_closing = self.dials_in_a_row > 0 && self.has_brought_replies();
+        if is_closing && (self.dials_left > 0 || !is_repeatable) {
+            self.dials_left = self.dials_left.saturating_sub(1);
             self.close(now);
         }
         self.dial_at
@@ -78,7 +78,8 @@ impl Connection {
     /// Notes that the connection has failed, or could not be made.
     pub(crate) fn handle_loss(&mut self, now: Instant) {
         if self.is_network && self.replies == 1 {
-            self.dials_before_reuse = Some(DIALS_BEFORE_REUSE);
+            self.dials_in_a_row = self.dials_in_a_row.saturating_mul(2).max(FIRST_DIALS_IN_A_ROW);
+            self.dials_left = self.dials_in_a_row;
         }
         self.close(now.after_micros(self.back_off_micros));
         self.back_off_micros =
@@ -96,7 +97,7 @@ impl Connection {
         self.silences = 0;
         self.back_off_micros = 0;
         if self.replies > 1 {
-            self.dials_before_reuse = None;
+            self.dials_in_a_row = 0;
         }
         // A reply from any other address only shows that the silent module is dead, and the connection was sound.
         if self.silent_address == Some(address) {

@@ -31,6 +31,7 @@ impl Counters {
     };
 }
 
+#[cfg_attr(not(target_pointer_width = "64"), inline(never))] // It is long on a small processor.
 pub(crate) fn count(counter: &mut u64) {
     *counter = counter.wrapping_add(1);
 }

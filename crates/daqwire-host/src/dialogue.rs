@@ -66,7 +66,7 @@ pub(crate) fn tolerate<T>(step: Step<T>, kinds: &[ErrorKind]) -> Step<Option<T>>
 }
 
 /// How a transaction ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Outcome<'a> {
     /// A line without checksum and CR, or a PDU.
     Reply(&'a [u8]),
@@ -76,6 +76,18 @@ pub(crate) enum Outcome<'a> {
     /// Silence from the device that was asked, while another reply came.
     Stray(Stray),
     Damaged(Damage),
+}
+
+impl Outcome<'_> {
+    /// Whether both are replies, and say the same.
+    pub(crate) fn is_same_reply(self, other: Outcome<'_>) -> bool {
+        match (self, other) {
+            (Self::Reply(one), Outcome::Reply(other)) => one == other,
+            (Self::Exception(one), Outcome::Exception(other)) => one == other,
+            (Self::Refused, Outcome::Refused) => true,
+            _ => false,
+        }
+    }
 }
 
 /// The outcomes so far, each as a tag, a length and so many bytes.

@@ -1,6 +1,6 @@
 use core::time::Duration;
 
-use daqwire_rtu::Timing;
+use daqwire_rtu::{Instant, Timing};
 
 /// What carries the bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,16 +29,37 @@ impl Link {
     }
 }
 
+/// A length of time. Adding a `Duration` to an instant takes 128-bit arithmetic, which costs a small processor flash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(crate) struct Micros(u64);
+
+impl Micros {
+    pub(crate) const fn from_millis(millis: u32) -> Self {
+        Self((millis as u64).wrapping_mul(1000))
+    }
+
+    const fn of(time: Duration) -> Self {
+        Self(time.as_secs().saturating_mul(1_000_000).saturating_add(time.subsec_micros() as u64))
+    }
+
+    /// The moment so long after `start`.
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))] // It is long on a small processor.
+    pub(crate) const fn after(self, start: Instant) -> Instant {
+        Instant::from_micros(start.micros().saturating_add(self.0))
+    }
+}
+
 /// How long a host waits, and how often it tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]
 pub struct Options {
-    pub(crate) timeout: Duration,
-    guard: Option<Duration>,
-    pub(crate) turnaround: Duration,
-    pub(crate) pause: Duration,
-    pub(crate) connect_delay: Duration,
+    pub(crate) timeout: Micros,
+    guard: Option<Micros>,
+    pub(crate) turnaround: Micros,
+    pub(crate) pause: Micros,
+    pub(crate) connect_delay: Micros,
     pub(crate) retries: u8,
     pub(crate) redial_after: u8,
     pub(crate) echo: bool,
@@ -48,11 +69,11 @@ impl Options {
     /// The defaults.
     pub const fn new() -> Self {
         Self {
-            timeout: Duration::from_millis(300),
+            timeout: Micros::from_millis(300),
             guard: None,
-            turnaround: Duration::from_millis(100),
-            pause: Duration::ZERO,
-            connect_delay: Duration::ZERO,
+            turnaround: Micros::from_millis(100),
+            pause: Micros(0),
+            connect_delay: Micros(0),
             retries: 2,
             redial_after: 2,
             echo: false,
@@ -61,30 +82,30 @@ impl Options {
 
     /// How long a device may take, on top of the time that request and reply need on the line. By default 300 ms.
     pub const fn with_timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
+        Self { timeout: Micros::of(timeout), ..self }
     }
 
     /// How long after a timeout a late reply is still waited for and discarded, so that it cannot pass for the
     /// answer to the next request. By default one more timeout.
     pub const fn with_guard(self, guard: Duration) -> Self {
-        Self { guard: Some(guard), ..self }
+        Self { guard: Some(Micros::of(guard)), ..self }
     }
 
     /// How long devices get to carry out a broadcast. By default 100 ms.
     pub const fn with_turnaround(self, turnaround: Duration) -> Self {
-        Self { turnaround, ..self }
+        Self { turnaround: Micros::of(turnaround), ..self }
     }
 
     /// Sets the least silence between a reply and the next request, for devices that are deaf after answering. By
     /// default there is only the t3.5 of a serial line.
     pub const fn with_pause(self, pause: Duration) -> Self {
-        Self { pause, ..self }
+        Self { pause: Micros::of(pause), ..self }
     }
 
     /// Sets how long to wait after opening a port or a connection, for devices that are deaf at first. By default
     /// there is no wait.
     pub const fn with_connect_delay(self, connect_delay: Duration) -> Self {
-        Self { connect_delay, ..self }
+        Self { connect_delay: Micros::of(connect_delay), ..self }
     }
 
     /// Sets after how many unanswered requests in a row a TCP connection counts as mute, and is made anew. The default
@@ -108,7 +129,7 @@ impl Options {
         Self { echo, ..self }
     }
 
-    pub(crate) fn guard(&self) -> Duration {
+    pub(crate) fn guard(&self) -> Micros {
         self.guard.unwrap_or(self.timeout)
     }
 }

@@ -1,8 +1,7 @@
-use core::time::Duration;
-
 use daqwire_model::ascii::Checksum;
 use daqwire_rtu::pdu::Length;
 
+use crate::options::Micros;
 use crate::receive::Framing;
 
 /// Tells a vendor's response's length from its first bytes.
@@ -69,7 +68,7 @@ pub(crate) enum Expect {
     },
     Mbap,
     /// Only a pause, which is the turnaround time if `None`.
-    Nothing(Option<Duration>),
+    Nothing(Option<Micros>),
 }
 
 /// The request under way.

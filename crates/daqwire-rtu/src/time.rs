@@ -19,6 +19,7 @@ impl Instant {
 
     /// So many microseconds later.
     #[must_use]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))] // It is long on a small processor.
     pub const fn after_micros(self, micros: u32) -> Self {
         Self(self.0.saturating_add(micros as u64))
     }

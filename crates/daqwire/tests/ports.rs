@@ -57,6 +57,27 @@ mod pty {
     }
 
     #[test]
+    fn a_port_is_set_up_whatever_the_last_program_left() {
+        use rustix::termios::{ControlModes, InputModes, OptionalActions, tcgetattr, tcsetattr};
+
+        let folder = tempfile::tempdir().unwrap();
+        let link = folder.path().join("pty");
+        let (_simulator, endpoint) = plugged_in(&link);
+        let flags = rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY;
+        let port = rustix::fs::open(&link, flags, rustix::fs::Mode::empty()).unwrap();
+
+        let mut left = tcgetattr(&port).unwrap();
+        left.control_modes -= ControlModes::CLOCAL;
+        left.input_modes = InputModes::IGNPAR;
+        tcsetattr(&port, OptionalActions::Now, &left).unwrap();
+
+        let _client = Client::open(endpoint).unwrap();
+        let set = tcgetattr(&port).unwrap();
+        assert!(set.control_modes.contains(ControlModes::CLOCAL | ControlModes::CREAD));
+        assert_eq!(set.input_modes & (InputModes::INPCK | InputModes::IGNPAR), InputModes::INPCK);
+    }
+
+    #[test]
     fn a_port_that_cannot_serve_is_refused_with_the_cause() {
         let folder = tempfile::tempdir().unwrap();
         let (_simulator, endpoint) = plugged_in(&folder.path().join("pty"));

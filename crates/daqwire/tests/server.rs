@@ -149,3 +149,41 @@ fn a_server_that_goes_away_is_an_error_until_it_is_back() {
     let _serving = lone().listen_modbus_tcp(address).unwrap();
     assert_eq!(client.run(read()).unwrap()[0], 7);
 }
+
+#[test]
+fn a_device_that_its_owner_holds_does_not_stop_the_others_over_rtu() {
+    let held = table(100);
+    let serving = lone().with_device(2, held.clone()).listen_tcp("127.0.0.1:0").unwrap();
+    let mut client = Client::open(format!("tcp://{}", serving.address())).unwrap();
+
+    let _owner = held.lock().unwrap();
+    assert_eq!(client.run(Node::new(1).read_holding_registers(7, 1)).unwrap()[..], [7]);
+}
+
+/// Stopping and continuing a process interrupts each of its reads that has a timeout.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_does_not_make_a_client_look_idle() {
+    use std::process::Command;
+
+    // The signals would disturb the other tests, so this one runs itself in a process of its own.
+    if std::env::var_os("DAQWIRE_ALONE").is_none() {
+        let mut alone = Command::new(std::env::current_exe().unwrap());
+        alone.args(["--exact", "a_signal_does_not_make_a_client_look_idle"]).env("DAQWIRE_ALONE", "1");
+        let output = alone.output().unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        return assert!(report.contains("1 passed"), "{report}");
+    }
+
+    let over_mbap = lone().listen_modbus_tcp("127.0.0.1:0").unwrap();
+    let over_rtu = lone().listen_tcp("127.0.0.1:0").unwrap();
+    let (mbap_client, mut rtu_client) = (socket(over_mbap.address()), socket(over_rtu.address()));
+    for _ in 0..3 {
+        assert!(is_served(&mbap_client, &READ_7));
+        rtu_client.write_all(&[1, 3, 0, 0, 0, 1, 0x84, 0x0A]).unwrap();
+        rtu_client.read_exact(&mut [0; 7]).unwrap();
+
+        let script = format!("sleep 0.05; kill -STOP {0}; sleep 0.05; kill -CONT {0}", std::process::id());
+        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    }
+}

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use daqwire::host::{Identity, Link};
-use daqwire::{Checksum, ErrorKind, Model, Module, Options, Protocol};
+use daqwire::{Checksum, Endpoint, ErrorKind, Model, Module, Options, Protocol};
 use daqwire_bus::Scan;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
@@ -45,13 +45,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let addresses =
         wanted.address.map_or_else(|| numbers(&arguments.addresses), |address| Ok(vec![address]))?;
     let bauds = arguments.bauds.as_deref().map(parse_bauds).transpose()?;
+    let is_modbus_tcp =
+        arguments.target.endpoint.parse().is_ok_and(|endpoint: Endpoint| endpoint.link() == Link::ModbusTcp);
+    refuse_if(bauds.is_some() && is_modbus_tcp, "--bauds", "a gateway sets its line's rate itself")?;
+
     arguments.target.connect_with(None, Options::new().with_timeout(TIMEOUT), |connection| {
         let endpoint = connection.client.endpoint().clone();
-        refuse_if(
-            bauds.is_some() && endpoint.link() == Link::ModbusTcp,
-            "--bauds",
-            "a gateway sets its line's rate itself",
-        )?;
         let mut bauds = bauds.unwrap_or(Vec::from_iter(connection.members[0].baud));
         if !endpoint.is_serial() && bauds.len() > 1 {
             note!("note: only a serial port's rate can be set from here, so one pass is made");

@@ -134,3 +134,29 @@ impl Drop for Running {
         self.child.wait().unwrap();
     }
 }
+
+/// A pty of 80 by 24 characters for a command to run in.
+#[cfg(target_os = "linux")]
+pub struct Terminal {
+    pub master: std::fs::File,
+}
+
+#[cfg(target_os = "linux")]
+impl Terminal {
+    pub fn new() -> Self {
+        use rustix::pty::{OpenptFlags, grantpt, openpt, unlockpt};
+        use rustix::termios::{Winsize, tcsetwinsize};
+
+        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
+        tcsetwinsize(&master, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        Self { master: master.into() }
+    }
+
+    pub fn slave(&self) -> std::os::fd::OwnedFd {
+        use rustix::fs::{Mode, OFlags};
+
+        let name = rustix::pty::ptsname(&self.master, Vec::new()).unwrap();
+        rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap()
+    }
+}

@@ -3,8 +3,11 @@
 
 mod commission;
 mod debug;
+mod field;
 mod harness;
 mod log;
+#[cfg(target_os = "linux")]
+mod options;
 mod read;
 mod sim;
 #[cfg(target_os = "linux")]

@@ -1,11 +1,6 @@
-use std::fs::File;
 use std::io::{Read, Write};
 
-use rustix::fs::{Mode, OFlags};
-use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{Winsize, tcsetwinsize};
-
-use crate::harness::{Desk, Running};
+use crate::harness::{Desk, Running, Terminal};
 
 const BUS: &str = r#"
 [[module]]
@@ -26,24 +21,19 @@ fn it_shows_values_charts_alarms_and_errors_on_80_by_24() {
     desk.run("alarm ./pty --address 0 --set high=500 --set mode=momentary").ok();
     desk.run("watch ./pty").fails(2, "needs a terminal");
 
-    let mut master = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
-    rustix::io::fcntl_setfd(&master, rustix::io::FdFlags::CLOEXEC).unwrap();
-    grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
-    tcsetwinsize(&master, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-    let slave = || {
-        rustix::fs::open(
-            ptsname(&master, Vec::new()).unwrap(),
-            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
-            Mode::empty(),
-        )
-        .unwrap()
-    };
+    let terminal = Terminal::new();
     // Out of any terminal that runs the tests, whose size would count in place of this one.
     let mut detached = std::process::Command::new("setsid");
     detached
         .arg(env!("CARGO_BIN_EXE_daqwire"))
         .args("watch ./pty --bus bus.toml --interval 20 --retries 0".split(' '));
-    let child = { detached }.current_dir(desk.0.path()).stdin(slave()).stdout(slave()).spawn().unwrap();
+    let child = { detached }
+        .current_dir(desk.0.path())
+        .stdin(terminal.slave())
+        .stdout(terminal.slave())
+        .spawn()
+        .unwrap();
+    let mut master = terminal.master;
     let mut watch = Running { child, lines: None, endpoints: Vec::new() };
 
     let (mut terminal, mut buffer) = (vt100::Parser::new(24, 80, 0), [0; 4096]);

@@ -54,8 +54,8 @@ impl ModuleBoard for Microbit {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     let chip = peripherals();
-start_crystal(chip.CLOCK);
-let uart = Uart::start(chip.UART0, &chip.GPIO);
+    start_crystal(chip.CLOCK);
+    let uart = Uart::start(chip.UART0, &chip.GPIO);
     let board = Microbit {
         pins: Pins::start(chip.GPIO),
         clock: Clock::start(chip.TIMER0),

@@ -99,6 +99,9 @@ fn device() {
     let (device, serial) = (any::<&mut Device>, any::<&mut SerialSide>);
     keep!(Settings::from_bytes(any(), any()), Device::new(any::<&Model>()), device().power_up(any(), any()));
     device().handle_conversion(any(), |_, _| any());
+    serial().handle_line_error(any());
+    serial().handle_store_failure(device());
+    keep!(device().restore(any(), any()), models::from_label(any()), any::<&Model>().check());
     keep!(serial().handle_bytes(any(), device(), any()), serial().poll_output(any(), device()));
     keep!(pdu::serve(&mut device().tcp_handler(), any(), any()));
 }
@@ -109,6 +112,9 @@ fn drive(operation: impl Operation) {
     host().handle_bytes(black_box(task), any(), any());
     keep!(host().poll_output(black_box(task), any()));
     host().handle_disconnect(any());
+    host().handle_line_error(any());
+    host().handle_connect_at(any());
+    keep!(host().quiet_at());
 }
 
 fn host() {

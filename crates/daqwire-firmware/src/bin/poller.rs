@@ -39,11 +39,10 @@ impl Board for Microbit {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     let chip = peripherals();
-start_crystal(chip.CLOCK);
-let uart = Uart::start(chip.UART0, &chip.GPIO);
+    start_crystal(chip.CLOCK);
+    let uart = Uart::start(chip.UART0, &chip.GPIO);
     let board = Microbit { pins: Pins::start(chip.GPIO), clock: Clock::start(chip.TIMER0) };
-    let (mut port, mut host) =
-        (Port::new(uart, board), Host::new(Link::serial(9600), Options::new()));
+    let (mut port, mut host) = (Port::new(uart, board), Host::new(Link::serial(9600), Options::new()));
     let module = Module::of(&models::SYAD08A).with_range(Range::MA_4_20);
     loop {
         let next = port.board.now().after_micros(100_000);

@@ -46,8 +46,8 @@ extern "C" fn halt() -> ! {
 extern "C" fn reset() -> ! {
     let chip = peripherals();
     start_crystal(chip.CLOCK);
-let mut uart = Uart::start(chip.UART0, &chip.GPIO);
-let mut clock = Clock::start(chip.TIMER0);
+    let mut uart = Uart::start(chip.UART0, &chip.GPIO);
+    let mut clock = Clock::start(chip.TIMER0);
     let (mut server, mut table) = (Server::new(1, const { Timing::new(9600, 10) }), Table([0; 32]));
     let mut received = None;
     loop {

@@ -10,11 +10,28 @@ use daqwire_rtu::pdu::Exception;
 use super::{Action, Host, Script, State};
 use crate::dialogue::Outcome;
 
+use crate::options::Micros;
 use crate::receive::{Content, Framing, Heard};
 use crate::{Damage, Stray};
 
 /// How much longer a request stays open after exception 05, by which a device says that it is working on it.
-const ACKNOWLEDGED_MICROS: u32 = 1_000_000;
+const AFTER_ACKNOWLEDGE: Micros = Micros::from_millis(1000);
+
+/// What has come since the latest request was sent, and has been no line or frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Noise {
+    bytes: usize,
+    has_line_error: bool,
+}
+
+impl Noise {
+    pub(super) const NONE: Self = Self { bytes: 0, has_line_error: false };
+
+    /// Whether it is as long as the shortest frame. Less is what a driver's switching leaves on the line.
+    pub(super) const fn could_be_frame(self) -> bool {
+        self.bytes >= 4
+    }
+}
 
 /// One try at getting the reply to a request.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +40,7 @@ pub(super) struct Attempt {
     pub(super) deadline: Instant,
     /// Whether the receiver has been told of the idle gap after the latest byte.
     pub(super) has_seen_gap: bool,
-    /// Bytes that were no part of an echo or of others' traffic.
-    pub(super) unexplained: usize,
+
     pub(super) damage: Option<Damage>,
     pub(super) stray: Option<Stray>,
     pub(super) is_acknowledged: bool,
@@ -49,7 +65,7 @@ impl Attempt {
             sent_at,
             deadline,
             has_seen_gap: false,
-            unexplained: 0,
+
             damage: None,
             stray: None,
             is_acknowledged: false,
@@ -87,6 +103,9 @@ impl Host {
         if has_unread_frames && now >= gap {
             self.state = State::Awaiting(Attempt { has_seen_gap: true, ..attempt });
             self.process_frames(now, Framing::Rtu, true, script);
+        } else if !attempt.is_void && self.may_have_missed_request(now) {
+            let damage = if self.noise.has_line_error { Damage::Uart } else { Damage::AnotherMaster };
+            self.void_attempt(attempt.held.map(|_| damage));
         } else if let Some(held) = attempt.held {
             self.accept(now, held, script);
         } else {
@@ -95,9 +114,17 @@ impl Host {
         None
     }
 
+    /// Whether the noise may have been another master's request, which a module has understood and this host has not.
+    pub(super) fn may_have_missed_request(&self, now: Instant) -> bool {
+        let framing = self.question.terms.framing();
+        let is_likely = self.noise.has_line_error || self.other_master.is_near(now, framing);
+        is_likely && self.noise.could_be_frame() && !self.receiver.is_mbap()
+    }
+
     /// Takes a parity, framing or overrun error from the UART. The line or frame that it hits counts as damaged.
     pub fn handle_line_error(&mut self, now: Instant) {
         self.note_activity(now, 1);
+        self.noise.has_line_error = true;
         if let State::Awaiting(attempt) = &mut self.state
             && self.receiver.is_in_reply(&self.question)
         {
@@ -132,12 +159,10 @@ impl Host {
 
     fn note_activity(&mut self, now: Instant, bytes: usize) {
         self.last_byte = Some(now);
+        self.noise.bytes = self.noise.bytes.saturating_add(bytes);
         match &mut self.state {
             State::Due { drained, .. } => *drained = false,
-            State::Awaiting(attempt) => {
-                attempt.unexplained = attempt.unexplained.saturating_add(bytes);
-                attempt.has_seen_gap = false;
-            }
+            State::Awaiting(attempt) => attempt.has_seen_gap = false,
             _ => {}
         }
     }
@@ -163,7 +188,9 @@ impl Host {
             let Some(Heard { len, content }) = self.receiver.poll(framing, awaited, after_gap) else {
                 return;
             };
-            let is_own_framing = self.question.terms.framing() == Some(framing);
+            if !matches!(content, Content::Damaged(_) | Content::Noise) {
+                self.noise.bytes = self.noise.bytes.saturating_sub(len);
+            }
 
             let State::Awaiting(attempt) = &mut self.state else {
                 match content {
@@ -173,12 +200,9 @@ impl Host {
                 }
                 continue;
             };
-            if is_own_framing && !matches!(content, Content::Reply { .. } | Content::Damaged(_)) {
-                attempt.unexplained = attempt.unexplained.saturating_sub(len);
-            }
 
             match content {
-                Content::Ignored => {}
+                Content::Echo | Content::Noise => {}
                 Content::OtherRequest(address) => self.overhear_request(now, framing, address),
                 Content::OtherReply(address) => self.overhear_reply(now, framing, address),
                 Content::OtherTransaction(stray) => attempt.stray = Some(stray),
@@ -191,7 +215,7 @@ impl Host {
                 }
                 Content::Reply { outcome: Outcome::Exception(Exception::ACKNOWLEDGE), .. } => {
                     if !attempt.is_acknowledged {
-                        attempt.deadline = attempt.deadline.after_micros(ACKNOWLEDGED_MICROS);
+                        attempt.deadline = AFTER_ACKNOWLEDGE.after(attempt.deadline);
                     }
                     attempt.is_acknowledged = true;
                 }
@@ -203,7 +227,7 @@ impl Host {
                         let first_was_echo =
                             matches!(first, Some(Outcome::Reply(pdu)) if self.question.has_rtu_pdu(pdu));
                         if !first_was_echo {
-                            if could_be_anothers && first != Some(outcome) {
+                            if could_be_anothers && !first.is_some_and(|first| first.is_same_reply(outcome)) {
                                 self.other_master.handle_sign(now, framing);
                                 self.void_attempt(Some(Damage::AnotherMaster));
                             }
@@ -228,9 +252,9 @@ impl Host {
     }
 
     /// Takes note of a request that this host has not sent.
-    #[expect(clippy::arithmetic_side_effects, reason = "adding to an instant saturates")]
+
     fn overhear_request(&mut self, now: Instant, framing: Framing, address: Option<u8>) {
-        let answered_by = self.end_of_guard(now + self.options.timeout);
+        let answered_by = self.end_of_exchange(now);
         self.other_master.handle_request(now, framing, address, answered_by);
 
         let terms = self.question.terms;

@@ -15,7 +15,7 @@ mod send;
 
 use daqwire_rtu::{Instant, Timing};
 
-use self::listen::Attempt;
+use self::listen::{Attempt, Noise};
 use self::retry::Tries;
 use crate::connection::Connection;
 use crate::counters::count;
@@ -104,6 +104,7 @@ pub struct Host {
     /// Tells the running task from those that it has replaced.
     ticket: u32,
     tries: Tries,
+    noise: Noise,
     last_byte: Option<Instant>,
     last_reply: Option<Instant>,
     /// A module that may be deaf after a change, and until when.
@@ -129,6 +130,7 @@ impl Host {
             state: State::Ended(None),
             ticket: 0,
             tries: Tries::new(0),
+            noise: Noise::NONE,
             last_byte: None,
             last_reply: None,
             resting: None,
@@ -277,9 +279,13 @@ impl Host {
         }
     }
 
-    #[expect(clippy::arithmetic_side_effects, reason = "adding to an instant saturates")]
     fn end_of_guard(&self, deadline: Instant) -> Instant {
-        deadline + self.options.guard()
+        self.options.guard().after(deadline)
+    }
+
+    /// When no reply can come any more to a request that is sent at `start`.
+    fn end_of_exchange(&self, start: Instant) -> Instant {
+        self.end_of_guard(self.options.timeout.after(start))
     }
 
     fn t35_micros(&self) -> u32 {

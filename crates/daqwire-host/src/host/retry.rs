@@ -1,21 +1,18 @@
 //! How an attempt ends: with a reply for the script, with a retry, or with the request's failure.
 
-use core::time::Duration;
-
 use daqwire_rtu::Instant;
 use daqwire_rtu::pdu::Exception;
 
-use super::listen::{Attempt, Held};
+use super::listen::{Attempt, Held, Noise};
 use super::{Host, Script, State};
 use crate::counters::count;
 use crate::dialogue::Outcome;
+use crate::options::Micros;
 use crate::question::Expect;
 use crate::{Damage, Error, Link};
 
-/// Fewer stray bytes than this are what a driver's switching leaves on the line, not a damaged reply.
-const NOISE_BYTES: usize = 4;
 /// A busy device is left alone for the guard time, and at least for this long.
-const LEAST_WAIT_WHEN_BUSY: Duration = Duration::from_millis(100);
+const LEAST_WAIT_WHEN_BUSY: Micros = Micros::from_millis(100);
 
 /// What the attempts at one request have in common.
 #[derive(Clone, Copy, Debug)]
@@ -24,13 +21,21 @@ pub(super) struct Tries {
     pub(super) is_retry: bool,
     /// Whether a connection has been asked for since the last attempt.
     pub(super) has_dialled: bool,
+    /// Whether the next attempt has already been put off because of noise.
+    pub(super) has_waited_out_noise: bool,
     /// What to report if no attempt succeeds. Anything that came says more than a later silence.
     failure: Outcome<'static>,
 }
 
 impl Tries {
     pub(super) const fn new(retries: u8) -> Self {
-        Self { retries_left: retries, is_retry: false, has_dialled: false, failure: Outcome::Silence }
+        Self {
+            retries_left: retries,
+            is_retry: false,
+            has_dialled: false,
+            has_waited_out_noise: false,
+            failure: Outcome::Silence,
+        }
     }
 }
 
@@ -68,10 +73,10 @@ impl Host {
     }
 
     /// Ends an attempt that a busy device or a gateway has put off.
-    #[expect(clippy::arithmetic_side_effects, reason = "adding to an instant saturates")]
+
     fn ask_later(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
         // Some devices send the data after all, and it must not pass for the answer to another request.
-        let later = now + self.options.guard().max(LEAST_WAIT_WHEN_BUSY);
+        let later = self.options.guard().max(LEAST_WAIT_WHEN_BUSY).after(now);
         self.start_guard(Some(self.question.terms.address), later);
 
         self.tries.failure = Outcome::Exception(exception);
@@ -96,12 +101,14 @@ impl Host {
         }
 
         let failure = self.failure_of(attempt, is_cut);
+        // The guard time covers this noise.
+        self.noise = Noise::NONE;
         count(match failure {
             Outcome::Exception(_) => &mut self.counters.refusals,
             Outcome::Damaged(_) => &mut self.counters.damaged,
             _ => &mut self.counters.silences,
         });
-        if failure != Outcome::Silence {
+        if !matches!(failure, Outcome::Silence) {
             self.tries.failure = failure;
         }
 
@@ -123,7 +130,7 @@ impl Host {
             Outcome::Damaged(damage)
         } else if is_cut {
             Outcome::Damaged(Damage::Cut)
-        } else if attempt.unexplained >= NOISE_BYTES {
+        } else if self.noise.could_be_frame() {
             Outcome::Damaged(Damage::Noise)
         } else {
             attempt.stray.map_or(Outcome::Silence, Outcome::Stray)
@@ -171,6 +178,7 @@ impl Host {
     fn retry(&mut self, at: Instant) {
         self.tries.is_retry = true;
         self.tries.has_dialled = false;
+        self.tries.has_waited_out_noise = false;
         self.state = State::Due { since: at, drained: false };
     }
 }

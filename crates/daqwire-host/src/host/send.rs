@@ -1,19 +1,18 @@
 //! The state `Due`: all that must happen before a request is sent.
 
-#![expect(clippy::arithmetic_side_effects, reason = "adding to an instant saturates")]
-
 use daqwire_rtu::{Instant, Timing};
 
-use super::listen::Attempt;
+use super::listen::{Attempt, Noise};
 use super::{Action, Host, Script, State};
 use crate::counters::count;
 use crate::dialogue::Outcome;
+use crate::options::Micros;
 use crate::question::Expect;
 use crate::receive::Framing;
 use crate::{Damage, Link};
 
 /// An ADAM may be deaf for so long after a change of its settings or a calibration.
-const REST_MICROS: u32 = 7_000_000;
+const REST: Micros = Micros::from_millis(7000);
 
 impl Host {
     /// Returns what the caller must do next for the request that is due, or `None` if the state has changed.
@@ -33,10 +32,10 @@ impl Host {
             return Some(Action::SetBaud(baud));
         }
 
+        // Another master gets the time of two whole exchanges to leave a gap.
         let own_turn = self.own_turn(now, since);
         let others_done = self.other_master.awaits_reply_until(&terms);
-        let longest_wait = self.options.timeout.saturating_add(self.options.guard()).saturating_mul(2);
-        if now < others_done && now >= own_turn + longest_wait {
+        if now < others_done && now >= self.end_of_exchange(self.end_of_exchange(own_turn)) {
             self.conclude(now, Some(Outcome::Damaged(Damage::AnotherMaster)), script);
             return None;
         }
@@ -44,7 +43,7 @@ impl Host {
         // A line that never falls silent must not hold the request up for ever. It is read at least once, though.
         let earliest = own_turn.max(others_done);
         let quiet = earliest.max(self.end_of_silence(now));
-        let never_goes_quiet = self.last_byte.is_some_and(|last| last > earliest + self.options.timeout);
+        let never_goes_quiet = self.last_byte.is_some_and(|last| last > self.options.timeout.after(earliest));
         if !never_goes_quiet && (!drained || now < quiet) {
             self.state = State::Due { since, drained: true };
             return Some(Action::Listen(quiet));
@@ -54,6 +53,12 @@ impl Host {
         if self.receiver.awaits_idle_gap() {
             self.process_frames(now, Framing::Rtu, true, script);
             self.receiver.clear_rtu();
+            return None;
+        }
+
+        if !self.tries.has_waited_out_noise && self.may_have_missed_request(now) {
+            self.tries.has_waited_out_noise = true;
+            self.start_guard(None, self.end_of_exchange(self.last_byte.unwrap_or(now)));
             return None;
         }
 
@@ -74,14 +79,14 @@ impl Host {
 
     /// When the request could be sent if this host were alone on a silent line.
     fn own_turn(&mut self, now: Instant, since: Instant) -> Instant {
-        let connected = self.connection.opened_at(now) + self.options.connect_delay;
+        let connected = self.options.connect_delay.after(self.connection.opened_at(now));
         let turn = since.max(connected).max(self.end_of_pause());
         if self.guard.holds_up(&self.question.terms) { turn.max(self.guard.until()) } else { turn }
     }
 
     /// When the silence that must follow the latest reply has passed.
     pub(super) fn end_of_pause(&self) -> Instant {
-        let end = |reply: Instant| (reply + self.options.pause).max(reply.after_micros(self.t35_micros()));
+        let end = |reply: Instant| self.options.pause.after(reply).max(reply.after_micros(self.t35_micros()));
         self.last_reply.map(end).unwrap_or_default()
     }
 
@@ -100,14 +105,15 @@ impl Host {
             Expect::Nothing(pause) => pause.unwrap_or(self.options.turnaround),
             _ => self.options.timeout,
         };
-        let deadline = now.after_micros(self.line_micros()) + wait;
+        let deadline = wait.after(now.after_micros(self.line_micros()));
         self.state = State::Awaiting(Attempt::new(now, deadline));
 
         if let Some(address) = terms.rests {
-            self.resting = Some((address, deadline.after_micros(REST_MICROS)));
+            self.resting = Some((address, REST.after(deadline)));
         }
         self.guard.handle_time(now);
         self.sample.clear();
+        self.noise = Noise::NONE;
         self.receiver.handle_request(&mut self.question, self.options.echo);
 
         count(&mut self.counters.requests);

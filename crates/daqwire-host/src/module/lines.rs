@@ -1,12 +1,11 @@
 //! Single ASCII transactions.
 
-use core::time::Duration;
-
 use daqwire_model::ascii::{self, Answer, Checksum, Command, MAX_LINE, Reply, Request};
 use daqwire_model::format::Format;
 use daqwire_model::{MAX_CHANNELS, Protocol};
 
 use crate::dialogue::{Dialogue, Halt, Step, operation};
+use crate::options::Micros;
 use crate::question::{Expect, Sender, Terms};
 use crate::{Damage, Error, Link, Module, Operation, Text};
 
@@ -15,7 +14,7 @@ const NEEDS_SERIAL: Error = Error::Invalid("Modbus TCP cannot carry ASCII comman
 /// The longest reply but for readings.
 const SHORT_REPLY: usize = 24;
 /// How long after `#**` the samples cannot be read, and a margin for the modules' clocks.
-const SAMPLING: Duration = Duration::from_millis(90);
+const SAMPLING: Micros = Micros::from_millis(90);
 
 /// Asks a command, and gives the part of its answer that the pattern picks.
 macro_rules! answer {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use daqwire_model::{Block, Content};
+use daqwire_model::{Block, Content, Model};
 
 use super::identify::read_request;
 use crate::dialogue::{Dialogue, Halt, Step};
@@ -21,6 +21,13 @@ pub struct ModelMismatch {
     pub expected: Option<u16>,
     /// What the module shows, or `None` if it does not have the register.
     pub found: Option<u16>,
+}
+
+impl ModelMismatch {
+    fn new(model: &Model, block: &Block, found: Option<u16>) -> Self {
+        let expected = if let Content::ModelWord(word) = block.content() { Some(word) } else { None };
+        Self { model: model.id(), register: block.start(), expected, found }
+    }
 }
 
 impl fmt::Display for ModelMismatch {
@@ -46,7 +53,10 @@ pub(super) enum ModelCheck {
     Pending,
     Passed,
     /// The module differs in something that is only assumed of the model.
-    Doubtful(ModelMismatch),
+    Doubtful {
+        block: &'static Block,
+        found: Option<u16>,
+    },
 }
 
 impl Module {
@@ -55,8 +65,9 @@ impl Module {
     /// Operations over Modbus compare the model word. If a manual confirms that word, another one is
     /// [`Error::WrongModel`]. If it is only assumed, the operation goes on, and the module in its result
     /// ([`Readings::module`](crate::Readings::module)) has the difference here. That module is not compared again.
-    pub const fn model_mismatch(&self) -> Option<ModelMismatch> {
-        if let ModelCheck::Doubtful(mismatch) = self.model_check { Some(mismatch) } else { None }
+    pub fn model_mismatch(&self) -> Option<ModelMismatch> {
+        let ModelCheck::Doubtful { block, found } = self.model_check else { return None };
+        Some(ModelMismatch::new(self.model?, block, found))
     }
 
     /// Compares the register that tells the model, unless that has been done.
@@ -69,8 +80,7 @@ impl Module {
             return Ok(self);
         };
 
-        let expected = if let Content::ModelWord(word) = block.content() { Some(word) } else { None };
-        let is_proof = |found| expected.is_some() && map.rules_out(found);
+        let is_proof = |found| matches!(block.content(), Content::ModelWord(_)) && map.rules_out(found);
         let found = match self.node().registers(dialogue, read_request(block.table(), block.start(), 1)) {
             Ok(registers) => registers.get(0),
             Err(Halt::Failed(Error::Exception { exception, .. })) if !exception.means_later() => None,
@@ -79,11 +89,12 @@ impl Module {
             Err(halt) => return Err(halt),
         };
 
-        let mismatch = ModelMismatch { model: model.id(), register: block.start(), expected, found };
         let model_check = match found {
             Some(word) if self.shows(model, block.content(), word) => ModelCheck::Passed,
-            _ if is_proof(found) => return Err(Error::WrongModel(mismatch).into()),
-            _ => ModelCheck::Doubtful(mismatch),
+            _ if is_proof(found) => {
+                return Err(Error::WrongModel(ModelMismatch::new(model, block, found)).into());
+            }
+            _ => ModelCheck::Doubtful { block, found },
         };
         Ok(Self { model_check, ..self })
     }

@@ -47,18 +47,18 @@ impl Receiver {
             Err(error) if awaited.is_some_and(expects_line) => {
                 return Some(Heard { len: 0, content: Content::Damaged(Damage::Line(error)) });
             }
-            Err(_) => return Some(Heard { len: 0, content: Content::Ignored }),
+            Err(_) => return Some(Heard { len: 0, content: Content::Noise }),
         };
 
         let content = match (request_in(line), awaited) {
             (Some(request), Some(question)) if self.may_echo && is_echo(request, question) => {
                 self.may_echo = false;
-                Content::Ignored
+                Content::Echo
             }
             (Some(request), _) => other_request(request),
             (None, Some(question)) if expects_line(question) => reply_to(question, line),
             (None, _) if is_reply(line) => Content::OtherReply(sender_of(line)),
-            (None, _) => Content::Ignored,
+            (None, _) => Content::Noise,
         };
         Some(Heard { len: line.len().wrapping_add(1), content })
     }
@@ -87,9 +87,9 @@ fn other_request(request: &[u8]) -> Content<'static> {
     match *request {
         [_, b'*', b'*', ..] => Content::OtherRequest(None),
         [_, high, low, ..] => {
-            hex_pair(high, low).map_or(Content::Ignored, |to| Content::OtherRequest(Some(to)))
+            hex_pair(high, low).map_or(Content::Noise, |to| Content::OtherRequest(Some(to)))
         }
-        _ => Content::Ignored,
+        _ => Content::Noise,
     }
 }
 
@@ -110,7 +110,7 @@ fn sender_of(line: &[u8]) -> Option<u8> {
 /// Judges a line that has come while `question` waits for one.
 fn reply_to<'a>(question: &Question, line: &'a [u8]) -> Content<'a> {
     let asked = question.terms.address;
-    let Expect::Line { checksum, sender: expected } = question.terms.expect else { return Content::Ignored };
+    let Expect::Line { checksum, sender: expected } = question.terms.expect else { return Content::Noise };
 
     let sender = sender_of(line);
     let is_anothers = match (line, expected) {
@@ -133,7 +133,7 @@ fn reply_to<'a>(question: &Question, line: &'a [u8]) -> Content<'a> {
         Err(error) => return Content::Damaged(Damage::Line(error)),
     };
     let is_refusal = body.starts_with(b"?")
-        && Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off) == Ok(Reply::Refused(asked));
+        && matches!(Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off), Ok(Reply::Refused(_)));
     let outcome = if is_refusal { Outcome::Refused } else { Outcome::Reply(body) };
     Content::Reply { outcome, could_be_anothers: is_reply(line) }
 }

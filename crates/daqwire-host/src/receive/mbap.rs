@@ -88,7 +88,7 @@ impl Receiver {
                     Content::Damaged(Damage::OtherUnit(*unit))
                 }
             }
-            _ => Content::Ignored,
+            _ => Content::Echo,
         };
         Some(Heard { len, content })
     }
@@ -100,9 +100,11 @@ impl Receiver {
 
         match *rest {
             // Junk that ends in zeros can pass for a header, and would swallow the start of the reply.
-            [0, 0, 0, length @ 2..=254, _, function, ..] => {
+            [0, 0, 0, length @ 2..=254, unit, function, ..] => {
                 let is_recent = self.transaction.wrapping_sub(transaction) <= RECENT_TRANSACTIONS;
-                if function != 0 && (is_recent || function & 0x7F == self.function) {
+                let leads_to_reply =
+                    transaction != self.transaction && [unit, function] == self.transaction.to_be_bytes();
+                if function != 0 && !leads_to_reply && (is_recent || function & 0x7F == self.function) {
                     Head::Header(UNCOUNTED.wrapping_add(length.into()), transaction)
                 } else {
                     Head::Junk

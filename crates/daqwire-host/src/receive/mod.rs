@@ -46,8 +46,10 @@ pub(crate) enum Content<'a> {
     OtherReply(Option<u8>),
     /// A Modbus TCP response with another transaction id.
     OtherTransaction(Stray),
-    /// The echo of the request, or something else that tells nothing.
-    Ignored,
+    /// The echo of the request, or a second copy of its reply.
+    Echo,
+    /// Bytes that only look like a line.
+    Noise,
 }
 
 /// Returns the outcome that `pdu` is for a request of `function`.

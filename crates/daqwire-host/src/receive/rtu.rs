@@ -88,16 +88,16 @@ impl Receiver {
             (Head::Reply(_), [_, pdu @ .., _, _], Some(question)) => reply_to(question, pdu),
             (Head::Echo(_), ..) => {
                 self.may_echo = false;
-                Content::Ignored
+                Content::Echo
             }
             (Head::Damaged(error), ..) => Content::Damaged(Damage::Rtu(error)),
             (Head::OtherRequest(_), &[address, ..], _) => {
                 Content::OtherRequest(Some(address).filter(|&address| address != BROADCAST))
             }
             // These responses repeat their requests. Without the echo setting, the true one comes after its "reply".
-            (Head::OtherReply(_), [_, 0x05 | 0x06 | 0x08 | 0x15 | 0x16, ..], None) => Content::Ignored,
+            (Head::OtherReply(_), [_, 0x05 | 0x06 | 0x08 | 0x15 | 0x16, ..], None) => Content::Echo,
             (Head::OtherReply(_), &[address, ..], _) => Content::OtherReply(Some(address)),
-            _ => Content::Ignored,
+            _ => Content::Echo,
         };
         Some(Heard { len, content })
     }

@@ -76,6 +76,8 @@ impl<P: Peer> Line<P> {
                 Output::Connect { at } => {
                     self.now = self.now.max(at);
                     self.connects.push(self.now);
+                    // The old connection is gone, and with it the news of its closing.
+                    self.incoming.retain(|piece| !piece.1.is_empty());
                     if self.can_connect {
                         self.host.handle_connect()
                     } else {
