@@ -334,3 +334,29 @@ fn a_checksum_is_right_at_any_length() {
         assert_eq!(Checksum::of(&vec![0xFF; len]), (len * 0xFF % 256) as u8, "{len}");
     }
 }
+
+/// The fast paths take lines of decimal fields. With any byte in any place, and in any format, they must give what
+/// `Field::parse` gives for each field alone.
+#[test]
+fn no_byte_in_any_place_gets_past_the_fast_paths() {
+    let one_by_one = |line: &[u8], format| -> Option<Vec<_>> {
+        let texts = line.strip_prefix(b">")?.chunks(7);
+        texts.map(|text| Field::parse(text, format).ok()?.decode(None).value()).collect()
+    };
+    for sound in [b">+.12345-.67890", b">+04.000-19.876", b">+1234.5-0000.9", b">+12345.-00009."] {
+        for (place, byte) in (0..sound.len()).flat_map(|place| (0..=255).map(move |byte| (place, byte))) {
+            let mut line = *sound;
+            line[place] = byte;
+            if byte == b'\r' {
+                continue;
+            }
+            for format in [Format::Engineering, Format::Percent] {
+                let mut values = [Default::default(); 2];
+                let count = parse_values(&line, format, Checksum::Off, &mut values).ok();
+                let found = count.map(|count| values[..count].to_vec());
+                assert_eq!(found, one_by_one(&line, format), "{format:?} {}", line.escape_ascii());
+            }
+        }
+        assert_eq!((fields(sound, Format::Hex), fields(sound, Format::Hex16)), (None, None));
+    }
+}

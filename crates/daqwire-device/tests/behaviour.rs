@@ -5,8 +5,8 @@ mod common;
 use common::{Bench, Did};
 use daqwire_device::model::ascii::Checksum;
 use daqwire_device::model::format::Value;
-use daqwire_device::model::{Protocol, models::*};
-use daqwire_device::{Device, Mode};
+use daqwire_device::model::{Model, Protocol, models::*};
+use daqwire_device::{Device, Mode, Sample};
 
 fn thermocouple(code: u8) -> Bench {
     Bench::with(&ISO_4011_A, Mode::Normal, |settings| settings.with_range(&ISO_4011_A, code))
@@ -136,8 +136,8 @@ fn a_latching_alarm_stays_until_it_is_cleared_or_reversed() {
 
 #[test]
 fn a_range_of_tens_of_thousands_is_calibrated_too() {
+    use daqwire_device::model::RangeOption;
     use daqwire_device::model::format::{Range, Unit};
-    use daqwire_device::model::{Model, RangeOption};
     const WIDE: Range = if let Ok(range) = Range::new(Value::ZERO, Value::new(50_000, 0), Unit::Millivolt) {
         range
     } else {
@@ -145,4 +145,14 @@ fn a_range_of_tens_of_thousands_is_calibrated_too() {
     };
     static METER: Model = ISO_4021.with_ranges(&[RangeOption::new(0xA4, WIDE)]);
     Bench::new(&METER).play("= 40000; $0100 -> !01; = 20000; #010 -> >+25000.");
+}
+
+#[test]
+fn an_open_thermocouple_shows_on_its_own_channel() {
+    static PAIR: Model = ISO_4011.with_channels(2).with_factory_range(0x0F);
+    let mut bench = Bench::new(&PAIR);
+    let second_is_open =
+        |channel, _: &_| if channel == 1 { Sample::Open } else { Sample::Signal(Value::ZERO) };
+    bench.device.handle_conversion(bench.now, second_is_open);
+    bench.play("#00 -> >+0025.0+1000.0");
 }

@@ -3,6 +3,7 @@ mod common;
 use common::Bench;
 use daqwire_device::Mode;
 use daqwire_device::model::models::*;
+use daqwire_device::model::{Block, Content, Model, Protocol, RegisterMap};
 
 #[test]
 fn checks_run_as_function_quantity_address() {
@@ -81,4 +82,30 @@ fn the_ethernet_side_calibrates_and_shows_the_coefficients() {
     bench.expect_tcp("03 00 0E 00 04", "03 08 00 F8 00 00 00 00 00 00");
     bench.expect_tcp("03 00 2E 00 04", "03 08 00 50 00 00 00 00 00 00");
     bench.expect_tcp("04 00 07 00 02", "04 04 7F FF 00 00");
+}
+
+#[test]
+fn a_gain_is_rounded_to_the_nearest_step() {
+    // 400000h × 24 ÷ 21 is 4,793,490.29, and 400000h × 24 ÷ 25 is 4,026,531.84.
+    for (milliamps, gain) in [("21", "49 24 92"), ("25", "3D 70 A4")] {
+        let mut bench = Bench::new(&SYAD08_RJ45);
+        bench.apply(milliamps);
+        bench.expect_tcp("41 00 00", "41 00 00");
+        bench.expect_tcp("03 00 20 00 02", &format!("03 04 00 {gain}"));
+    }
+}
+
+#[test]
+fn registers_beyond_the_channels_and_the_storage_read_0() {
+    const MAP: RegisterMap =
+        RegisterMap::new(&[Block::holding(0, 4, Content::Zeros), Block::holding(0x100, 64, Content::Stored)]);
+    static ROOMY: Model = ISO_4011.with_rtu(Some(&MAP));
+    let mut bench = Bench::new(&ROOMY);
+    // A sixteenth of the 100 mV range below zero.
+    bench.play("= -6.25; $001 -> !00");
+    let settings = bench.device.settings().clone().with_protocol(Protocol::Rtu).with_address(1);
+
+    let mut bench = Bench::with(&ROOMY, Mode::Normal, |_| settings);
+    bench.expect("01 03 00 00 00 04", "01 03 08 00 F8 00 00 00 00 00 00");
+    bench.expect("01 03 01 3E 00 02", "01 03 04 00 00 00 00");
 }

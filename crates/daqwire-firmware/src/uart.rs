@@ -45,7 +45,6 @@ impl Uart {
     }
 
     /// Returns the next byte if one has come. It ignores the UART's errors, which leaves them to a CRC.
-
     pub fn poll_byte(&mut self) -> Option<u8> {
         (self.0.events_rxdrdy.read().bits() != 0).then(|| {
             self.0.events_rxdrdy.reset();

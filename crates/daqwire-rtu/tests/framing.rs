@@ -36,6 +36,8 @@ fn the_silences_are_the_specifications() {
     assert_eq!(times(19_200, 10), (1042, 782, 1823));
     assert_eq!(times(38_400, 11), (574, 750, 1750));
     assert_eq!(times(0, 10), times(1, 10));
+    // A count whose low 32 bits are 0 must not come to no time at all.
+    assert_eq!(Timing::new(9600, 10).characters_micros(usize::MAX / 2 + 1), u32::MAX);
     let later = Instant::from_micros(5) + Duration::from_millis(2);
     assert_eq!((later.micros(), later.since(Instant::from_micros(1005))), (2005, Duration::from_millis(1)));
     assert_eq!((later + Duration::MAX).micros(), u64::MAX);

@@ -364,3 +364,24 @@ fn a_uart_error_spoils_the_request_that_it_hits() {
     line.server.handle_line_error(line.now);
     assert_eq!(line.send(&[sealed(WRITE), hex("12 34")].concat(), LONG), []);
 }
+
+#[test]
+fn one_stray_byte_may_follow_a_request_that_was_found_inside_an_unfinished_frame() {
+    // The start of a long write holds the request back until the patience runs out.
+    let stream = |stray: &str| hex(&format!("02 10 00 00 00 40 80 {REQ} {stray}"));
+    assert_eq!(Line::new().send(&stream("00"), LONG), hex(RSP));
+    assert_eq!(Line::new().send(&stream("00 00"), LONG), []);
+}
+
+#[test]
+fn noise_that_looks_like_a_vendors_frame_does_not_hold_up_a_request() {
+    let mut line = Line::new();
+    assert_eq!(line.send(&hex(&format!("FF FF 7F 41 {REQ}")), T35), hex(RSP));
+}
+
+#[test]
+fn three_bytes_with_a_good_crc_are_no_request() {
+    // The CRC of 01 is 7E 80, and 7E could be a function code.
+    assert_eq!(sealed("01"), hex("01 7E 80"));
+    assert_eq!(Line::new().send(&sealed("01"), LONG), []);
+}

@@ -252,7 +252,6 @@ impl Host {
     }
 
     /// Takes note of a request that this host has not sent.
-
     fn overhear_request(&mut self, now: Instant, framing: Framing, address: Option<u8>) {
         let answered_by = self.end_of_exchange(now);
         self.other_master.handle_request(now, framing, address, answered_by);

@@ -73,7 +73,6 @@ impl Host {
     }
 
     /// Ends an attempt that a busy device or a gateway has put off.
-
     fn ask_later(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
         // Some devices send the data after all, and it must not pass for the answer to another request.
         let later = self.options.guard().max(LEAST_WAIT_WHEN_BUSY).after(now);

@@ -62,7 +62,6 @@ fn outcome_of(pdu: &[u8], function: u8) -> Outcome<'_> {
 
 /// The framers of one link. A serial line has both of its own at all times, to overhear another master in either.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one, and no heap")]
 pub(crate) enum Receiver {
     Serial { lines: ascii::Receiver, frames: rtu::Receiver },
     Mbap(mbap::Receiver),

@@ -50,12 +50,12 @@ fn raise_storm(world: &mut World, storm: u64) {
     };
     faults.extend([Fault::Junk(rate), Fault::Drop(rate), Fault::Damage(rate), Fault::Split(rate)]);
     faults.extend([Fault::Busy(rate / 2.0), Fault::Mute(rate / 10.0), Fault::Close(rate / 4.0)]);
-    if storm / 3 % 2 == 0 {
+    if (storm / 3).is_multiple_of(2) {
         faults.extend([Fault::Echo, Fault::Greeting, Fault::UnitId]);
     }
 
     // Near a second master the host is wary of every reply, which must not hide the other faults all the time.
-    let master = if is_serial && storm % 4 == 0 { rate } else { 0.0 };
+    let master = if is_serial && storm.is_multiple_of(4) { rate } else { 0.0 };
     faults.push(Fault::Master(master));
 
     world.bus.faults = faults;
