@@ -98,6 +98,11 @@ impl Handler for Table {
         read.copy_from(&self.0)
     }
 
+    fn check_holding_read(&mut self, start: u16, count: u16) -> Result<(), Exception> {
+        let exists = usize::from(start) + usize::from(count) <= self.0.len();
+        if exists { Ok(()) } else { Err(Exception::ILLEGAL_DATA_ADDRESS) }
+    }
+
     fn read_input_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
         read.fill_with(Ok)
     }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use daqwire::format::{self, typed};
 use daqwire::model::{MAX_CHANNELS, RangeSource};
-use daqwire::{Checksum, Format, Model, Module, Protocol, Range, models};
+use daqwire::{Checksum, Format, Model, Module, Protocol, Range, Unit, Value, models};
 
 use crate::spelling::{mistake, nearest, quoted};
 use crate::{Error, Scale};
@@ -93,6 +93,7 @@ impl Member {
         let mut models = self.model.into_iter().chain(models::ALL.iter().copied());
         let range = models
             .find_map(|model| model.parse_range(text.trim()))
+            .or_else(|| millivolt_range(text))
             .ok_or_else(|| no_range(text, self.model))?;
         match self.model {
             Some(model) if model.option_for(range).is_none() => {
@@ -139,6 +140,9 @@ impl Member {
 /// Says in a few words why `text` is no range.
 fn no_range(text: &str, model: Option<&'static Model>) -> Error {
     if let Err(cause @ format::Error::RangeEnds) = text.parse::<Range>() {
+        if Range::typed_span(text).is_ok_and(|span| span.low > span.high) {
+            return mistake!("{} is not a range: its low end comes first", quoted(text));
+        }
         return mistake!("{} is not a range: {cause}", quoted(text));
     }
 
@@ -160,4 +164,14 @@ fn no_range(text: &str, model: Option<&'static Model>) -> Error {
             mistake!("unknown range {}{cause}; give one such as 4-20mA, 0-10V, +-10V, K or A4", quoted(text))
         }
     }
+}
+
+/// The range in millivolts that some model has, and that `text` gives in volts: ±500 mV for `±0.5V`.
+fn millivolt_range(text: &str) -> Option<Range> {
+    let span = Range::typed_span(text).ok().filter(|span| span.unit.parse() == Ok(Unit::Volt))?;
+    let millivolts = |volts: Value| Value::from_nanos(volts.nanos().saturating_mul(1000));
+    let range = Range::new(millivolts(span.low), millivolts(span.high), Unit::Millivolt).ok()?;
+
+    let mut options = models::ALL.iter().flat_map(|model| model.ranges());
+    options.any(|option| option.range() == range).then_some(range)
 }

@@ -105,6 +105,11 @@ impl Target {
         };
         let mut members = read_bus(path)?;
         self.line.refuse_baud_beside(&members)?;
+        if let Some(model) = model
+            && members.iter().all(|member| member.model.is_some_and(|own| own.id() != model.id()))
+        {
+            note!("warning: no {} is simulated, as the bus file names each module's model", model.id());
+        }
         for member in &mut members {
             if let (None, Some((model, range))) = (member.model, label) {
                 member.model = Some(model);

@@ -144,7 +144,7 @@ fn operation_hint(error: &HostError) -> Option<&'static str> {
             "give that unit id with --address, if it is the device that you mean"
         }
         HostError::Exception { exception, .. } if exception.means_later() => {
-            "the device or its gateway is busy; try again, or with more --retries or a --pause"
+            "the device or its gateway is busy; try again, or with a --pause; a read can also have more --retries"
         }
         HostError::WrongModel(_) | HostError::UnknownRangeCode { .. } => {
             "check --model against the module's label; `daqwire scan` recognises most models"

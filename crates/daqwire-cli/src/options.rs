@@ -59,12 +59,25 @@ pub fn described(label: Option<Label>, ranges: &[String]) -> Outcome<Member> {
     let mut member = Member::default();
     member.model = label.map(|(model, _)| model);
     for range in ranges.iter().flat_map(|list| items(list)) {
+        let before = member.clone();
         member.add_range(range)?;
+        if let Some(replaced) = replaced_range(&before, &member) {
+            return Err(Failure::usage(format!(
+                "--range {range} would replace {replaced}; give each range once, or as CH=RANGE"
+            )));
+        }
     }
     if let Some((_, Some(ordered))) = label {
         member.add_ordered_range(ordered)?;
     }
     Ok(member)
+}
+
+/// A range of the module or of a channel that `before` has, and `after` has lost.
+fn replaced_range(before: &Member, after: &Member) -> Option<Range> {
+    let of_channels =
+        before.channels.iter().map(|(number, channel)| (channel.range, after.channels[number].range));
+    of_channels.chain([(before.range, after.range)]).find_map(|(old, new)| old.filter(|_| old != new))
 }
 
 #[derive(Args)]

@@ -64,8 +64,9 @@ pub fn assignments<'a, K: Copy + PartialEq>(
 ) -> Outcome<Vec<(K, &'a str)>> {
     let mut pairs = Vec::<(K, &str)>::new();
     for text in texts {
-        let (name, value) =
-            text.split_once('=').ok_or_else(|| Failure::usage(format!("{text:?} is not KEY=VALUE")))?;
+        let (name, value) = text
+            .split_once(['=', '＝'])
+            .ok_or_else(|| Failure::usage(format!("{text:?} is not KEY=VALUE")))?;
         let key = daqwire_bus::choose("key", name, keys)?;
         if pairs.iter().any(|pair| pair.0 == key) {
             return Err(Failure::usage(format!("{name} is set twice")));

@@ -188,10 +188,12 @@ impl Lines {
         } else {
             learnt.range_code
         };
-        match (
-            code.and_then(|code| model.range(code)).or(given.and_then(|given| model.option_for(given))),
-            given,
-        ) {
+        // A code that the model lacks stands for some other range than the one given.
+        let option = match code {
+            Some(code) => model.range(code),
+            None => given.and_then(|given| model.option_for(given)),
+        };
+        match (option, given) {
             (Some(option), Some(given)) if option.measures(given) => (Some(given), false),
             (Some(option), Some(given)) if option.range() == Range::PERCENT => (Some(given), true),
             (option, _) => (option.map(|option| option.range()), false),

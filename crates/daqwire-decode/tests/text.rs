@@ -137,3 +137,10 @@ fn memory_does_not_grow_with_the_input() {
         assert!(long < short * 2, "{piece:?}: {short} and {long} bytes");
     }
 }
+
+#[test]
+fn a_type_code_that_the_model_lacks_leaves_readings_without_a_unit() {
+    let decoder = Decoder::new().with_model(&models::ADAM_4017).with_range(Range::V_PM_10);
+    assert_eq!(meanings(decoder, "$012\n!01080600\n#01\n>+01.000")[3], "ch0 1.000 V");
+    assert_eq!(meanings(decoder, "$012\n!01770600\n#01\n>+01.000")[3], "ch0 1.000");
+}

@@ -196,7 +196,7 @@ impl Range {
             Self::TYPE_S,
             Self::TYPE_T,
         ];
-        let mut characters = strip_any(text, &["type ", "type-", "type"]).unwrap_or(text).chars();
+        let mut characters = strip_any(text, &["type ", "type-", "type", "typ "]).unwrap_or(text).chars();
         let letter = plain(characters.next()?).to_ascii_uppercase();
 
         let endings = ["", " type", "-type", "型", "型热电偶"];

@@ -44,7 +44,8 @@ fn ranges_are_read_as_labels_and_data_sheets_spell_them() {
             ],
         ),
         (Range::MA_4_20, &["4〜20㎃", "4\u{A0}-\u{A0}20\u{3000}mA", "直流4-20mA", "4-20mA(DC)"]),
-        (Range::TYPE_K, &["k", "type K", "K-type", "K型", "Ｋ"]),
+        (Range::MA_4_20, &["(4-20)mA", "（4～20） mA", "DC(4~20)mA", "4 à 20 mA"]),
+        (Range::TYPE_K, &["k", "Typ K", "type K", "K-type", "K型", "Ｋ"]),
     ] {
         for text in spellings {
             assert_eq!(text.parse(), Ok(range), "{text}");
@@ -124,6 +125,11 @@ fn the_rest_of_a_number_is_never_taken_for_a_unit() {
 fn the_ends_of_a_span_have_one_unit() {
     assert_eq!(Span::parse("0m3/h~5m3/h"), Ok(Span { low: value("0"), high: value("5"), unit: "m3/h" }));
     assert_eq!(Span::parse("-40--.5"), Ok(Span { low: value("-40"), high: value("-0.5"), unit: "" }));
+    assert_eq!(Span::parse("-100kPa~0"), Ok(Span { low: value("-100"), high: value("0"), unit: "kPa" }));
+    assert_eq!(
+        [Span::parse("(0-5V)A"), Span::parse("(0-1)0 bar")],
+        ['V', '0'].map(|culprit| Err(Error::Character(culprit)))
+    );
     assert_eq!(Span::parse("500mbar-2bar"), Err(Error::MixedUnits));
     assert_eq!(Span::parse("0x-5"), Err(Error::Character('x')));
     assert_eq!(Span::parse("10"), Err(Error::Incomplete));

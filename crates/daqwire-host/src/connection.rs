@@ -6,6 +6,8 @@ const FIRST_BACK_OFF_MICROS: u32 = 50_000;
 const LONGEST_BACK_OFF_MICROS: u32 = 1_000_000;
 /// Each new connection that does not help doubles the silences before the next, at most so many times.
 const MOST_DOUBLINGS: u8 = 2;
+/// Until the first reply it goes further, as a device that is deaf after connecting must be outwaited.
+const MOST_DOUBLINGS_AT_FIRST: u8 = 6;
 const FIRST_DIALS_IN_A_ROW: u8 = 8;
 
 /// What a host knows of its port or connection.
@@ -24,6 +26,8 @@ pub(crate) struct Connection {
     silences: u8,
     /// How many connections have been given up as mute since that last helped.
     redials: u8,
+    /// How often the silences may double: at least as often as the first reply needed. `None` until that reply.
+    most_doublings: Option<u8>,
     /// The address whose silence caused the latest of those.
     silent_address: Option<u8>,
     /// Above 0 while the peer seems to close after each reply: how many reads get a connection of their own, before
@@ -42,6 +46,7 @@ impl Connection {
             replies: 0,
             silences: 0,
             redials: 0,
+            most_doublings: None,
             silent_address: None,
             dials_in_a_row: 0,
             dials_left: 0,
@@ -96,6 +101,7 @@ impl Connection {
         self.replies = self.replies.saturating_add(1);
         self.silences = 0;
         self.back_off_micros = 0;
+        self.most_doublings.get_or_insert(self.redials.clamp(MOST_DOUBLINGS, MOST_DOUBLINGS_AT_FIRST));
         if self.replies > 1 {
             self.dials_in_a_row = 0;
         }
@@ -112,8 +118,9 @@ impl Connection {
         }
         self.silences = self.silences.saturating_add(1);
 
+        let doublings = self.redials.min(self.most_doublings.unwrap_or(MOST_DOUBLINGS_AT_FIRST));
+        let limit = redial_after.saturating_mul(1 << doublings);
         // Where nothing has answered yet, a wrong address is likelier than a mute connection, so it gets one more try.
-        let limit = redial_after.saturating_mul(1 << self.redials.min(MOST_DOUBLINGS));
         if self.silences >= limit.saturating_add(u8::from(!self.has_brought_replies())) {
             self.redials = self.redials.saturating_add(1);
             self.silent_address = Some(address);

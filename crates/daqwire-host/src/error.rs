@@ -128,7 +128,7 @@ pub enum Stray {
     Address(u8),
     /// A reply that does not fit the request, and names no other sender.
     #[error(
-        "the reply to another request came: another master seems to be on the line, or the timeout is too short"
+        "a reply came that does not fit the request: another master seems to be on the line, or the timeout is too short"
     )]
     OtherRequest,
     /// A Modbus TCP response with another transaction id.

@@ -1,5 +1,5 @@
 use daqwire_mbap::Header;
-use daqwire_rtu::pdu::{Bits, Function, Length, Registers, Request, Response};
+use daqwire_rtu::pdu::{self, Bits, Function, Length, Registers, Request, Response};
 use daqwire_rtu::{BROADCAST, MAX_FRAME};
 
 use crate::dialogue::{Dialogue, Step, operation};
@@ -132,13 +132,14 @@ impl Node {
         }
     }
 
+    /// Reads registers. It checks the response itself, so that a poller's firmware links no other function's parser.
     pub(crate) fn registers<'a>(
         self,
         dialogue: &mut Dialogue<'a>,
         request: Request<'_>,
     ) -> Step<Registers<'a>> {
-        let data = self.ask(dialogue, request, None)?.get(2..).unwrap_or_default();
-        Ok(Registers::from_bytes(data).map_err(Damage::Pdu)?)
+        let pdu = self.exchange(dialogue, request, None, None)?;
+        Ok(registers_in(pdu, request).map_err(Damage::Pdu)?)
     }
 
     /// The PDU that answers `request`.
@@ -153,6 +154,25 @@ impl Node {
 
     /// As [`ask`](Self::ask), for a request after which the device at `rests` may be deaf for a while.
     pub(crate) fn ask_before_rest<'a>(
+        self,
+        dialogue: &mut Dialogue<'a>,
+        request: Request<'_>,
+        rule: Option<LengthRule>,
+        rests: Option<u8>,
+    ) -> Step<&'a [u8]> {
+        let pdu = self.exchange(dialogue, request, rule, rests)?;
+
+        let is_broadcast = self.address == BROADCAST && dialogue.link != Link::ModbusTcp;
+        // A vendor may give a public code a layout of its own.
+        let is_as_ruled = rule.is_some() && pdu.first() == Some(&request.function().0);
+        if !is_broadcast && !is_as_ruled {
+            request.parse_response(pdu).map_err(Damage::Pdu)?;
+        }
+        Ok(pdu)
+    }
+
+    /// Sends `request`, and returns the PDU that comes back without checking its content.
+    fn exchange<'a>(
         self,
         dialogue: &mut Dialogue<'a>,
         request: Request<'_>,
@@ -177,23 +197,28 @@ impl Node {
         };
         let is_broadcast = matches!(expect, Expect::Nothing(_));
         let reply_len = if is_broadcast { 0 } else { pdu_len.map_or(MAX_FRAME, |len| len.saturating_add(3)) };
-        let pdu = dialogue.ask(
-            Terms { address, baud, expect, repeatable: only_reads, reply_len, rests },
-            |out| {
-                match expect {
-                    Expect::Mbap => {
-                        daqwire_mbap::encode(Header { transaction: 0, unit: address }, &request, out)
-                    }
-                    _ => daqwire_rtu::encode(address, &request, out),
-                }
-                .map_err(Error::Request)
-            },
-        )?;
-        // A vendor may give a public code a layout of its own.
-        let is_as_ruled = rule.is_some() && pdu.first() == Some(&function);
-        if !is_broadcast && !is_as_ruled {
-            request.parse_response(pdu).map_err(Damage::Pdu)?;
-        }
-        Ok(pdu)
+        dialogue.ask(Terms { address, baud, expect, repeatable: only_reads, reply_len, rests }, |out| {
+            match expect {
+                Expect::Mbap => daqwire_mbap::encode(Header { transaction: 0, unit: address }, &request, out),
+                _ => daqwire_rtu::encode(address, &request, out),
+            }
+            .map_err(Error::Request)
+        })
+    }
+}
+
+/// The registers in `pdu`, if it answers the read `request`.
+fn registers_in<'a>(pdu: &'a [u8], request: Request<'_>) -> Result<Registers<'a>, pdu::Error> {
+    let expected = request.response_len().unwrap_or_default().saturating_sub(2);
+    let [function, byte_count, ref data @ ..] = *pdu else {
+        return Err(pdu::Error::WrongByteCount { expected, found: 0 });
+    };
+    if Function(function) != request.function() {
+        return Err(pdu::Error::WrongFunction { expected: request.function(), found: Function(function) });
+    }
+
+    match [data.len(), byte_count.into()].into_iter().find(|&count| count != expected) {
+        Some(found) => Err(pdu::Error::WrongByteCount { expected, found }),
+        None => Registers::from_bytes(data),
     }
 }

@@ -222,3 +222,17 @@ fn a_vendors_function_is_framed_by_the_callers_rule() {
     assert_eq!(line.run(Node::new(1).vendor(0x41, &[9], |_| Length::Unknown)).unwrap()[..], [7]);
     assert_eq!(line.run(Node::new(1).vendor(0x41, &[9], counted)).unwrap_err().kind(), ErrorKind::Refusal);
 }
+
+#[test]
+fn a_response_to_another_read_gives_no_registers() {
+    for (pdu, cause) in [
+        ("04 02 19 99", "function"),
+        ("03 04 19 99 00 00", "of 2, got 4"),
+        ("03 04 19 99", "of 2, got 4"),
+        ("03 02 19", "of 2, got 1"),
+        ("03 00", "of 2, got 0"),
+    ] {
+        let error = register(&mut tcp(&[&[(5, &mbap(1, 1, pdu))]])).unwrap_err();
+        assert!(error.to_string().contains(cause), "{pdu}: {error}");
+    }
+}

@@ -6,7 +6,7 @@ use common::scripted::*;
 use common::{Line, Pieces};
 use daqwire_host::model::ascii::Checksum;
 use daqwire_host::model::models;
-use daqwire_host::{Error, ErrorKind, Instant, Module, Node, Options};
+use daqwire_host::{Error, ErrorKind, Instant, Module, Node, Options, send_line};
 
 const OURS: &str = ">+05.000\r";
 const THEIR_REQUEST: &str = "01 03 00 09 00 01 +";
@@ -41,6 +41,11 @@ fn any_sign_of_its_traffic_voids_an_ascii_attempt() {
         &[(1, ">+18.000\r>+05.000\r")],
         &[(1, ">+18.000\r>+0"), (17, "5.000\r")],
         &[(1, ">+18.000\r!02000600\r")],
+        &[(1, ">+01.000+02.000\r"), (30, ">+18.000\r"), (60, OURS)],
+        &[(1, ">7FFF\r"), (30, ">+18.000\r")],
+        // An RTU request and a response, both of address 2.
+        &[(1, "\x02\x03\0\0\0\x01\u{84}\x39"), (10, ">+18.000\r")],
+        &[(1, "\x02\x03\x02\0\x07\u{BD}\u{86}"), (10, ">+18.000\r")],
     ] {
         blames_another_master(reading(&mut ascii(&[pieces; 3]), meter(1)));
 
@@ -48,6 +53,12 @@ fn any_sign_of_its_traffic_voids_an_ascii_attempt() {
         assert_eq!(reading(&mut line, meter(1)).unwrap(), "5.000 mA", "{pieces:?}");
         assert_eq!(line.host.counters().retries, 1);
     }
+}
+
+#[test]
+fn a_modems_heartbeat_is_no_sign() {
+    let mut line = ascii(&[&[(1, "#861234567890123\r\n"), (10, OURS)]]);
+    assert_eq!((reading(&mut line, meter(1)).unwrap(), line.sent.len()), ("5.000 mA".into(), 1));
 }
 
 #[test]
@@ -107,9 +118,9 @@ fn it_is_overheard_in_the_protocol_that_the_host_is_not_speaking() {
     assert_eq!(register(&mut line), Ok(0x1999));
     assert_eq!(reading(&mut line, meter(1)).unwrap(), "5.000 mA");
 
-    let theirs = vec![(5, hex(THEIR_REQUEST)), (9, OURS.into()), (60, hex(THEIR_RESPONSE))];
+    let theirs = vec![(5, hex(THEIR_REQUEST)), (9, "!01ISO4011\r".into()), (60, hex(THEIR_RESPONSE))];
     let mut line = Line::new([theirs, vec![(100, hex(RSP))]].into());
-    assert_eq!(reading(&mut line, meter(1)).unwrap(), "5.000 mA");
+    assert_eq!(&*line.run(send_line("$01M", Checksum::Off)).unwrap(), "!01ISO4011");
     assert_eq!(register(&mut line), Ok(0x1999));
 }
 

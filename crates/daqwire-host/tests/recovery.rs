@@ -128,10 +128,26 @@ fn a_mute_connection_is_dialled_again() {
     assert_eq!([register(&mut line), register(&mut line)], [Ok(0x1999); 2]);
     assert_eq!(line.connects, [line.sent[3].0]);
 
-    // Where new connections do not help, they become rarer: after 3, 5, and then every 9 requests.
-    let mut line = tcp(&[]).with(Options::new().with_retries(26));
-    assert!(register(&mut line).is_err());
+    // Where new connections do not help, they become rarer: after 2, 5, and then every 9 requests.
+    let mut line = tcp(&[&[(1, &mbap(1, 1, DATA))]]).with(Options::new().with_retries(26));
+    assert!(register(&mut line).is_ok() && register(&mut line).is_err());
     assert_eq!(line.connects, [3, 8, 17, 26].map(|request| line.sent[request].0));
+}
+
+#[test]
+fn a_device_that_is_long_deaf_after_connecting_is_outwaited_each_time() {
+    // It answers the 30th request on a connection. Those before have carried 3, 5, 9 and 17.
+    let answered = 3 + 5 + 9 + 17 + 30;
+    let reply = |transaction| vec![(1, hex(&mbap(transaction, 1, DATA)))];
+    let mut script = vec![Vec::new(); answered - 1];
+    script.push(reply(answered as u8));
+    // Then that connection falls mute, and is given up after 2 requests.
+    script.extend(vec![Vec::new(); answered - 2]);
+    script.push(reply(2 * answered as u8 - 1));
+
+    let mut line = Line::on(Link::ModbusTcp, VecDeque::from(script)).with(Options::new().with_retries(100));
+    assert_eq!([register(&mut line), register(&mut line)], [Ok(0x1999); 2]);
+    assert_eq!(line.connects.len(), 8);
 }
 
 #[test]

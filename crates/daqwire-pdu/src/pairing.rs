@@ -51,27 +51,21 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
         (Request::ReadDiscreteInputs { count, .. }, _) => {
             return bits(count).map(Response::ReadDiscreteInputs);
         }
-        // Field by field, as comparing whole responses would link the code for all their kinds.
-        (
-            Request::WriteSingleCoil { address, value },
-            Response::WriteSingleCoil { address: at, value: set },
-        ) => (address, value) == (at, set),
-        (
-            Request::WriteSingleRegister { address, value },
-            Response::WriteSingleRegister { address: at, value: set },
-        ) => (address, value) == (at, set),
-        (
-            Request::WriteMultipleCoils { start, values },
-            Response::WriteMultipleCoils { start: at, count },
-        ) => (start, values.len()) == (at, count.into()),
-        (
-            Request::WriteMultipleRegisters { start, values },
-            Response::WriteMultipleRegisters { start: at, count },
-        ) => (start, values.len()) == (at, count.into()),
-        (
-            Request::MaskWriteRegister { address, and_mask, or_mask },
-            Response::MaskWriteRegister { address: at, and_mask: and_set, or_mask: or_set },
-        ) => (address, and_mask, or_mask) == (at, and_set, or_set),
+        (Request::WriteSingleCoil { address, value }, _) => {
+            response == Response::WriteSingleCoil { address, value }
+        }
+        (Request::WriteSingleRegister { address, value }, _) => {
+            response == Response::WriteSingleRegister { address, value }
+        }
+        (Request::WriteMultipleCoils { start, values }, _) => {
+            response == Response::WriteMultipleCoils { start, count: values.len() as u16 }
+        }
+        (Request::WriteMultipleRegisters { start, values }, _) => {
+            response == Response::WriteMultipleRegisters { start, count: values.len() as u16 }
+        }
+        (Request::MaskWriteRegister { address, and_mask, or_mask }, _) => {
+            response == Response::MaskWriteRegister { address, and_mask, or_mask }
+        }
         (Request::Diagnostics { sub_function: asked, .. }, Response::Diagnostics { sub_function, .. }) => {
             asked == sub_function
         }

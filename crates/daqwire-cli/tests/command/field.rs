@@ -211,6 +211,7 @@ fn times_models_and_ranges_are_taken_as_people_type_them() {
         ("sim://DAM-8082", "V"),
         ("sim://syad04a --range -10V~+10V", "V"),
         ("sim://syad04a --range 0-2,5V", "V"),
+        ("sim://syad04a --range 0-0.075V", "mV"),
         ("sim://ai-140-16 --range 0=0-10,0V,1=4-20mA", "V"),
     ] {
         assert_eq!(
@@ -237,4 +238,14 @@ fn an_endless_line_is_refused_before_its_end() {
         drop(input);
         assert!(taken < 200 && running.child.wait().unwrap().code() == Some(1), "{line}: {taken}");
     }
+}
+
+#[test]
+fn a_range_is_not_replaced_by_a_later_one() {
+    let desk = Desk::new().with("bus.toml", &bus("ascii"));
+    desk.run("read sim://syad04a --range A4 --range U1").fails(2, "would replace 4-20mA");
+    desk.run("read sim://ai-140-16 --range 0=0-10V,0=4-20mA").fails(2, "would replace 0-10V");
+    desk.run("read sim://syad04a --range 20-4mA").fails(2, "low end comes first");
+    desk.run("read sim://syad04a --range A4 --range 4-20mA").ok();
+    assert!(desk.run("log sim://syad08a --bus bus.toml --count 1").err.contains("no syad08a is simulated"));
 }

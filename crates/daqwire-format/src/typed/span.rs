@@ -5,12 +5,12 @@ use super::{Error, plain, strip_any, strip_word};
 use crate::{Unit, Value};
 
 /// Each mark comes before those with which it starts.
-const BETWEEN_ENDS: &[&str] = &["...", "..", "……", "…", "-", "~", "to", "bis", "÷", "至", "到"];
+const BETWEEN_ENDS: &[&str] = &["...", "..", "……", "…", "-", "~", "to", "bis", "à", "÷", "至", "到"];
 const PLUS_MINUS: &[&str] = &["±", "+-", "+/-"];
 /// The most characters that the unit of the low end may have. It bounds the search for the high end.
 const LONGEST_LOW_UNIT: usize = 32;
 
-/// A span such as `4-20mA`, `-10V~+10V`, `0～1.6MPa`, `-40..120 °C`, `±5 bar` or `0-±5V`.
+/// A span such as `4-20mA`, `-10V~+10V`, `0～1.6MPa`, `-40..120 °C`, `(0~10)MPa`, `±5 bar` or `0-±5V`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span<'a> {
     /// The end that was written first.
@@ -29,6 +29,22 @@ impl<'a> Span<'a> {
     /// Returns an error that names the character at which `text` stops being a span.
     pub fn parse(text: &'a str) -> Result<Self, Error> {
         let text = text.trim();
+        match strip_word(text, "(") {
+            Some(bracketed) => Self::in_brackets(bracketed),
+            None => Self::bare(text),
+        }
+    }
+
+    /// Reads the text after the bracket of `(0~10)MPa`, which is how Chinese nameplates have it.
+    fn in_brackets(text: &'a str) -> Result<Self, Error> {
+        let (ends, unit) = text.split_once([')', '）']).ok_or(Error::Incomplete)?;
+        match Self::bare(ends.trim())? {
+            span @ Self { unit: "", .. } => Ok(Self { unit: unit_in(unit)?, ..span }),
+            span => Err(Error::at(span.unit)),
+        }
+    }
+
+    fn bare(text: &'a str) -> Result<Self, Error> {
         if let Some(magnitude) = strip_any(text, PLUS_MINUS) {
             return Self::symmetric(magnitude);
         }
@@ -44,6 +60,10 @@ impl<'a> Span<'a> {
             return match low_unit {
                 "" => Ok(span),
                 _ if is_same_unit(low_unit, span.unit) => Ok(span),
+                // A vacuum gauge's `-100kPa~0`.
+                _ if span.unit.is_empty() && span.high == Value::ZERO && is_letters(low_unit) => {
+                    Ok(Self { unit: low_unit, ..span })
+                }
                 _ if span.unit.is_empty() => Err(Error::at(low_unit)),
                 _ => Err(Error::MixedUnits),
             };
@@ -85,6 +105,10 @@ fn high_end(text: &str) -> Option<&str> {
     let unsigned = strip_any(high, PLUS_MINUS).or(strip_any(high, &["+", "-"])).unwrap_or(high).trim_start();
     let digits = strip_word(unsigned, ".").unwrap_or(unsigned);
     digits.starts_with(char::is_numeric).then_some(high)
+}
+
+fn is_letters(text: &str) -> bool {
+    text.chars().all(char::is_alphabetic)
 }
 
 fn is_same_unit(one: &str, other: &str) -> bool {

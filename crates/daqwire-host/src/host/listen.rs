@@ -46,6 +46,8 @@ pub(super) struct Attempt {
     pub(super) is_acknowledged: bool,
     /// Whether a reply could be another master's, so that none can be believed.
     pub(super) is_void: bool,
+    /// Whether something in the shape of a reply has come, and has not fitted the request.
+    pub(super) has_misfit: bool,
     pub(super) held: Option<Held>,
 }
 
@@ -70,6 +72,7 @@ impl Attempt {
             stray: None,
             is_acknowledged: false,
             is_void: false,
+            has_misfit: false,
             held: None,
         }
     }
@@ -220,6 +223,11 @@ impl Host {
                     attempt.is_acknowledged = true;
                 }
                 Content::Reply { .. } if attempt.is_void => attempt.damage = Some(Damage::AnotherMaster),
+                // A module answers once, so one of the two was asked for by somebody else.
+                Content::Reply { could_be_anothers: true, .. } if attempt.has_misfit => {
+                    self.other_master.handle_sign(now, framing);
+                    self.void_attempt(Some(Damage::AnotherMaster));
+                }
                 Content::Reply { outcome, could_be_anothers } => {
                     if let Some(held) = attempt.held {
                         // Without the echo setting, the echo of a write is held as if it were the reply.
@@ -257,7 +265,7 @@ impl Host {
         self.other_master.handle_request(now, framing, address, answered_by);
 
         let terms = self.question.terms;
-        if terms.framing() == Some(framing) && (terms.is_anonymous() || address == Some(terms.address)) {
+        if terms.is_anonymous() || (terms.framing() == Some(framing) && address == Some(terms.address)) {
             self.void_attempt(Some(Damage::AnotherMaster));
         }
     }
@@ -272,7 +280,7 @@ impl Host {
 
         let terms = self.question.terms;
         if let State::Awaiting(attempt) = &mut self.state
-            && terms.framing() == Some(framing)
+            && (terms.is_anonymous() || terms.framing() == Some(framing))
         {
             let sender = address.filter(|&address| address != terms.address);
             attempt.stray = Some(sender.map_or(Stray::OtherRequest, Stray::Address));

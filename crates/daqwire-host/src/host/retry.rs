@@ -56,7 +56,7 @@ impl Host {
         } else if let Err(damage) = self.run(now, script) {
             self.transcript.truncate(reply.start);
             if let State::Awaiting(attempt) = &mut self.state {
-                attempt.held = None;
+                attempt.has_misfit |= attempt.held.take().is_some();
                 attempt.damage = Some(damage);
             }
             return;

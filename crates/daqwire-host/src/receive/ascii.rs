@@ -9,6 +9,9 @@ use crate::dialogue::Outcome;
 use crate::module::hex_pair;
 use crate::question::{Expect, Question, Sender};
 
+/// No `#` request of this family has more digits in a row: address, channel, four of data and the checksum.
+const MOST_DIGITS: usize = 9;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Receiver {
     framer: Framer<MAX_LINE>,
@@ -86,6 +89,10 @@ fn is_echo(request: &[u8], question: &Question) -> bool {
 fn other_request(request: &[u8]) -> Content<'static> {
     match *request {
         [_, b'*', b'*', ..] => Content::OtherRequest(None),
+        // Modems send their IMEI or serial number so, as a heartbeat.
+        [b'#', ref number @ ..] if number.len() > MOST_DIGITS && number.iter().all(u8::is_ascii_digit) => {
+            Content::Noise
+        }
         [_, high, low, ..] => {
             hex_pair(high, low).map_or(Content::Noise, |to| Content::OtherRequest(Some(to)))
         }
