@@ -79,7 +79,10 @@ fn any_damaged_bit_and_any_cut_is_refused() {
             Settings::from_bytes(&ISO_4011_A, &bytes),
             Err(if bit < 32 { Error::NotSettings } else { Error::Damaged })
         );
-        assert!(Settings::from_bytes(&ISO_4011_A, &good[..bit / 8]).is_err());
+        assert_eq!(
+            Settings::from_bytes(&ISO_4011_A, &good[..bit / 8]),
+            Err(if bit < 32 { Error::NotSettings } else { Error::Damaged })
+        );
     }
 }
 

@@ -45,7 +45,7 @@ fn ranges_are_read_as_labels_and_data_sheets_spell_them() {
         ),
         (Range::MA_4_20, &["4〜20㎃", "4\u{A0}-\u{A0}20\u{3000}mA", "直流4-20mA", "4-20mA(DC)"]),
         (Range::MA_4_20, &["(4-20)mA", "（4～20） mA", "DC(4~20)mA", "4 à 20 mA"]),
-        (Range::TYPE_K, &["k", "Typ K", "type K", "K-type", "K型", "Ｋ"]),
+        (Range::TYPE_K, &["k", "Typ K", "type\u{A0}K", "type K", "K-type", "K型", "Ｋ"]),
     ] {
         for text in spellings {
             assert_eq!(text.parse(), Ok(range), "{text}");
@@ -100,6 +100,8 @@ fn the_rest_of_a_number_is_never_taken_for_a_unit() {
         ("2 10", '1'),
         ("2½ in", '½'),
         ("1.5.2", '.'),
+        ("2, bar", ','),
+        ("2.5.bar", '.'),
         ("1e3 Pa", 'e'),
         ("1E-3 Pa", 'E'),
         ("1O bar", 'O'),
