@@ -158,6 +158,8 @@ fn times_are_read_in_any_unit() {
     {
         assert!(duration(text, MILLISECOND).is_err(), "{text}");
     }
+    assert_eq!(duration("1:30", MILLISECOND), Err(Error::Character(':')));
+    assert_eq!(duration("30s 1min", MILLISECOND), Err(Error::UnitOrder));
 }
 
 /// A number in hundredths, and a spelling of it.

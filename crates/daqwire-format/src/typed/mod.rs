@@ -29,6 +29,9 @@ pub enum Error {
     /// The two ends of a span have different units.
     #[error("its ends have different units")]
     MixedUnits,
+    /// The parts of a time repeat a unit, or do not go from large to small.
+    #[error("each unit must be smaller than the one before it")]
+    UnitOrder,
     /// The unit is none of those that are possible here.
     #[error("its unit is unknown")]
     Unit,

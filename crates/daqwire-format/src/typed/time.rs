@@ -40,7 +40,7 @@ pub fn duration(text: &str, bare: Duration) -> Result<Duration, Error> {
             _ => unit(name).ok_or(Error::Unit)?,
         };
         if previous_unit.is_some_and(|previous| previous <= unit) {
-            return Err(Error::MixedUnits);
+            return Err(Error::UnitOrder);
         }
 
         total = total.saturating_add(times(unit, count).ok_or(Error::Precision)?);
