@@ -98,6 +98,12 @@ fn it_also_survives_a_change_of_mode_that_is_not_stored() {
     bench.device.restore(&flash, Mode::Normal).unwrap();
     bench.play("@00DI -> !0020200");
 
+    // So it does if the other mode has meanwhile raised the same alarm.
+    bench.feed(b"@00EAM\r");
+    bench.apply("60");
+    bench.device.restore(&flash, Mode::Normal).unwrap();
+    bench.play("@00DI -> !0020200");
+
     // An alarm that was switched off for good, cleared, or only momentary does not come back.
     for script in
         ["@00DA -> !00; @00EAL -> !00", "@00CA -> !00", "@00EAL -> !00", "@00EAM -> !00; = 60; @00DA -> !00"]

@@ -133,6 +133,7 @@ fn the_ends_of_a_span_have_one_unit() {
         ['V', '0'].map(|culprit| Err(Error::Character(culprit)))
     );
     assert_eq!(Span::parse("500mbar-2bar"), Err(Error::MixedUnits));
+    assert_eq!(Span::parse("-100_~0"), Err(Error::Character('_')));
     assert_eq!(Span::parse("0x-5"), Err(Error::Character('x')));
     assert_eq!(Span::parse("10"), Err(Error::Incomplete));
 }
