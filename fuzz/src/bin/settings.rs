@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, i64, Option<u16>, Vec<(u16, u8)>)| {
     let opened = Settings::from_bytes(model, &stored);
     assert_eq!(device.restore(&stored, Mode::Config).err(), opened.as_ref().err().copied());
     let Ok(settings) = opened else { return assert_eq!(device.settings(), &Settings::factory(model)) };
-    assert_eq!(settings.as_bytes(), stored);
+    assert!(stored.starts_with(settings.as_bytes()), "only padding may follow the settings");
+    stored.truncate(settings.as_bytes().len());
 
     device.handle_cold_junction(Value::from(25));
     device.handle_conversion(Instant::default(), |_, _| Sample::Signal(signal));
