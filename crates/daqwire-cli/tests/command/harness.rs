@@ -126,6 +126,12 @@ impl Running {
         kill_process(Pid::from_child(&self.child), Signal::INT).unwrap();
         self.child.wait().unwrap().code()
     }
+
+    /// Ends any verb. One that does not watch for Ctrl-C ignores it when the tests run as a shell's background job.
+    pub fn terminate(&mut self) {
+        kill_process(Pid::from_child(&self.child), Signal::TERM).unwrap();
+        self.child.wait().unwrap();
+    }
 }
 
 impl Drop for Running {

@@ -257,7 +257,7 @@ impl Bench {
     }
 
     /// Runs `line` with `option`, and returns all that can be seen of it. A command that does not end by itself is
-    /// interrupted once `is_done` holds for what it has shown, or after `patience`.
+    /// stopped once `is_done` holds for what it has shown, or after `patience`.
     fn observe(
         &self,
         line: &str,
@@ -304,8 +304,12 @@ impl Bench {
 
         // A verb that runs until Ctrl-C says the rest then.
         let is_endless = is_cut_short && running.child.try_wait().unwrap().is_none();
-        let status =
-            if is_endless { running.interrupt().and(None) } else { running.child.wait().unwrap().code() };
+        let status = if is_endless {
+            running.terminate();
+            None
+        } else {
+            running.child.wait().unwrap().code()
+        };
         seen.extend(output);
         format!(
             "{}\n{}",
