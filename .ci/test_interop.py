@@ -50,7 +50,9 @@ class OthersServer(unittest.IsolatedAsyncioTestCase):
         for scheme, framer in [("modbus-tcp", FramerType.SOCKET), ("tcp", FramerType.RTU)]:
             with socket.create_server(("127.0.0.1", 0)) as probe:
                 address = probe.getsockname()
-            registers = SimData(0, values=[*VALUES, 0x3FC0, *[0] * 217, 0xFF], datatype=DataType.REGISTERS)
+            # An ISO 4021 has its model word in register 210, and its channel mask in 220.
+            values = [*VALUES, 0x3FC0, *[0] * 207, 0x4021, *[0] * 9, 0xFF]
+            registers = SimData(0, values=values, datatype=DataType.REGISTERS)
             server = ModbusTcpServer(SimDevice(1, simdata=[registers]), framer=framer, address=address)
             await server.serve_forever(background=True)
             await asyncio.to_thread(self.check, f"{scheme}://127.0.0.1:{address[1]}")
