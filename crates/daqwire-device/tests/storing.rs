@@ -29,25 +29,26 @@ fn latched_high() -> Bench {
     bench
 }
 
-#[test]
-fn a_day_of_toggling_each_second_writes_the_flash_15_times() {
+/// How often the flash is written in a day on which an output is toggled every so many seconds.
+fn stores_in_a_day(seconds: u64) -> usize {
     let mut bench = Bench::new(&ISO_4011_A);
     let mut stores = 0;
-    for second in 1..86_400 {
-        stores += stored(bench.after(1, "0")).iter().count() + switch(&mut bench, second % 2).iter().count();
+    for toggle in 1..86_400 / seconds {
+        stores += stored(bench.after(seconds, "0")).iter().count();
+        stores += switch(&mut bench, toggle % 2).iter().count();
     }
+    stores
+}
+
+#[test]
+fn a_day_of_toggling_each_second_writes_the_flash_15_times() {
     // Four at once, and one for each whole two hours.
-    assert_eq!(stores, 4 + 11);
+    assert_eq!(stores_in_a_day(1), 4 + 11);
 }
 
 #[test]
 fn a_day_of_toggling_each_minute_stays_within_the_budget_too() {
-    let mut bench = Bench::new(&ISO_4011_A);
-    let mut stores = 0;
-    for minute in 1..1440 {
-        stores += stored(bench.after(60, "0")).iter().count() + switch(&mut bench, minute % 2).iter().count();
-    }
-    assert_eq!(stores, 12 + 11);
+    assert_eq!(stores_in_a_day(60), 12 + 11);
 }
 
 #[test]
