@@ -9,8 +9,9 @@ fn every_row(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(row.name);
         group.throughput(Throughput::Bytes(row.bytes as u64));
         for mut contender in row.contenders {
-            group
-                .bench_function(contender.name, |bencher| bencher.iter_custom(|times| contender.time(times)));
+            group.bench_function(contender.name, |bencher| {
+                bencher.iter_custom(|times| contender.time(times))
+            });
         }
     }
 }

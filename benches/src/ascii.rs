@@ -22,7 +22,13 @@ fn by_fmt(out: &mut [u8; 64], microamps: &[i32; 8]) -> usize {
     rest.write_all(b">").unwrap();
     for value in microamps {
         let (sign, magnitude) = (if *value < 0 { '-' } else { '+' }, value.unsigned_abs());
-        write!(rest, "{sign}{:02}.{:03}", magnitude / 1000, magnitude % 1000).unwrap();
+        write!(
+            rest,
+            "{sign}{:02}.{:03}",
+            magnitude / 1000,
+            magnitude % 1000
+        )
+        .unwrap();
     }
     let (body, mut rest) = out.split_at_mut(LEN - 3);
     write!(rest, "{:02X}\r", sum(body)).unwrap();
@@ -32,9 +38,14 @@ fn by_fmt(out: &mut [u8; 64], microamps: &[i32; 8]) -> usize {
 /// What the peers are spared: they are told where each field is.
 #[inline(always)]
 fn fixed_slices(line: &[u8]) -> &[[u8; 7]; 8] {
-    let [b'>', fields @ .., high, low, b'\r'] = line else { panic!("not a line") };
+    let [b'>', fields @ .., high, low, b'\r'] = line else {
+        panic!("not a line")
+    };
     let digit = |digit: &u8| char::from(*digit).to_digit(16).unwrap() as u8;
-    assert_eq!(sum(fields).wrapping_add(b'>'), digit(high) << 4 | digit(low));
+    assert_eq!(
+        sum(fields).wrapping_add(b'>'),
+        digit(high) << 4 | digit(low)
+    );
     fields.as_chunks().0.try_into().unwrap()
 }
 
@@ -49,7 +60,10 @@ pub(crate) fn parse() -> Row {
         filled(&line, len)
     });
     let ours = |values: &mut [Value; 8], line: &Vec<u8>| {
-        assert_eq!(parse_values(line, Format::Engineering, Checksum::On, values), Ok(8));
+        assert_eq!(
+            parse_values(line, Format::Engineering, Checksum::On, values),
+            Ok(8)
+        );
     };
     let floats = |values: &mut [f32; 8], line: &Vec<u8>| {
         values
@@ -59,9 +73,11 @@ pub(crate) fn parse() -> Row {
     };
     let integers = |values: &mut [i32; 8], line: &Vec<u8>| {
         for (value, field) in values.iter_mut().zip(fixed_slices(line)) {
-            let [sign @ (b'+' | b'-'), _, _, b'.', ..] = field else { panic!("not a field") };
-            let [whole, fraction] =
-                [&field[1..3], &field[4..]].map(|digits| lexical_core::parse::<u32>(digits).unwrap());
+            let [sign @ (b'+' | b'-'), _, _, b'.', ..] = field else {
+                panic!("not a field")
+            };
+            let [whole, fraction] = [&field[1..3], &field[4..]]
+                .map(|digits| lexical_core::parse::<u32>(digits).unwrap());
             *value = (whole * 1000 + fraction).cast_signed() * if *sign == b'-' { -1 } else { 1 };
         }
     };
@@ -72,7 +88,9 @@ pub(crate) fn parse() -> Row {
         Contender::new("lexical-core/f32", lines, [0.0; 8], floats, |values, ()| {
             output(values.map(|value| (value * 1000.0).round() as i32))
         }),
-        Contender::new("lexical-core/u32", lines, [0; 8], integers, |values, ()| output(*values)),
+        Contender::new("lexical-core/u32", lines, [0; 8], integers, |values, ()| {
+            output(*values)
+        }),
     ];
     Row::new("ascii-parse-8", LEN, contenders)
 }
@@ -81,7 +99,9 @@ pub(crate) fn format() -> Row {
     let values = inputs(|random| microamps(random).map(|value| Value::new(value, 3)));
     let ours = |out: &mut [u8; 64], values: &[Value; 8]| {
         let fields = values.map(|value| Range::MA_PM_20.encode(value, Format::Engineering));
-        Reply::Fields(fields[..].into()).encode(Checksum::On, out).unwrap()
+        Reply::Fields(fields[..].into())
+            .encode(Checksum::On, out)
+            .unwrap()
     };
     let contenders = [
         Contender::new("daqwire", values, [0; 64], ours, filled),

@@ -28,7 +28,9 @@ fn our_sum(request: Request<'_>, pdu: &[u8]) -> u32 {
 
 #[inline(always)]
 fn core_sum(pdu: ResponsePdu<'_>) -> u32 {
-    let Ok(modbus_core::Response::ReadHoldingRegisters(values)) = pdu.0 else { panic!("no registers") };
+    let Ok(modbus_core::Response::ReadHoldingRegisters(values)) = pdu.0 else {
+        panic!("no registers")
+    };
     assert_eq!(values.len(), 8);
     values.into_iter().map(u32::from).sum()
 }
@@ -48,7 +50,10 @@ fn by_rmodbus(
             panic!("half a register")
         };
         assert_eq!(words.len(), 8);
-        words.iter().map(|&word| u32::from(u16::from_be_bytes(word))).sum()
+        words
+            .iter()
+            .map(|&word| u32::from(u16::from_be_bytes(word)))
+            .sum()
     };
     Contender::new("rmodbus", exchanges, Vec::with_capacity(12), work, output)
 }
@@ -66,24 +71,48 @@ pub(crate) fn rtu() -> Row {
         )
     });
     let ours = |out: &mut [u8; 8], (start, response): &Exchange| {
-        let request = Request::ReadHoldingRegisters { start: *start, count: 8 };
+        let request = Request::ReadHoldingRegisters {
+            start: *start,
+            count: 8,
+        };
         rtu::encode(1, &request, out).unwrap();
-        our_sum(request, rtu::Frame::parse(response).ok().filter(|frame| frame.address() == 1).unwrap().pdu())
+        our_sum(
+            request,
+            rtu::Frame::parse(response)
+                .ok()
+                .filter(|frame| frame.address() == 1)
+                .unwrap()
+                .pdu(),
+        )
     };
     let typed = |out: &mut [u8; 8], (start, response): &Exchange| {
         let request = async_modbus::Frame::new(
             1,
-            request::ReadHoldings::new().with_starting_register(*start).with_n_registers(8),
+            request::ReadHoldings::new()
+                .with_starting_register(*start)
+                .with_n_registers(8),
         );
         out.copy_from_slice(request.as_bytes());
         let response =
-            async_modbus::Frame::<response::ReadHoldings<8>>::try_read_from_bytes(response).unwrap();
-        response.into_data(&request).unwrap().iter().map(|word| u32::from(word.get())).sum()
+            async_modbus::Frame::<response::ReadHoldings<8>>::try_read_from_bytes(response)
+                .unwrap();
+        response
+            .into_data(&request)
+            .unwrap()
+            .iter()
+            .map(|word| u32::from(word.get()))
+            .sum()
     };
     let core = |out: &mut [u8; 8], (start, response): &Exchange| {
         use modbus_core::rtu::{Header, RequestAdu, client};
-        client::encode_request(RequestAdu { hdr: Header { slave: 1 }, pdu: core_request(*start) }, out)
-            .unwrap();
+        client::encode_request(
+            RequestAdu {
+                hdr: Header { slave: 1 },
+                pdu: core_request(*start),
+            },
+            out,
+        )
+        .unwrap();
         core_sum(
             client::decode_response(response)
                 .unwrap()
@@ -114,27 +143,53 @@ pub(crate) fn mbap() -> Row {
     });
     let ours = |out: &mut [u8; 12], (start, response): &Exchange| {
         let (header, request) = (
-            mbap::Header { transaction: *start, unit: 1 },
-            Request::ReadHoldingRegisters { start: *start, count: 8 },
+            mbap::Header {
+                transaction: *start,
+                unit: 1,
+            },
+            Request::ReadHoldingRegisters {
+                start: *start,
+                count: 8,
+            },
         );
         mbap::encode(header, &request, out).unwrap();
         our_sum(
             request,
-            mbap::Frame::parse(response).ok().filter(|frame| frame.header() == header).unwrap().pdu(),
+            mbap::Frame::parse(response)
+                .ok()
+                .filter(|frame| frame.header() == header)
+                .unwrap()
+                .pdu(),
         )
     };
     let core = |out: &mut [u8; 12], (start, response): &Exchange| {
         use modbus_core::tcp::{Header, RequestAdu, client};
-        let hdr = Header { transaction_id: *start, unit_id: 1 };
-        client::encode_request(RequestAdu { hdr, pdu: core_request(*start) }, out).unwrap();
+        let hdr = Header {
+            transaction_id: *start,
+            unit_id: 1,
+        };
+        client::encode_request(
+            RequestAdu {
+                hdr,
+                pdu: core_request(*start),
+            },
+            out,
+        )
+        .unwrap();
         core_sum(
-            client::decode_response(response).unwrap().filter(|response| response.hdr == hdr).unwrap().pdu,
+            client::decode_response(response)
+                .unwrap()
+                .filter(|response| response.hdr == hdr)
+                .unwrap()
+                .pdu,
         )
     };
     let contenders = [
         Contender::new("daqwire", exchanges, [0; 12], ours, output),
         Contender::new("modbus-core", exchanges, [0; 12], core, output),
-        by_rmodbus(exchanges, |transaction| ModbusRequest::new_tcp_udp(1, transaction)),
+        by_rmodbus(exchanges, |transaction| {
+            ModbusRequest::new_tcp_udp(1, transaction)
+        }),
     ];
     Row::new("mbap-client-8", 12 + 25, contenders)
 }

@@ -10,7 +10,13 @@ fn contender(
     inputs: &'static [Vec<u8>; 64],
     crc: impl Fn(&[u8]) -> u16 + 'static,
 ) -> Contender {
-    Contender::new(name, inputs, (), move |(), bytes| crc(bytes), |(), crc| crc.to_le_bytes().into())
+    Contender::new(
+        name,
+        inputs,
+        (),
+        move |(), bytes| crc(bytes),
+        |(), crc| crc.to_le_bytes().into(),
+    )
 }
 
 pub(crate) fn row(len: usize) -> Row {
@@ -18,7 +24,9 @@ pub(crate) fn row(len: usize) -> Row {
     let contenders = [
         contender("daqwire", inputs, daqwire::rtu::crc),
         contender("crc", inputs, |bytes| ONE_TABLE.checksum(bytes)),
-        contender("crc/Table<16>", inputs, |bytes| SIXTEEN_TABLES.checksum(bytes)),
+        contender("crc/Table<16>", inputs, |bytes| {
+            SIXTEEN_TABLES.checksum(bytes)
+        }),
         contender("crc16", inputs, crc16::State::<crc16::MODBUS>::calculate),
         contender("crc-fast", inputs, |bytes| {
             crc_fast::checksum(crc_fast::CrcAlgorithm::Crc16Modbus, bytes) as u16

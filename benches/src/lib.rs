@@ -21,12 +21,16 @@ pub fn contests() -> Vec<Row> {
 
 /// The rows that no peer can do.
 pub fn solos() -> Vec<Row> {
-    [solo::formats(), solo::streams(), solo::device_turns()].into_iter().flatten().collect()
+    [solo::formats(), solo::streams(), solo::device_turns()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 #[test]
 fn every_peer_agrees_with_us() {
     let rows = contests();
     assert_eq!(rows.len(), 14);
-    rows.iter().for_each(|row| assert_eq!(row.dissenter(), None, "{}", row.name));
+    rows.iter()
+        .for_each(|row| assert_eq!(row.dissenter(), None, "{}", row.name));
 }

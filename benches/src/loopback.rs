@@ -22,9 +22,9 @@ impl tokio_modbus::server::Service for Service {
 
     fn call(&self, request: Request<'static>) -> Self::Future {
         ready(match request {
-            Request::ReadHoldingRegisters(start, count) => {
-                Ok(Response::ReadHoldingRegisters(REGISTERS[start.into()..][..count.into()].to_vec()))
-            }
+            Request::ReadHoldingRegisters(start, count) => Ok(Response::ReadHoldingRegisters(
+                REGISTERS[start.into()..][..count.into()].to_vec(),
+            )),
             _ => Err(ExceptionCode::IllegalFunction),
         })
     }
@@ -39,9 +39,16 @@ fn tokio_modbus() -> SocketAddr {
         let on_connected = |stream: tokio::net::TcpStream, _| async move {
             stream.set_nodelay(true).map(|()| Some((Service, stream)))
         };
-        Server::new(tokio::net::TcpListener::from_std(listener)?).serve(&on_connected, drop).await
+        Server::new(tokio::net::TcpListener::from_std(listener)?)
+            .serve(&on_connected, drop)
+            .await
     };
-    thread::spawn(|| tokio::runtime::Builder::new_current_thread().enable_io().build()?.block_on(serve));
+    thread::spawn(|| {
+        tokio::runtime::Builder::new_current_thread()
+            .enable_io()
+            .build()?
+            .block_on(serve)
+    });
     address
 }
 
@@ -52,18 +59,25 @@ pub(crate) fn row() -> Row {
         socket.set_nodelay(true).unwrap();
         let ask = |socket: &mut TcpStream, request: &Vec<u8>| {
             let mut response = [0; 25];
-            socket.write_all(request).and_then(|()| socket.read_exact(&mut response)).unwrap();
+            socket
+                .write_all(request)
+                .and_then(|()| socket.read_exact(&mut response))
+                .unwrap();
             response
         };
         Contender::new(name, requests, socket, ask, |_, response| response.into())
     };
     let server = daqwire::Server::new().with_device(1, Arc::new(Mutex::new(Table(&*REGISTERS))));
     // Criterion comes to this row last, so the connection must be allowed to wait.
-    let server = server.with_limits(daqwire::Limits::new().with_idle(std::time::Duration::from_secs(86_400)));
+    let server = server
+        .with_limits(daqwire::Limits::new().with_idle(std::time::Duration::from_secs(86_400)));
     let serving = Box::leak(Box::new(server.listen_modbus_tcp("127.0.0.1:0").unwrap()));
     Row::new(
         "tcp-loopback",
         12 + 25,
-        [client("daqwire", serving.address()), client("tokio-modbus", tokio_modbus())],
+        [
+            client("daqwire", serving.address()),
+            client("tokio-modbus", tokio_modbus()),
+        ],
     )
 }

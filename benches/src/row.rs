@@ -20,13 +20,24 @@ pub struct Contender {
 }
 
 impl Row {
-    pub(crate) fn new(name: impl Into<String>, bytes: usize, contenders: impl Into<Vec<Contender>>) -> Self {
-        Self { name: name.into(), bytes, contenders: contenders.into() }
+    pub(crate) fn new(
+        name: impl Into<String>,
+        bytes: usize,
+        contenders: impl Into<Vec<Contender>>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            bytes,
+            contenders: contenders.into(),
+        }
     }
 
     /// The first peer whose outputs differ from ours.
     pub fn dissenter(&self) -> Option<&'static str> {
-        self.contenders.iter().find(|peer| peer.outputs != self.contenders[0].outputs).map(|peer| peer.name)
+        self.contenders
+            .iter()
+            .find(|peer| peer.outputs != self.contenders[0].outputs)
+            .map(|peer| peer.name)
     }
 }
 
@@ -58,7 +69,11 @@ impl Contender {
             }
             turn = (turn + times as usize) % INPUTS;
         };
-        Self { name, outputs, run: Box::new(run) }
+        Self {
+            name,
+            outputs,
+            run: Box::new(run),
+        }
     }
 
     pub fn time(&mut self, times: u64) -> Duration {

@@ -17,7 +17,13 @@ fn solo<I, S: 'static, O>(
     state: S,
     work: impl Fn(&mut S, &I) -> O + 'static,
 ) -> Row {
-    Row::new(name, bytes, [Contender::new("daqwire", inputs, state, work, |_, _| Vec::new())])
+    Row::new(
+        name,
+        bytes,
+        [Contender::new("daqwire", inputs, state, work, |_, _| {
+            Vec::new()
+        })],
+    )
 }
 
 pub(crate) fn formats() -> Vec<Row> {
@@ -25,20 +31,41 @@ pub(crate) fn formats() -> Vec<Row> {
     let rows = |format: Format| {
         let texts = inputs(|random| Range::MA_PM_20.encode(value(random), format).to_string());
         let encode = move |out: &mut [u8; 7], value: &Value| {
-            black_box(Range::MA_PM_20).encode(*value, format).encode(out)
+            black_box(Range::MA_PM_20)
+                .encode(*value, format)
+                .encode(out)
         };
         let decode = move |(): &mut (), text: &String| {
-            Field::parse(text.as_bytes(), format).map(|field| field.decode(black_box(Some(Range::MA_PM_20))))
+            Field::parse(text.as_bytes(), format)
+                .map(|field| field.decode(black_box(Some(Range::MA_PM_20))))
         };
         [
-            solo(format!("encode-{format}"), format.width(), inputs(value), [0; 7], encode),
-            solo(format!("decode-{format}"), format.width(), texts, (), decode),
+            solo(
+                format!("encode-{format}"),
+                format.width(),
+                inputs(value),
+                [0; 7],
+                encode,
+            ),
+            solo(
+                format!("decode-{format}"),
+                format.width(),
+                texts,
+                (),
+                decode,
+            ),
         ]
     };
-    [Format::Engineering, Format::Percent, Format::Hex, Format::Hex16, Format::Ohms]
-        .into_iter()
-        .flat_map(rows)
-        .collect()
+    [
+        Format::Engineering,
+        Format::Percent,
+        Format::Hex,
+        Format::Hex16,
+        Format::Ohms,
+    ]
+    .into_iter()
+    .flat_map(rows)
+    .collect()
 }
 
 /// Feeds a stream in the pieces that a read would give.
@@ -51,17 +78,25 @@ fn stream<S: 'static>(
 ) -> Row {
     let streams = inputs(|random| {
         std::iter::repeat_with(|| piece(random))
-            .scan(0, |sum, piece| (std::mem::replace(sum, *sum + piece.len()) < len).then_some(piece))
+            .scan(0, |sum, piece| {
+                (std::mem::replace(sum, *sum + piece.len()) < len).then_some(piece)
+            })
             .flatten()
             .collect::<Vec<_>>()
     });
-    solo(format!("{name}-{len}"), len, streams, state, move |state, stream| {
-        for mut bytes in stream.chunks(512) {
-            while !bytes.is_empty() {
-                bytes = &bytes[take(state, bytes)..];
+    solo(
+        format!("{name}-{len}"),
+        len,
+        streams,
+        state,
+        move |state, stream| {
+            for mut bytes in stream.chunks(512) {
+                while !bytes.is_empty() {
+                    bytes = &bytes[take(state, bytes)..];
+                }
             }
-        }
-    })
+        },
+    )
 }
 
 pub(crate) fn streams() -> Vec<Row> {
@@ -69,12 +104,19 @@ pub(crate) fn streams() -> Vec<Row> {
         let request = rtu_request(random.u16(..128), 8);
         [
             &request[..],
-            rtu::Frame::parse(&request).unwrap().serve(1, &mut Table(&*REGISTERS), &mut [0; 256]).unwrap(),
+            rtu::Frame::parse(&request)
+                .unwrap()
+                .serve(1, &mut Table(&*REGISTERS), &mut [0; 256])
+                .unwrap(),
         ]
         .concat()
     };
     let noisy = |random: &mut fastrand::Rng| {
-        [rtu_request(random.u16(..128), 8), (0..random.usize(..4)).map(|_| random.u8(..)).collect()].concat()
+        [
+            rtu_request(random.u16(..128), 8),
+            (0..random.usize(..4)).map(|_| random.u8(..)).collect(),
+        ]
+        .concat()
     };
     let noise = |random: &mut fastrand::Rng| vec![random.u8(..)];
     let frame_rtu = |framer: &mut rtu::Framer, bytes: &[u8]| {
@@ -96,15 +138,23 @@ pub(crate) fn streams() -> Vec<Row> {
             .0
     };
     let await_reply = |host: &mut Host, bytes: &[u8]| {
-        let (mut task, now) =
-            (host.start(Node::new(1).read_holding_registers(0, 8)), host.quiet_at().after_micros(10_000));
+        let (mut task, now) = (
+            host.start(Node::new(1).read_holding_registers(0, 8)),
+            host.quiet_at().after_micros(10_000),
+        );
         while !matches!(host.poll_output(&mut task, now), host::Output::Transmit(_)) {}
         host.handle_bytes(&mut task, now, bytes);
         bytes.len()
     };
     let mut rows = vec![
         stream("rtu-stream", 65_536, clean, rtu::Framer::new(), frame_rtu),
-        stream("rtu-noisy-stream", 65_536, noisy, rtu::Framer::new(), frame_rtu),
+        stream(
+            "rtu-noisy-stream",
+            65_536,
+            noisy,
+            rtu::Framer::new(),
+            frame_rtu,
+        ),
         stream(
             "mbap-stream",
             65_536,
@@ -116,10 +166,34 @@ pub(crate) fn streams() -> Vec<Row> {
     // Ten times the noise should cost ten times the time.
     for len in [4_000, 40_000] {
         rows.extend([
-            stream("noise-rtu-framer", len, noise, rtu::Framer::new(), frame_rtu),
-            stream("noise-ascii-framer", len, noise, ascii::Framer::any(), frame_lines),
-            stream("noise-rtu-server", len, noise, rtu::Server::new(1, rtu::Timing::new(9600, 10)), serve),
-            stream("noise-host", len, noise, Host::new(Link::serial(9600), Options::new()), await_reply),
+            stream(
+                "noise-rtu-framer",
+                len,
+                noise,
+                rtu::Framer::new(),
+                frame_rtu,
+            ),
+            stream(
+                "noise-ascii-framer",
+                len,
+                noise,
+                ascii::Framer::any(),
+                frame_lines,
+            ),
+            stream(
+                "noise-rtu-server",
+                len,
+                noise,
+                rtu::Server::new(1, rtu::Timing::new(9600, 10)),
+                serve,
+            ),
+            stream(
+                "noise-host",
+                len,
+                noise,
+                Host::new(Link::serial(9600), Options::new()),
+                await_reply,
+            ),
         ]);
     }
     rows
@@ -129,8 +203,14 @@ pub(crate) fn streams() -> Vec<Row> {
 pub(crate) fn device_turns() -> Vec<Row> {
     let row = |(protocol, request, bytes): (Protocol, Vec<u8>, usize)| {
         let mut device = Device::new(&models::SYAD08A);
-        device.power_up(&Settings::factory(&models::SYAD08A).with_protocol(protocol), Mode::Normal).unwrap();
-        let signals = inputs(|random| [(); 8].map(|()| Value::new(random.i32(4_000_000..20_000_000), 6)));
+        device
+            .power_up(
+                &Settings::factory(&models::SYAD08A).with_protocol(protocol),
+                Mode::Normal,
+            )
+            .unwrap();
+        let signals =
+            inputs(|random| [(); 8].map(|()| Value::new(random.i32(4_000_000..20_000_000), 6)));
         solo(
             format!("device-turn-{protocol}"),
             bytes,
@@ -138,14 +218,25 @@ pub(crate) fn device_turns() -> Vec<Row> {
             (device, SerialSide::new()),
             move |(device, serial), signals| {
                 let (now, mut sent) = (Instant::default(), 0);
-                device.handle_conversion(now, |channel, _| Sample::Signal(signals[usize::from(channel)]));
+                device.handle_conversion(now, |channel, _| {
+                    Sample::Signal(signals[usize::from(channel)])
+                });
                 serial.handle_bytes(now, device, &request);
                 while let Some(output) = serial.poll_output(now.after_micros(5_000), device) {
-                    sent += if let Output::Transmit(reply) = black_box(output) { reply.len() } else { 0 };
+                    sent += if let Output::Transmit(reply) = black_box(output) {
+                        reply.len()
+                    } else {
+                        0
+                    };
                 }
                 assert_eq!(request.len() + sent, bytes);
             },
         )
     };
-    [(Protocol::Ascii, b"#01\r".into(), 4 + 58), (Protocol::Rtu, rtu_request(0, 8), 8 + 21)].map(row).into()
+    [
+        (Protocol::Ascii, b"#01\r".into(), 4 + 58),
+        (Protocol::Rtu, rtu_request(0, 8), 8 + 21),
+    ]
+    .map(row)
+    .into()
 }

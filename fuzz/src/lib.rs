@@ -6,8 +6,16 @@ use daqwire::{Checksum, Model, models};
 
 /// The specification's procedure, a bit at a time.
 pub fn bitwise_crc(bytes: &[u8]) -> u16 {
-    let bit = |state: u16, _| if state & 1 == 1 { (state >> 1) ^ 0xA001 } else { state >> 1 };
-    bytes.iter().fold(0xFFFF, |state, &byte| (0..8).fold(state ^ u16::from(byte), bit))
+    let bit = |state: u16, _| {
+        if state & 1 == 1 {
+            (state >> 1) ^ 0xA001
+        } else {
+            state >> 1
+        }
+    };
+    bytes.iter().fold(0xFFFF, |state, &byte| {
+        (0..8).fold(state ^ u16::from(byte), bit)
+    })
 }
 
 pub fn with_crc(body: &[u8]) -> Vec<u8> {
@@ -17,7 +25,16 @@ pub fn with_crc(body: &[u8]) -> Vec<u8> {
 /// With the checksum if it is on, and CR.
 pub fn as_line(body: &[u8], checksum: Checksum) -> Vec<u8> {
     let sum = body.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte));
-    [body, if checksum.is_on() { format!("{sum:02X}\r") } else { "\r".to_owned() }.as_bytes()].concat()
+    [
+        body,
+        if checksum.is_on() {
+            format!("{sum:02X}\r")
+        } else {
+            "\r".to_owned()
+        }
+        .as_bytes(),
+    ]
+    .concat()
 }
 
 pub fn pick<T: Copy>(choices: &[T], index: u8) -> T {
@@ -100,7 +117,11 @@ impl Handler for Table {
 
     fn check_holding_read(&mut self, start: u16, count: u16) -> Result<(), Exception> {
         let exists = usize::from(start) + usize::from(count) <= self.0.len();
-        if exists { Ok(()) } else { Err(Exception::ILLEGAL_DATA_ADDRESS) }
+        if exists {
+            Ok(())
+        } else {
+            Err(Exception::ILLEGAL_DATA_ADDRESS)
+        }
     }
 
     fn read_input_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {

@@ -23,37 +23,57 @@ impl Timed {
         let batch = (6..24)
             .map(|power| 1 << power)
             .find(|&times| contender.time(times).min(contender.time(times)) >= BATCH);
-        Self { contender, batch: batch.unwrap_or(1 << 24), least_nanos: f64::INFINITY }
+        Self {
+            contender,
+            batch: batch.unwrap_or(1 << 24),
+            least_nanos: f64::INFINITY,
+        }
     }
 
     fn take_turn(&mut self) {
         // The other rows have pushed its inputs out of the caches.
         self.contender.time(64);
-        self.least_nanos =
-            self.least_nanos.min(self.contender.time(self.batch).as_secs_f64() * 1e9 / self.batch as f64);
+        self.least_nanos = self
+            .least_nanos
+            .min(self.contender.time(self.batch).as_secs_f64() * 1e9 / self.batch as f64);
     }
 }
 
 fn main() -> ExitCode {
-    let (flags, wanted): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|argument| argument == "--alone");
+    let (flags, wanted): (Vec<_>, Vec<_>) = std::env::args()
+        .skip(1)
+        .partition(|argument| argument == "--alone");
     // A turn through 64 long streams takes far longer than a batch.
-    let ((all, rounds), mut rows) =
-        (if flags.is_empty() { (contests(), ROUNDS) } else { (solos(), ROUNDS / 20) }, Vec::new());
-    for row in
-        all.into_iter().filter(|row| wanted.is_empty() || wanted.iter().any(|part| row.name.contains(part)))
+    let ((all, rounds), mut rows) = (
+        if flags.is_empty() {
+            (contests(), ROUNDS)
+        } else {
+            (solos(), ROUNDS / 20)
+        },
+        Vec::new(),
+    );
+    for row in all
+        .into_iter()
+        .filter(|row| wanted.is_empty() || wanted.iter().any(|part| row.name.contains(part)))
     {
         if let Some(peer) = row.dissenter() {
             eprintln!("{}: the output of {peer} differs from ours", row.name);
             return ExitCode::FAILURE;
         }
-        rows.push((row.name, Vec::from_iter(row.contenders.into_iter().map(Timed::new))));
+        rows.push((
+            row.name,
+            Vec::from_iter(row.contenders.into_iter().map(Timed::new)),
+        ));
     }
     for _ in 0..rounds {
-        rows.iter_mut().flat_map(|(_, timed)| timed).for_each(Timed::take_turn);
+        rows.iter_mut()
+            .flat_map(|(_, timed)| timed)
+            .for_each(Timed::take_turn);
     }
     for (name, timed) in &rows {
-        let Some(peer) = timed[1..].iter().min_by(|one, other| one.least_nanos.total_cmp(&other.least_nanos))
+        let Some(peer) = timed[1..]
+            .iter()
+            .min_by(|one, other| one.least_nanos.total_cmp(&other.least_nanos))
         else {
             println!("{name:25} {:10.1} ns", timed[0].least_nanos);
             continue;

@@ -22,14 +22,16 @@ impl Checksum {
         if cfg!(not(target_pointer_width = "64")) || bytes.len() > MAX_LINE {
             return sum(bytes);
         }
-        let Some(last) = bytes.last_chunk() else { return sum(bytes) };
+        let Some(last) = bytes.last_chunk() else {
+            return sum(bytes);
+        };
         // Lines are too short for the compiler's own vector loop. Each word adds its bytes to four 16-bit lanes.
         let lanes = |word: u64| (word & LANES).wrapping_add(word >> 8 & LANES);
         let (words, tail) = bytes.as_chunks::<8>();
         let tail = u64::from_le_bytes(*last) & !u64::MAX.wrapping_shr((tail.len() as u32) << 3);
-        let total = words
-            .iter()
-            .fold(lanes(tail), |total, &word| total.wrapping_add(lanes(u64::from_le_bytes(word))));
+        let total = words.iter().fold(lanes(tail), |total, &word| {
+            total.wrapping_add(lanes(u64::from_le_bytes(word)))
+        });
         (total.wrapping_mul(0x0001_0001_0001_0001) >> 48) as u8
     }
 
@@ -52,12 +54,18 @@ impl Checksum {
         while let [rest @ .., b' '] = line {
             line = rest;
         }
-        let [body @ .., high, low] = line else { return Err(Error::NoChecksum) };
+        let [body @ .., high, low] = line else {
+            return Err(Error::NoChecksum);
+        };
         let (Some(high), Some(low)) = (hex_digit_value(*high), hex_digit_value(*low)) else {
             return Err(Error::NoChecksum);
         };
         let (expected, found) = (Self::of(body), high << 4 | low);
-        if expected == found { Ok(body) } else { Err(Error::Checksum { expected, found }) }
+        if expected == found {
+            Ok(body)
+        } else {
+            Err(Error::Checksum { expected, found })
+        }
     }
 
     /// Writes `body`, the checksum if it is on, and CR to the start of `out`, and returns their length.

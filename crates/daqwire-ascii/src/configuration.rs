@@ -37,18 +37,32 @@ impl Configuration {
             Format::Ohms => 3,
             _ => 0,
         };
-        Self { flags: self.flags & !FORMAT | bits, ..self }
+        Self {
+            flags: self.flags & !FORMAT | bits,
+            ..self
+        }
     }
 
     /// The checksum setting.
     pub const fn checksum(self) -> Checksum {
-        if self.flags & CHECKSUM == 0 { Checksum::Off } else { Checksum::On }
+        if self.flags & CHECKSUM == 0 {
+            Checksum::Off
+        } else {
+            Checksum::On
+        }
     }
 
     /// With another checksum setting and every other bit as it was.
     #[must_use]
     pub const fn with_checksum(self, checksum: Checksum) -> Self {
-        Self { flags: if checksum.is_on() { self.flags | CHECKSUM } else { self.flags & !CHECKSUM }, ..self }
+        Self {
+            flags: if checksum.is_on() {
+                self.flags | CHECKSUM
+            } else {
+                self.flags & !CHECKSUM
+            },
+            ..self
+        }
     }
 
     /// The flags that are neither format nor checksum.

@@ -40,9 +40,11 @@ impl<'a> Fields<'a> {
     #[inline]
     pub(crate) fn write<'b, 'c>(self, writer: &'b mut Writer<'c>) -> &'b mut Writer<'c> {
         match self.0 {
-            Source::Given(fields) => {
-                fields.iter().fold(writer.require(!fields.is_empty()), |writer, &field| writer.field(field))
-            }
+            Source::Given(fields) => fields
+                .iter()
+                .fold(writer.require(!fields.is_empty()), |writer, &field| {
+                    writer.field(field)
+                }),
             Source::Text(text, _) => writer.bytes(text),
             Source::Regular(regular) => writer.bytes(regular.text()),
         }

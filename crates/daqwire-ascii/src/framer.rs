@@ -45,12 +45,22 @@ enum State {
 impl<const N: usize> Framer<N> {
     /// A module's framer, for which replies are bytes between lines.
     pub const fn requests() -> Self {
-        Self { line: heapless::Vec::new(), state: State::Between, overflowed: false, replies: false }
+        Self {
+            line: heapless::Vec::new(),
+            state: State::Between,
+            overflowed: false,
+            replies: false,
+        }
     }
 
     /// A framer for requests and replies. A request's lead inside a reply is part of it, as a name may hold one.
     pub const fn any() -> Self {
-        Self { line: heapless::Vec::new(), state: State::Between, overflowed: false, replies: true }
+        Self {
+            line: heapless::Vec::new(),
+            state: State::Between,
+            overflowed: false,
+            replies: true,
+        }
     }
 
     /// Takes bytes up to the end of the next line and returns how many. It takes none until that line is polled.
@@ -70,12 +80,20 @@ impl<const N: usize> Framer<N> {
             return None;
         }
         self.state = State::Between;
-        Some(if self.overflowed { Err(Error::TooLong { limit: N }) } else { Ok(&self.line) })
+        Some(if self.overflowed {
+            Err(Error::TooLong { limit: N })
+        } else {
+            Ok(&self.line)
+        })
     }
 
     /// The start of a line that has not ended yet.
     pub fn partial(&self) -> &[u8] {
-        if matches!(self.state, State::InRequest | State::InReply) { &self.line } else { &[] }
+        if matches!(self.state, State::InRequest | State::InReply) {
+            &self.line
+        } else {
+            &[]
+        }
     }
 
     fn handle_byte(&mut self, byte: u8) {

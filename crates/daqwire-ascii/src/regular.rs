@@ -20,11 +20,14 @@ impl<'a> Regular<'a> {
     #[inline(always)]
     pub(crate) fn of(line: &'a [u8], format: Format) -> Option<Self> {
         // On a small processor the grammar alone is smaller, and no slower.
-        if cfg!(not(target_pointer_width = "64")) || !matches!(format, Format::Engineering | Format::Percent)
+        if cfg!(not(target_pointer_width = "64"))
+            || !matches!(format, Format::Engineering | Format::Percent)
         {
             return None;
         }
-        let [b'>', _, after_sign @ ..] = line.first_chunk::<8>()? else { return None };
+        let [b'>', _, after_sign @ ..] = line.first_chunk::<8>()? else {
+            return None;
+        };
         let regular = Self {
             text: line,
             decimals: after_sign.iter().rev().position(|&byte| byte == b'.')? as u8,
@@ -32,15 +35,19 @@ impl<'a> Regular<'a> {
         };
 
         // After the XOR a digit is 0 to 9 and the point is 0; the headroom carries anything more into bit 7.
-        let template = ONES.wrapping_mul(b'0'.into()) ^ regular.point().wrapping_mul((b'0' ^ b'.').into());
-        let headroom = ONES.wrapping_mul(0x7F - 9).wrapping_add(regular.point().wrapping_mul(9));
+        let template =
+            ONES.wrapping_mul(b'0'.into()) ^ regular.point().wrapping_mul((b'0' ^ b'.').into());
+        let headroom = ONES
+            .wrapping_mul(0x7F - 9)
+            .wrapping_add(regular.point().wrapping_mul(9));
         let (mut rest, mut beyond, mut not_signs) = (regular, 0, 0);
         while let Some(word) = rest.next_word() {
             let places = word ^ template;
             beyond |= places.wrapping_add(headroom) | places;
             not_signs |= word.wrapping_sub(u64::from(b'+') << 8);
         }
-        (beyond & ONES << 7 == 0 && not_signs & 0xFD00 == 0 && rest.text.len() == 1).then_some(regular)
+        (beyond & ONES << 7 == 0 && not_signs & 0xFD00 == 0 && rest.text.len() == 1)
+            .then_some(regular)
     }
 
     pub(crate) fn text(self) -> &'a [u8] {
@@ -67,8 +74,10 @@ impl Iterator for Regular<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Field> {
         let (word, nibbles) = (self.next_word()?, ONES.wrapping_mul(0x0F));
-        let (before, after) =
-            (nibbles & self.point().wrapping_sub(1), nibbles & self.point().wrapping_neg() << 8);
+        let (before, after) = (
+            nibbles & self.point().wrapping_sub(1),
+            nibbles & self.point().wrapping_neg() << 8,
+        );
         // Closing the gap puts the five digits in the top five bytes. One multiplication joins them in pairs, and
         // one more sums the pairs into 17 bits, above which its other products leave two bits clear.
         let digits = (word & before) << 8 | word & after;
@@ -88,8 +97,17 @@ impl Iterator for Regular<'_> {
 #[cfg(target_pointer_width = "64")]
 #[test]
 fn the_usual_lines_take_it() {
-    for line in [&b">+.12345-.99999"[..], b">-1.2345", b">+19.999-00.000+08.765", b">+99999.-00001."] {
+    for line in [
+        &b">+.12345-.99999"[..],
+        b">-1.2345",
+        b">+19.999-00.000+08.765",
+        b">+99999.-00001.",
+    ] {
         let fields = Regular::of(line, Format::Percent).unwrap();
-        assert!(fields.eq(line[1..].chunks(7).map(|text| Field::parse(text, Format::Percent).unwrap())));
+        assert!(
+            fields.eq(line[1..]
+                .chunks(7)
+                .map(|text| Field::parse(text, Format::Percent).unwrap()))
+        );
     }
 }

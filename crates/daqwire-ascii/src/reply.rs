@@ -134,7 +134,9 @@ impl<'a> Reply<'a> {
         let mut writer = Writer::new(out);
         match *self {
             Self::Fields(fields) => fields.write(writer.byte(b'>')),
-            Self::ColdJunction(temperature) => writer.byte(b'>').field(Field::Engineering(temperature)),
+            Self::ColdJunction(temperature) => {
+                writer.byte(b'>').field(Field::Engineering(temperature))
+            }
             Self::From(address, answer) => answer.write(writer.byte(b'!').hex2(address)),
             Self::Refused(address) => writer.byte(b'?').hex2(address),
         };
@@ -151,7 +153,9 @@ impl Answer<'_> {
                 let plain = text
                     .bytes()
                     .all(|byte| matches!(byte, b' '..=b'~') && !crate::framer::is_reply_lead(byte));
-                writer.require(plain && !text.is_empty()).bytes(text.as_bytes())
+                writer
+                    .require(plain && !text.is_empty())
+                    .bytes(text.as_bytes())
             }
             Self::Mask(byte) | Self::Range(byte) => writer.hex2(byte),
             Self::Protocol(protocol) => writer.byte(b'P').hex1(protocol),
@@ -159,7 +163,10 @@ impl Answer<'_> {
             Self::Ip(ip) => writer.ip(ip),
             Self::Open(open) => writer.hex1(open.into()),
             Self::Sample { fresh, field } => writer.hex1(fresh.into()).field(field),
-            Self::Digital(state) => writer.hex1(state.alarm as u8).hex2(state.outputs).hex2(state.inputs),
+            Self::Digital(state) => writer
+                .hex1(state.alarm as u8)
+                .hex2(state.outputs)
+                .hex2(state.inputs),
             Self::Limit(limit) => writer.field(Field::Engineering(limit)),
         }
     }

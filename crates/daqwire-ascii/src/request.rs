@@ -46,7 +46,11 @@ impl Request {
     }
 }
 
-fn write_command<'a, 'b>(writer: &'a mut Writer<'b>, address: u8, command: Command) -> &'a mut Writer<'b> {
+fn write_command<'a, 'b>(
+    writer: &'a mut Writer<'b>,
+    address: u8,
+    command: Command,
+) -> &'a mut Writer<'b> {
     use Command::*;
     let (lead, letters): (u8, &[u8]) = match command {
         ReadAll | ReadChannel(_) => (b'#', b""),
@@ -90,12 +94,12 @@ fn write_command<'a, 'b>(writer: &'a mut Writer<'b>, address: u8, command: Comma
         Configure(address, configuration) => writer.hex2(address).configuration(configuration),
         SetPort(port) => writer.hex4(port),
         SetIp(ip) => writer.ip(ip),
-        SetColdJunctionOffset(count) => {
-            writer.require(count.unsigned_abs() <= 0xFFFF).hex4(count.unsigned_abs() as u16)
-        }
-        SetHighLimit(limit) | SetLowLimit(limit) => {
-            writer.require(is_limit(limit)).field(Field::Engineering(limit))
-        }
+        SetColdJunctionOffset(count) => writer
+            .require(count.unsigned_abs() <= 0xFFFF)
+            .hex4(count.unsigned_abs() as u16),
+        SetHighLimit(limit) | SetLowLimit(limit) => writer
+            .require(is_limit(limit))
+            .field(Field::Engineering(limit)),
         _ => writer,
     }
 }

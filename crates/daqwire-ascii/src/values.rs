@@ -36,7 +36,12 @@ pub fn parse_values(
 }
 
 #[inline(never)]
-fn by_fields(line: &[u8], format: Format, checksum: Checksum, values: &mut [Value]) -> Result<usize, Error> {
+fn by_fields(
+    line: &[u8],
+    format: Format,
+    checksum: Checksum,
+    values: &mut [Value],
+) -> Result<usize, Error> {
     let Reply::Fields(fields) = Reply::parse(line, Command::ReadAll, format, checksum)? else {
         return Err(Error::NotAReply);
     };
@@ -44,5 +49,9 @@ fn by_fields(line: &[u8], format: Format, checksum: Checksum, values: &mut [Valu
         *values.get_mut(count)? = value?;
         count.checked_add(1)
     };
-    fields.iter().map(|field| field.decode(None).value()).try_fold(0, store).ok_or(Error::NotValues)
+    fields
+        .iter()
+        .map(|field| field.decode(None).value())
+        .try_fold(0, store)
+        .ok_or(Error::NotValues)
 }

@@ -13,7 +13,11 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     #[inline]
     pub(crate) fn new(out: &'a mut [u8]) -> Self {
-        Self { out, len: 0, unencodable: false }
+        Self {
+            out,
+            len: 0,
+            unencodable: false,
+        }
     }
 
     #[inline]
@@ -37,7 +41,8 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(crate) fn hex1(&mut self, digit: u8) -> &mut Self {
-        self.require(digit < 16).byte(digit.wrapping_add(if digit < 10 { b'0' } else { b'A' - 10 }))
+        self.require(digit < 16)
+            .byte(digit.wrapping_add(if digit < 10 { b'0' } else { b'A' - 10 }))
     }
 
     #[inline]
@@ -50,17 +55,24 @@ impl<'a> Writer<'a> {
     }
 
     pub(crate) fn configuration(&mut self, configuration: Configuration) -> &mut Self {
-        self.hex2(configuration.type_code).hex2(configuration.baud_code).hex2(configuration.flags)
+        self.hex2(configuration.type_code)
+            .hex2(configuration.baud_code)
+            .hex2(configuration.flags)
     }
 
     pub(crate) fn ip(&mut self, [first, rest @ ..]: [u8; 4]) -> &mut Self {
-        rest.iter().fold(self.bytes(b"D:").hex2(first), |writer, &byte| writer.byte(b'-').hex2(byte))
+        rest.iter()
+            .fold(self.bytes(b"D:").hex2(first), |writer, &byte| {
+                writer.byte(b'-').hex2(byte)
+            })
     }
 
     #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn field(&mut self, field: Field) -> &mut Self {
         let written = field.encode(self.out.get_mut(self.len..).unwrap_or_default());
-        self.len = self.len.wrapping_add(written.unwrap_or_else(|| field.width()));
+        self.len = self
+            .len
+            .wrapping_add(written.unwrap_or_else(|| field.width()));
         self
     }
 
@@ -74,7 +86,9 @@ impl<'a> Writer<'a> {
         if self.unencodable {
             Err(Error::Unencodable)
         } else if self.len > self.out.len() {
-            Err(Error::TooLong { limit: self.out.len() })
+            Err(Error::TooLong {
+                limit: self.out.len(),
+            })
         } else {
             Ok(self.len)
         }

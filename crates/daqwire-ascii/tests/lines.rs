@@ -23,7 +23,11 @@ fn fields(text: &[u8], format: Format) -> Option<Vec<Field>> {
     }
 }
 
-const CONFIGURATION: Configuration = Configuration { type_code: 0x0F, baud_code: 6, flags: 0x42 };
+const CONFIGURATION: Configuration = Configuration {
+    type_code: 0x0F,
+    baud_code: 6,
+    flags: 0x42,
+};
 
 #[test]
 fn every_command_has_its_spelling() {
@@ -65,22 +69,48 @@ fn every_command_has_its_spelling() {
         ("@2ARL", ReadLowLimit),
     ];
     assert_eq!(table.map(|(_, command)| command.kind()), CommandKind::ALL);
-    let more = [("$2A9+0000", SetColdJunctionOffset(0)), ("$2A9+FFFF", SetColdJunctionOffset(0xFFFF))];
-    let addressed = table.into_iter().chain(more).map(|(text, command)| (text, Request::To(0x2A, command)));
-    for (text, request) in addressed.chain([("#**", Request::SampleAll), ("~**", Request::Heartbeat)]) {
+    let more = [
+        ("$2A9+0000", SetColdJunctionOffset(0)),
+        ("$2A9+FFFF", SetColdJunctionOffset(0xFFFF)),
+    ];
+    let addressed = table
+        .into_iter()
+        .chain(more)
+        .map(|(text, command)| (text, Request::To(0x2A, command)));
+    for (text, request) in
+        addressed.chain([("#**", Request::SampleAll), ("~**", Request::Heartbeat)])
+    {
         assert_eq!(Request::parse(text.as_bytes(), Checksum::Off), Ok(request));
-        assert_eq!(line(|out| request.encode(Checksum::Off, out)), Ok(format!("{text}\r")));
+        assert_eq!(
+            line(|out| request.encode(Checksum::Off, out)),
+            Ok(format!("{text}\r"))
+        );
         let checked = line(|out| request.encode(Checksum::On, out)).unwrap();
-        assert_eq!(Request::parse(checked.as_bytes(), Checksum::On), Ok(request));
+        assert_eq!(
+            Request::parse(checked.as_bytes(), Checksum::On),
+            Ok(request)
+        );
     }
-    assert_eq!((SetMask(0).kind().syntax(), SetMask(0).kind().purpose()), ("$AA5VV", "set the channel mask"));
+    assert_eq!(
+        (SetMask(0).kind().syntax(), SetMask(0).kind().purpose()),
+        ("$AA5VV", "set the channel mask")
+    );
 }
 
 #[test]
 fn other_lines_are_no_requests() {
-    for text in
-        ["$01", "$01m", "$01Z", "#0100", "$012 ", "%01020006", "@01HI+700.0", "@01HI+070000", "@01EA", "~010"]
-    {
+    for text in [
+        "$01",
+        "$01m",
+        "$01Z",
+        "#0100",
+        "$012 ",
+        "%01020006",
+        "@01HI+700.0",
+        "@01HI+070000",
+        "@01EA",
+        "~010",
+    ] {
         assert_eq!(
             Request::parse(text.as_bytes(), Checksum::Off),
             Err(Error::UnknownCommand { address: 1 }),
@@ -88,35 +118,88 @@ fn other_lines_are_no_requests() {
         );
     }
     for text in ["", "$0", "$0a2", "!012", "~**0"] {
-        assert_eq!(Request::parse(text.as_bytes(), Checksum::Off), Err(Error::NoAddress), "{text}");
+        assert_eq!(
+            Request::parse(text.as_bytes(), Checksum::Off),
+            Err(Error::NoAddress),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn checksums_match_the_manuals() {
-    assert_eq!(line(|out| Checksum::On.seal(b"$022", out)).unwrap(), "$022B8\r");
-    assert_eq!(Checksum::On.verify(b"!02000640AD  \r"), Ok(&b"!02000640"[..]));
-    assert_eq!(Checksum::On.verify(b"$022B9"), Err(Error::Checksum { expected: 0xB8, found: 0xB9 }));
+    assert_eq!(
+        line(|out| Checksum::On.seal(b"$022", out)).unwrap(),
+        "$022B8\r"
+    );
+    assert_eq!(
+        Checksum::On.verify(b"!02000640AD  \r"),
+        Ok(&b"!02000640"[..])
+    );
+    assert_eq!(
+        Checksum::On.verify(b"$022B9"),
+        Err(Error::Checksum {
+            expected: 0xB8,
+            found: 0xB9
+        })
+    );
     for text in ["$022b8", "$02M", "$", "$022B8 ", "$022B8 \r"] {
-        assert_eq!(Request::parse(text.as_bytes(), Checksum::On), Err(Error::NoChecksum), "{text}");
+        assert_eq!(
+            Request::parse(text.as_bytes(), Checksum::On),
+            Err(Error::NoChecksum),
+            "{text}"
+        );
     }
-    assert_eq!([false, true].map(Checksum::from), [Checksum::Off, Checksum::On]);
+    assert_eq!(
+        [false, true].map(Checksum::from),
+        [Checksum::Off, Checksum::On]
+    );
 }
 
 #[test]
 fn every_reply_has_its_spelling() {
     let from = |answer| Reply::From(0x2A, answer);
-    let readings = [Field::Engineering(d("+04.000")), Field::Blank(7), Field::Engineering(d("+888888"))];
-    let digital = |alarm| from(Answer::Digital(DigitalState { alarm, outputs: 2, inputs: 1 }));
+    let readings = [
+        Field::Engineering(d("+04.000")),
+        Field::Blank(7),
+        Field::Engineering(d("+888888")),
+    ];
+    let digital = |alarm| {
+        from(Answer::Digital(DigitalState {
+            alarm,
+            outputs: 2,
+            inputs: 1,
+        }))
+    };
     for (command, text, expected) in [
-        (ReadAll, ">+04.000       +888888", Reply::Fields(readings[..].into())),
+        (
+            ReadAll,
+            ">+04.000       +888888",
+            Reply::Fields(readings[..].into()),
+        ),
         (ReadAll, ">+04.000", Reply::Fields(readings[..1].into())),
-        (ReadChannel(0), ">+04.000       ", Reply::Fields(readings[..2].into())),
-        (ReadColdJunction, ">+0024.9", Reply::ColdJunction(d("+0024.9"))),
+        (
+            ReadChannel(0),
+            ">+04.000       ",
+            Reply::Fields(readings[..2].into()),
+        ),
+        (
+            ReadColdJunction,
+            ">+0024.9",
+            Reply::ColdJunction(d("+0024.9")),
+        ),
         (ReadAll, "?2A", Reply::Refused(0x2A)),
         (SetMask(1), "!2A", from(Answer::Done)),
-        (ReadConfiguration, "!2A0F0642", from(Answer::Configuration(CONFIGURATION))),
-        (ReadName, "!2ASY AD08-RJ45", from(Answer::Text("SY AD08-RJ45"))),
+        (
+            ReadConfiguration,
+            "!2A0F0642",
+            from(Answer::Configuration(CONFIGURATION)),
+        ),
+        (
+            ReadName,
+            "!2ASY AD08-RJ45",
+            from(Answer::Text("SY AD08-RJ45")),
+        ),
         (ReadVersion, "!2AVr0.1", from(Answer::Text("Vr0.1"))),
         (ReadMask, "!2A37", from(Answer::Mask(0x37))),
         (ReadProtocol, "!2AP1", from(Answer::Protocol(1))),
@@ -124,20 +207,41 @@ fn every_reply_has_its_spelling() {
         (ReadIp, "!2AD:C0-00-02-07", from(Answer::Ip([192, 0, 2, 7]))),
         (ReadRange, "!2A03", from(Answer::Range(3))),
         (ReadOpen, "!2A1", from(Answer::Open(true))),
-        (ReadSample, "!2A0+04.000", from(Answer::Sample { fresh: false, field: readings[0] })),
+        (
+            ReadSample,
+            "!2A0+04.000",
+            from(Answer::Sample {
+                fresh: false,
+                field: readings[0],
+            }),
+        ),
         (ReadDigital, "!2A00201", digital(AlarmMode::Off)),
         (ReadDigital, "!2A10201", digital(AlarmMode::Momentary)),
         (ReadDigital, "!2A20201", digital(AlarmMode::Latching)),
-        (ReadLowLimit, "!2A+0200.0", from(Answer::Limit(d("+0200.0")))),
+        (
+            ReadLowLimit,
+            "!2A+0200.0",
+            from(Answer::Limit(d("+0200.0"))),
+        ),
     ] {
         let parsed = reply(text, command).unwrap();
         assert_eq!(parsed, expected);
         for reply in [parsed, expected] {
-            assert_eq!(line(|out| reply.encode(Checksum::Off, out)), Ok(format!("{text}\r")));
+            assert_eq!(
+                line(|out| reply.encode(Checksum::Off, out)),
+                Ok(format!("{text}\r"))
+            );
         }
     }
     assert_ne!(Fields::from(&readings[..1]), Fields::from(&readings[..2]));
-    assert_eq!(format!("{:?} {}", Fields::from(&readings[1..2]), AlarmMode::Latching), "[Blank(7)] latching");
+    assert_eq!(
+        format!(
+            "{:?} {}",
+            Fields::from(&readings[1..2]),
+            AlarmMode::Latching
+        ),
+        "[Blank(7)] latching"
+    );
 }
 
 #[test]
@@ -149,7 +253,10 @@ fn a_host_takes_every_reading_of_the_manuals() {
         (ReadName, "!01SYAD08  ", "!01SYAD08"),
         (ReadMask, "?01 ", "?01"),
     ] {
-        assert_eq!(reply(variant, command).unwrap(), reply(usual, command).unwrap());
+        assert_eq!(
+            reply(variant, command).unwrap(),
+            reply(usual, command).unwrap()
+        );
     }
     let widths = fields(b">+10.0000-1.700+9999  -0000", Format::Engineering).unwrap();
     assert_eq!(
@@ -158,7 +265,11 @@ fn a_host_takes_every_reading_of_the_manuals() {
     );
     assert_eq!(
         fields(b">3333  8000", Format::Hex16).unwrap(),
-        [Field::Hex16(0x3333), Field::Blank(2), Field::Hex16(i16::MIN)]
+        [
+            Field::Hex16(0x3333),
+            Field::Blank(2),
+            Field::Hex16(i16::MIN)
+        ]
     );
 }
 
@@ -195,28 +306,52 @@ fn what_has_no_spelling_is_not_encoded() {
         SetHighLimit(d("+1.0")),
         SetLowLimit(d("+123456")),
     ] {
-        assert_eq!(line(|out| Request::To(1, command).encode(Checksum::Off, out)), Err(Error::Unencodable));
+        assert_eq!(
+            line(|out| Request::To(1, command).encode(Checksum::Off, out)),
+            Err(Error::Unencodable)
+        );
     }
     let texts = ["", "A\rB", "A>B", "é"].map(|text| Reply::From(1, Answer::Text(text)));
     for reply in texts.into_iter().chain([Reply::Fields([][..].into())]) {
-        assert_eq!(line(|out| reply.encode(Checksum::Off, out)), Err(Error::Unencodable));
+        assert_eq!(
+            line(|out| reply.encode(Checksum::Off, out)),
+            Err(Error::Unencodable)
+        );
     }
-    assert_eq!(Request::To(1, ReadAll).encode(Checksum::On, &mut [0; 5]), Err(Error::TooLong { limit: 5 }));
-    assert_eq!(Request::To(1, ReadAll).encode(Checksum::On, &mut [0; 6]), Ok(6));
+    assert_eq!(
+        Request::To(1, ReadAll).encode(Checksum::On, &mut [0; 5]),
+        Err(Error::TooLong { limit: 5 })
+    );
+    assert_eq!(
+        Request::To(1, ReadAll).encode(Checksum::On, &mut [0; 6]),
+        Ok(6)
+    );
 }
 
 #[test]
 fn one_flag_changes_and_the_others_stay() {
-    let configuration = Configuration { flags: 0xE3, ..CONFIGURATION };
-    for (format, flags) in
-        [(Format::Engineering, 0xE0), (Format::Percent, 0xE1), (Format::Hex, 0xE2), (Format::Ohms, 0xE3)]
-    {
+    let configuration = Configuration {
+        flags: 0xE3,
+        ..CONFIGURATION
+    };
+    for (format, flags) in [
+        (Format::Engineering, 0xE0),
+        (Format::Percent, 0xE1),
+        (Format::Hex, 0xE2),
+        (Format::Ohms, 0xE3),
+    ] {
         let changed = configuration.with_format(format);
         assert_eq!((changed.flags, changed.format()), (flags, format));
     }
     let off = configuration.with_checksum(Checksum::Off);
-    assert_eq!((off.flags, off.checksum(), off.other_flags()), (0xA3, Checksum::Off, 0xA0));
-    assert_eq!([off, configuration].map(|c| c.with_checksum(Checksum::On)), [configuration; 2]);
+    assert_eq!(
+        (off.flags, off.checksum(), off.other_flags()),
+        (0xA3, Checksum::Off, 0xA0)
+    );
+    assert_eq!(
+        [off, configuration].map(|c| c.with_checksum(Checksum::On)),
+        [configuration; 2]
+    );
     assert_eq!(configuration.checksum(), Checksum::On);
 }
 
@@ -238,15 +373,32 @@ fn lines_are_found_among_other_bytes() {
     let long = Err(Error::TooLong { limit: 8 });
     assert_eq!(
         lines(Framer::any(), stream, 99),
-        [ok("$012"), ok("!01A#1"), ok("#**"), long.clone(), ok(">+1.0"), ok("$1234567")]
+        [
+            ok("$012"),
+            ok("!01A#1"),
+            ok("#**"),
+            long.clone(),
+            ok(">+1.0"),
+            ok("$1234567")
+        ]
     );
     assert_eq!(
         lines(Framer::requests(), stream, 99),
         [ok("$012"), ok("#1"), ok("#**"), long, ok("$1234567")]
     );
     let mut framer = Framer::<8>::any();
-    assert_eq!((framer.handle_bytes(b"x>+1"), framer.partial()), (4, &b">+1"[..]));
-    assert_eq!((framer.handle_bytes(b"\r>"), framer.handle_bytes(b">"), framer.partial()), (1, 0, &b""[..]));
+    assert_eq!(
+        (framer.handle_bytes(b"x>+1"), framer.partial()),
+        (4, &b">+1"[..])
+    );
+    assert_eq!(
+        (
+            framer.handle_bytes(b"\r>"),
+            framer.handle_bytes(b">"),
+            framer.partial()
+        ),
+        (1, 0, &b""[..])
+    );
 }
 
 proptest! {
@@ -321,7 +473,10 @@ proptest! {
 #[test]
 fn hex_fields_are_cut_by_their_width() {
     let code = |bits| Field::Hex(daqwire_format::Code::from_bits(bits));
-    assert_eq!(fields(b">199999FFFFFE", Format::Hex), Some(vec![code(0x19_9999), code(0xFF_FFFE)]));
+    assert_eq!(
+        fields(b">199999FFFFFE", Format::Hex),
+        Some(vec![code(0x19_9999), code(0xFF_FFFE)])
+    );
     assert_eq!(
         fields(b">199999FFFFFE", Format::Hex16),
         Some([0x1999, -0x6601, -2].map(Field::Hex16).to_vec())
@@ -331,7 +486,11 @@ fn hex_fields_are_cut_by_their_width() {
 #[test]
 fn a_checksum_is_right_at_any_length() {
     for len in 0..3000 {
-        assert_eq!(Checksum::of(&vec![0xFF; len]), (len * 0xFF % 256) as u8, "{len}");
+        assert_eq!(
+            Checksum::of(&vec![0xFF; len]),
+            (len * 0xFF % 256) as u8,
+            "{len}"
+        );
     }
 }
 
@@ -341,10 +500,19 @@ fn a_checksum_is_right_at_any_length() {
 fn no_byte_in_any_place_gets_past_the_fast_paths() {
     let one_by_one = |line: &[u8], format| -> Option<Vec<_>> {
         let texts = line.strip_prefix(b">")?.chunks(7);
-        texts.map(|text| Field::parse(text, format).ok()?.decode(None).value()).collect()
+        texts
+            .map(|text| Field::parse(text, format).ok()?.decode(None).value())
+            .collect()
     };
-    for sound in [b">+.12345-.67890", b">+04.000-19.876", b">+1234.5-0000.9", b">+12345.-00009."] {
-        for (place, byte) in (0..sound.len()).flat_map(|place| (0..=255).map(move |byte| (place, byte))) {
+    for sound in [
+        b">+.12345-.67890",
+        b">+04.000-19.876",
+        b">+1234.5-0000.9",
+        b">+12345.-00009.",
+    ] {
+        for (place, byte) in
+            (0..sound.len()).flat_map(|place| (0..=255).map(move |byte| (place, byte)))
+        {
             let mut line = *sound;
             line[place] = byte;
             if byte == b'\r' {
@@ -354,9 +522,17 @@ fn no_byte_in_any_place_gets_past_the_fast_paths() {
                 let mut values = [Default::default(); 2];
                 let count = parse_values(&line, format, Checksum::Off, &mut values).ok();
                 let found = count.map(|count| values[..count].to_vec());
-                assert_eq!(found, one_by_one(&line, format), "{format:?} {}", line.escape_ascii());
+                assert_eq!(
+                    found,
+                    one_by_one(&line, format),
+                    "{format:?} {}",
+                    line.escape_ascii()
+                );
             }
         }
-        assert_eq!((fields(sound, Format::Hex), fields(sound, Format::Hex16)), (None, None));
+        assert_eq!(
+            (fields(sound, Format::Hex), fields(sound, Format::Hex16)),
+            (None, None)
+        );
     }
 }

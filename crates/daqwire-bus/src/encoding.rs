@@ -6,19 +6,31 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The text, and the name of its encoding if that is a guess.
 pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static str>) {
-    let evident = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(match bytes {
-        [1..=0xFF, 0, ..] => Some(UTF_16LE),
-        [0, 1..=0xFF, ..] => Some(UTF_16BE),
-        _ => str::from_utf8(bytes).is_ok().then_some(UTF_8),
-    });
+    let evident = Encoding::for_bom(bytes)
+        .map(|(encoding, _)| encoding)
+        .or(match bytes {
+            [1..=0xFF, 0, ..] => Some(UTF_16LE),
+            [0, 1..=0xFF, ..] => Some(UTF_16BE),
+            _ => str::from_utf8(bytes).is_ok().then_some(UTF_8),
+        });
     let encoding = evident.unwrap_or_else(|| guess(bytes));
-    (encoding.decode(bytes).0, evident.is_none().then(|| encoding.name()))
+    (
+        encoding.decode(bytes).0,
+        evident.is_none().then(|| encoding.name()),
+    )
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    let sound: usize =
-        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    if sound > bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+    let sound: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
+        .sum();
+    if sound
+        > bytes
+            .utf8_chunks()
+            .filter(|chunk| !chunk.invalid().is_empty())
+            .count()
+    {
         return UTF_8;
     }
     let mut detector = chardetng::EncodingDetector::new();

@@ -12,7 +12,9 @@ use toml::de::{DeTable, DeValue};
 
 use crate::encoding::{decode, syntax_hint};
 use crate::spelling::mistake;
-use crate::{Error, Member, choose, parse_address, parse_format, parse_label, parse_protocol, parse_switch};
+use crate::{
+    Error, Member, choose, parse_address, parse_format, parse_label, parse_protocol, parse_switch,
+};
 
 const MAX_BYTES: u64 = 1 << 20;
 const VERSION: &str = "1";
@@ -60,10 +62,16 @@ impl Bus {
         }
         let (text, guessed_encoding) = decode(&bytes);
         let mut members = members(&text)?;
-        for state in members.iter_mut().filter_map(|member| member.state.as_mut()) {
+        for state in members
+            .iter_mut()
+            .filter_map(|member| member.state.as_mut())
+        {
             *state = path.with_file_name(&*state);
         }
-        Ok(Self { members, guessed_encoding })
+        Ok(Self {
+            members,
+            guessed_encoding,
+        })
     }
 }
 
@@ -71,17 +79,29 @@ impl FromStr for Bus {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(Self { members: members(text)?, guessed_encoding: None })
+        Ok(Self {
+            members: members(text)?,
+            guessed_encoding: None,
+        })
     }
 }
 
 fn members(text: &str) -> Result<Vec<Member>, Error> {
-    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text
+        .trim_start_matches('\u{FEFF}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
     let line_ends: Vec<_> = text.match_indices('\n').map(|(place, _)| place).collect();
-    let source = Source { text: &text, line_ends: &line_ends };
+    let source = Source {
+        text: &text,
+        line_ends: &line_ends,
+    };
     let root = DeTable::parse(&text).map_err(|cause| {
         let span = cause.span().unwrap_or_default();
-        let line = text.lines().nth(source.line(span.clone()) - 1).unwrap_or_default();
+        let line = text
+            .lines()
+            .nth(source.line(span.clone()) - 1)
+            .unwrap_or_default();
         source.at(span, mistake!("{}{}", cause.message(), syntax_hint(line)))
     })?;
     // A later version may have keys that this one would call mistakes.
@@ -90,7 +110,9 @@ fn members(text: &str) -> Result<Vec<Member>, Error> {
             if text == VERSION {
                 Ok(())
             } else {
-                Err(mistake!("this release reads version {VERSION} of the bus file, not {text}"))
+                Err(mistake!(
+                    "this release reads version {VERSION} of the bus file, not {text}"
+                ))
             }
         })?;
     }
@@ -99,7 +121,10 @@ fn members(text: &str) -> Result<Vec<Member>, Error> {
     for item in modules.into_iter().flat_map(each) {
         let (member, address_at) = source.member(item)?;
         let address = member.module().address();
-        if let Some((_, line)) = members.iter().find(|(other, _)| other.module().address() == address) {
+        if let Some((_, line)) = members
+            .iter()
+            .find(|(other, _)| other.module().address() == address)
+        {
             return Err(source.at(
                 address_at,
                 mistake!("address {address} ({address:02X}h) is already that of the module on line {line}"),
@@ -115,7 +140,9 @@ fn members(text: &str) -> Result<Vec<Member>, Error> {
 
 /// The items of an array, or the one item that stands in its place.
 fn each(item: Item<'_>) -> Vec<Item<'_>> {
-    item.get_ref().as_array().map_or(vec![item], |array| array.iter().collect())
+    item.get_ref()
+        .as_array()
+        .map_or(vec![item], |array| array.iter().collect())
 }
 
 #[derive(Clone, Copy)]
@@ -131,11 +158,18 @@ impl Source<'_> {
     }
 
     fn at(self, span: Range<usize>, error: Error) -> Error {
-        Error { line: Some(self.line(span)), ..error }
+        Error {
+            line: Some(self.line(span)),
+            ..error
+        }
     }
 
     /// A number or a switch is taken with or without quotes.
-    fn read<T>(self, item: Item<'_>, parse: impl FnOnce(&str) -> Result<T, Error>) -> Result<T, Error> {
+    fn read<T>(
+        self,
+        item: Item<'_>,
+        parse: impl FnOnce(&str) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let parsed = match item.get_ref() {
             DeValue::String(text) => parse(text),
             DeValue::Integer(number) => parse(
@@ -171,10 +205,13 @@ impl Source<'_> {
                     ),
                 ));
             }
-            let index: usize =
-                choose("key", key.get_ref(), &choices).map_err(|error| self.at(key.span(), error))?;
+            let index: usize = choose("key", key.get_ref(), &choices)
+                .map_err(|error| self.at(key.span(), error))?;
             if entries[index].replace(item).is_some() {
-                return Err(self.at(key.span(), mistake!("the key {:?} stands twice", keys[index])));
+                return Err(self.at(
+                    key.span(),
+                    mistake!("the key {:?} stands twice", keys[index]),
+                ));
             }
         }
         Ok(entries)
@@ -186,7 +223,9 @@ impl Source<'_> {
         keys: [&str; N],
     ) -> Result<[Option<Item<'a>>; N], Error> {
         self.entries(
-            item.get_ref().as_table().ok_or_else(|| self.at(item.span(), mistake!("expected a table")))?,
+            item.get_ref()
+                .as_table()
+                .ok_or_else(|| self.at(item.span(), mistake!("expected a table")))?,
             keys,
         )
     }
@@ -214,30 +253,45 @@ impl Source<'_> {
         let mut member = Member {
             model: order_code.map(|(model, _)| model),
             address: self.optional(address, parse_address)?,
-            checksum: self.optional(checksum, parse_switch)?.unwrap_or_default().into(),
+            checksum: self
+                .optional(checksum, parse_switch)?
+                .unwrap_or_default()
+                .into(),
             format: self.optional(format, parse_format)?,
             label: self.optional(label, text)?,
             name: self.optional(name, text)?,
             state: self.optional(state, text)?.map(Into::into),
-            config_mode: self.optional(config_mode, parse_switch)?.unwrap_or_default(),
+            config_mode: self
+                .optional(config_mode, parse_switch)?
+                .unwrap_or_default(),
             ..Member::default()
         };
-        member.protocol = self.optional(protocol, |text| match (parse_protocol(text)?, member.model) {
-            (protocol, Some(model)) if !model.speaks(protocol) => {
-                Err(mistake!("{} does not speak {protocol}", model.id()))
+        member.protocol = self.optional(protocol, |text| {
+            match (parse_protocol(text)?, member.model) {
+                (protocol, Some(model)) if !model.speaks(protocol) => {
+                    Err(mistake!("{} does not speak {protocol}", model.id()))
+                }
+                (Protocol::Rtu, None) => Err(mistake!("a module that speaks rtu needs its model")),
+                (protocol, _) => Ok(protocol),
             }
-            (Protocol::Rtu, None) => Err(mistake!("a module that speaks rtu needs its model")),
-            (protocol, _) => Ok(protocol),
         })?;
         member.baud = self.optional(baud, |text| match (text.trim().parse(), member.model) {
-            (Ok(baud @ 1..), model) if model.is_none_or(|model| model.baud_code(baud).is_some()) => Ok(baud),
+            (Ok(baud @ 1..), model)
+                if model.is_none_or(|model| model.baud_code(baud).is_some()) =>
+            {
+                Ok(baud)
+            }
             (_, model) => {
                 let rates: Vec<_> = model
                     .map_or(daqwire::models::BAUDS, |model| model.bauds())
                     .iter()
                     .map(|baud| baud.1.to_string())
                     .collect();
-                Err(crate::spelling::unknown("baud rate", text, rates.iter().map(String::as_str)))
+                Err(crate::spelling::unknown(
+                    "baud rate",
+                    text,
+                    rates.iter().map(String::as_str),
+                ))
             }
         })?;
         for range in range.into_iter().flat_map(each) {
@@ -246,21 +300,32 @@ impl Source<'_> {
         let ordered = order_code.and_then(|(_, range)| range);
         member.range = member.range.or(ordered);
         for input in inputs.into_iter().flat_map(each) {
-            member.inputs.push((self.read(input, text)?, Some(self.line(input.span()))));
+            member
+                .inputs
+                .push((self.read(input, text)?, Some(self.line(input.span()))));
         }
         let mut numbers = Vec::new();
         for channel in channels.into_iter().flat_map(each) {
             self.channel(&mut member, channel, &mut numbers)?;
         }
         if let (Some(model), Some(ordered)) = (model, ordered) {
-            member.add_ordered_range(ordered).map_err(|error| self.at(model.span(), error))?;
+            member
+                .add_ordered_range(ordered)
+                .map_err(|error| self.at(model.span(), error))?;
         }
         Ok((member, address.unwrap_or(item).span()))
     }
 
-    fn channel(self, member: &mut Member, item: Item<'_>, numbers: &mut Vec<u8>) -> Result<(), Error> {
-        let [number, range, label, scale] = self.table(item, ["number", "range", "label", "scale"])?;
-        let number = number.ok_or_else(|| self.at(item.span(), mistake!("a channel needs its number")))?;
+    fn channel(
+        self,
+        member: &mut Member,
+        item: Item<'_>,
+        numbers: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let [number, range, label, scale] =
+            self.table(item, ["number", "range", "label", "scale"])?;
+        let number =
+            number.ok_or_else(|| self.at(item.span(), mistake!("a channel needs its number")))?;
         let range = self.optional(range, |text| member.parse_range(text))?;
         let number = self.read(number, |text| match member.channel_number(text)? {
             number if numbers.contains(&number) => Err(mistake!("channel {number} stands twice")),
@@ -271,7 +336,9 @@ impl Source<'_> {
         channel.range = range.or(channel.range);
         channel.label = self.optional(label, |text| Ok(text.to_owned()))?;
         channel.scale = self.optional(scale, |text| match channel.range {
-            None if !has_range => Err(mistake!("a scale needs the range, which this module does not tell")),
+            None if !has_range => Err(mistake!(
+                "a scale needs the range, which this module does not tell"
+            )),
             _ => text.parse(),
         })?;
         numbers.push(number);

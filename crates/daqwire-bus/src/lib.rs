@@ -21,5 +21,6 @@ pub use spelling::Error;
 // For the command, so that its options are spelt as a bus file's values are.
 #[doc(hidden)]
 pub use spelling::{
-    choose, parse_address, parse_format, parse_label, parse_model, parse_protocol, parse_switch, parse_time,
+    choose, parse_address, parse_format, parse_label, parse_model, parse_protocol, parse_switch,
+    parse_time,
 };

@@ -58,11 +58,16 @@ impl Member {
     /// # Errors
     /// If it is no range, or the model has no such range or channel.
     pub fn add_range(&mut self, text: &str) -> Result<(), Error> {
-        let Some((channel, range)) =
-            text.split_once(['=', '＝']).filter(|(channel, _)| !channel.trim().eq_ignore_ascii_case("all"))
+        let Some((channel, range)) = text
+            .split_once(['=', '＝'])
+            .filter(|(channel, _)| !channel.trim().eq_ignore_ascii_case("all"))
         else {
-            self.range =
-                Some(self.parse_range(text.split_once(['=', '＝']).map_or(text, |(_, range)| range))?);
+            self.range = Some(
+                self.parse_range(
+                    text.split_once(['=', '＝'])
+                        .map_or(text, |(_, range)| range),
+                )?,
+            );
             return Ok(());
         };
         let range = self.parse_range(range)?;
@@ -80,10 +85,16 @@ impl Member {
     pub fn add_ordered_range(&mut self, ordered: Range) -> Result<(), Error> {
         let is_made_to_order = ordered == Range::PERCENT;
         let scale = |range: Range| (range.unit(), range.full_scale());
-        let mut given =
-            self.range.into_iter().chain(self.channels.values().filter_map(|channel| channel.range));
-        if let Some(other) = given.find(|&given| !is_made_to_order && scale(given) != scale(ordered)) {
-            return Err(mistake!("the order code says {ordered}, but the range is given as {other}"));
+        let mut given = self
+            .range
+            .into_iter()
+            .chain(self.channels.values().filter_map(|channel| channel.range));
+        if let Some(other) =
+            given.find(|&given| !is_made_to_order && scale(given) != scale(ordered))
+        {
+            return Err(mistake!(
+                "the order code says {ordered}, but the range is given as {other}"
+            ));
         }
         self.range.get_or_insert(ordered);
         Ok(())
@@ -97,8 +108,16 @@ impl Member {
             .ok_or_else(|| no_range(text, self.model))?;
         match self.model {
             Some(model) if model.option_for(range).is_none() => {
-                let own: Vec<_> = model.ranges().iter().map(|option| option.range().to_string()).collect();
-                Err(mistake!("{} has no range {range}, only {}", model.id(), own.join(", ")))
+                let own: Vec<_> = model
+                    .ranges()
+                    .iter()
+                    .map(|option| option.range().to_string())
+                    .collect();
+                Err(mistake!(
+                    "{} has no range {range}, only {}",
+                    model.id(),
+                    own.join(", ")
+                ))
             }
             _ => Ok(range),
         }
@@ -107,18 +126,36 @@ impl Member {
     pub(crate) fn channel_number(&self, text: &str) -> Result<u8, Error> {
         let channels = self.model.map_or(MAX_CHANNELS as u8, Model::channels);
         let number = text.trim().parse().ok().filter(|&number| number < channels);
-        number.ok_or_else(|| mistake!("there is no channel {}, only 0 to {}", quoted(text), channels - 1))
+        number.ok_or_else(|| {
+            mistake!(
+                "there is no channel {}, only 0 to {}",
+                quoted(text),
+                channels - 1
+            )
+        })
     }
 
     /// The module for a host. It has a baud rate of its own only if one is set here.
     pub fn module(&self) -> Module {
-        let mut module = self.model.map_or(Module::at(1), Module::of).with_checksum(self.checksum);
-        module = self.address.map_or(module, |address| module.with_address(address));
-        module = self.protocol.map_or(module, |protocol| module.with_protocol(protocol));
+        let mut module = self
+            .model
+            .map_or(Module::at(1), Module::of)
+            .with_checksum(self.checksum);
+        module = self
+            .address
+            .map_or(module, |address| module.with_address(address));
+        module = self
+            .protocol
+            .map_or(module, |protocol| module.with_protocol(protocol));
         module = self.baud.map_or(module, |baud| module.with_baud(baud));
         module = self.range.map_or(module, |range| module.with_range(range));
-        let own_ranges = self.channels.iter().filter_map(|(&number, channel)| Some((number, channel.range?)));
-        own_ranges.fold(module, |module, (channel, range)| module.with_channel_range(channel, range))
+        let own_ranges = self
+            .channels
+            .iter()
+            .filter_map(|(&number, channel)| Some((number, channel.range?)));
+        own_ranges.fold(module, |module, (channel, range)| {
+            module.with_channel_range(channel, range)
+        })
     }
 
     /// Whether a host learns the range without being given it. Public only for the command.
@@ -133,7 +170,11 @@ impl Member {
 
     /// Whether it or one of its channels has a label.
     pub fn has_labels(&self) -> bool {
-        self.label.is_some() || self.channels.values().any(|channel| channel.label.is_some())
+        self.label.is_some()
+            || self
+                .channels
+                .values()
+                .any(|channel| channel.label.is_some())
     }
 }
 
@@ -151,27 +192,46 @@ fn no_range(text: &str, model: Option<&'static Model>) -> Error {
         Ok(span) if span.unit.is_empty() => ": it has no unit".to_owned(),
         Ok(span) => format!(": {} is no unit of a module", quoted(span.unit)),
         Err(_) if is_word => String::new(),
-        Err(typed::Error::Character(mark)) if mark.is_alphabetic() => ": it needs two ends".to_owned(),
+        Err(typed::Error::Character(mark)) if mark.is_alphabetic() => {
+            ": it needs two ends".to_owned()
+        }
         Err(cause) => format!(": {cause}"),
     };
 
-    let options =
-        model.as_ref().map_or(models::ALL, std::slice::from_ref).iter().flat_map(|model| model.ranges());
+    let options = model
+        .as_ref()
+        .map_or(models::ALL, std::slice::from_ref)
+        .iter()
+        .flat_map(|model| model.ranges());
     let names: Vec<_> = options.map(|option| option.range().to_string()).collect();
-    match nearest(text, &names.iter().map(String::as_str).collect::<Vec<_>>(), 700) {
-        Some(nearest) => mistake!("unknown range {}{cause}; did you mean {nearest:?}?", quoted(text)),
+    match nearest(
+        text,
+        &names.iter().map(String::as_str).collect::<Vec<_>>(),
+        700,
+    ) {
+        Some(nearest) => mistake!(
+            "unknown range {}{cause}; did you mean {nearest:?}?",
+            quoted(text)
+        ),
         None => {
-            mistake!("unknown range {}{cause}; give one such as 4-20mA, 0-10V, +-10V, K or A4", quoted(text))
+            mistake!(
+                "unknown range {}{cause}; give one such as 4-20mA, 0-10V, +-10V, K or A4",
+                quoted(text)
+            )
         }
     }
 }
 
 /// The range in millivolts that some model has, and that `text` gives in volts: ±500 mV for `±0.5V`.
 fn millivolt_range(text: &str) -> Option<Range> {
-    let span = Range::typed_span(text).ok().filter(|span| span.unit.parse() == Ok(Unit::Volt))?;
+    let span = Range::typed_span(text)
+        .ok()
+        .filter(|span| span.unit.parse() == Ok(Unit::Volt))?;
     let millivolts = |volts: Value| Value::from_nanos(volts.nanos().saturating_mul(1000));
     let range = Range::new(millivolts(span.low), millivolts(span.high), Unit::Millivolt).ok()?;
 
     let mut options = models::ALL.iter().flat_map(|model| model.ranges());
-    options.any(|option| option.range() == range).then_some(range)
+    options
+        .any(|option| option.range() == range)
+        .then_some(range)
 }

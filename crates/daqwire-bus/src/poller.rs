@@ -3,7 +3,9 @@ use std::time::SystemTime;
 
 use daqwire::ascii::CommandKind;
 use daqwire::host::{Alarm, Link};
-use daqwire::{Client, Counters, Error, ErrorKind, Module, Protocol, Range, Reading, Status, Value};
+use daqwire::{
+    Client, Counters, Error, ErrorKind, Module, Protocol, Range, Reading, Status, Value,
+};
 
 use crate::Member;
 
@@ -64,10 +66,21 @@ pub struct Point {
 impl Point {
     /// The point for `member`'s `reading` on `channel`, which is on `range` if that is known.
     pub fn new(member: &Member, channel: u8, reading: Reading, range: Option<Range>) -> Self {
-        let point = Self { status: Some(reading.status()), ..Self::unread(member, channel) };
-        match (member.channels.get(&channel).and_then(|own| own.scale.as_ref()), range) {
+        let point = Self {
+            status: Some(reading.status()),
+            ..Self::unread(member, channel)
+        };
+        match (
+            member
+                .channels
+                .get(&channel)
+                .and_then(|own| own.scale.as_ref()),
+            range,
+        ) {
             (Some(scale), Some(range)) => Self {
-                value: reading.reported().and_then(|value| scale.apply(range, value)),
+                value: reading
+                    .reported()
+                    .and_then(|value| scale.apply(range, value)),
                 unit: Some(scale.unit().to_owned()),
                 decimals: scale.decimals(),
                 ..point
@@ -82,9 +95,19 @@ impl Point {
     }
 
     fn unread(member: &Member, channel: u8) -> Self {
-        let label =
-            member.channels.get(&channel).and_then(|own| own.label.clone()).or_else(|| member.label.clone());
-        Self { channel, label, status: None, value: None, unit: None, decimals: 0 }
+        let label = member
+            .channels
+            .get(&channel)
+            .and_then(|own| own.label.clone())
+            .or_else(|| member.label.clone());
+        Self {
+            channel,
+            label,
+            status: None,
+            value: None,
+            unit: None,
+            decimals: 0,
+        }
     }
 }
 
@@ -93,16 +116,30 @@ impl<'a> Poller<'a> {
     pub fn new(client: &'a mut Client, members: impl IntoIterator<Item = Member>) -> Self {
         let polled = |member: Member| {
             let channels = member.model.map_or(0, |model| model.channels());
-            let points = (0..channels).map(|channel| Point::unread(&member, channel)).collect();
-            Polled { module: member.module(), member, points, failure: None }
+            let points = (0..channels)
+                .map(|channel| Point::unread(&member, channel))
+                .collect();
+            Polled {
+                module: member.module(),
+                member,
+                points,
+                failure: None,
+            }
         };
-        Self { client, members: members.into_iter().map(polled).collect(), reads_alarms: false }
+        Self {
+            client,
+            members: members.into_iter().map(polled).collect(),
+            reads_alarms: false,
+        }
     }
 
     /// Also reads the alarm of each module that has one.
     #[must_use]
     pub fn with_alarms(self) -> Self {
-        Self { reads_alarms: true, ..self }
+        Self {
+            reads_alarms: true,
+            ..self
+        }
     }
 
     /// What the client has met so far.
@@ -116,15 +153,30 @@ impl<'a> Poller<'a> {
         let mut lost: Option<Arc<Error>> = None;
         let (client, reads_alarms) = (&mut *self.client, self.reads_alarms);
         self.members.iter_mut().map(move |polled| {
-            let error = lost.clone().or_else(|| polled.read(client).err().map(Arc::new));
+            let error = lost
+                .clone()
+                .or_else(|| polled.read(client).err().map(Arc::new));
             let time = SystemTime::now();
             polled.failure = error.as_deref().map(Error::kind);
-            lost = error.clone().filter(|error| error.kind() == ErrorKind::Connection);
+            lost = error
+                .clone()
+                .filter(|error| error.kind() == ErrorKind::Connection);
             if error.is_some() {
-                polled.points.iter_mut().for_each(|point| (point.status, point.value) = (None, None));
+                polled
+                    .points
+                    .iter_mut()
+                    .for_each(|point| (point.status, point.value) = (None, None));
             }
-            let alarm = (reads_alarms && error.is_none()).then(|| polled.alarm(client)).flatten();
-            Report { time, module: polled.module, points: polled.points.clone(), alarm, error }
+            let alarm = (reads_alarms && error.is_none())
+                .then(|| polled.alarm(client))
+                .flatten();
+            Report {
+                time,
+                module: polled.module,
+                points: polled.points.clone(),
+                alarm,
+                error,
+            }
         })
     }
 }
@@ -133,9 +185,17 @@ impl Polled {
     fn read(&mut self, client: &mut Client) -> Result<(), Error> {
         let usual = client.options();
         // After a failure another module may have taken its place.
-        let module = if self.failure.is_some() { self.member.module() } else { self.module };
+        let module = if self.failure.is_some() {
+            self.member.module()
+        } else {
+            self.module
+        };
         // A module that is busy or disturbed is there, and may need a retry in every round.
-        let options = if self.failure == Some(ErrorKind::Silence) { usual.with_retries(0) } else { usual };
+        let options = if self.failure == Some(ErrorKind::Silence) {
+            usual.with_retries(0)
+        } else {
+            usual
+        };
         client.set_options(options);
         let readings = client.run(module.read());
         client.set_options(usual);
@@ -143,15 +203,19 @@ impl Polled {
         self.module = readings.module();
         self.points = (0..)
             .zip(&readings)
-            .map(|(channel, &reading)| Point::new(&self.member, channel, reading, readings.range(channel)))
+            .map(|(channel, &reading)| {
+                Point::new(&self.member, channel, reading, readings.range(channel))
+            })
             .collect();
         Ok(())
     }
 
     fn alarm(&self, client: &mut Client) -> Option<Alarm> {
-        let speaks_ascii =
-            self.module.protocol() == Protocol::Ascii && client.endpoint().link() != Link::ModbusTcp;
-        self.module.model().filter(|model| speaks_ascii && model.has(CommandKind::ReadDigital))?;
+        let speaks_ascii = self.module.protocol() == Protocol::Ascii
+            && client.endpoint().link() != Link::ModbusTcp;
+        self.module
+            .model()
+            .filter(|model| speaks_ascii && model.has(CommandKind::ReadDigital))?;
         client.run(self.module.alarm()).ok()
     }
 }

@@ -30,7 +30,8 @@ impl Scale {
     /// What `value` on `range` stands for; `None` if that is beyond a [`Value`].
     pub fn apply(&self, range: Range, value: Value) -> Option<Value> {
         let nanos = |value: Value| i128::from(value.nanos());
-        let scaled = (nanos(value) - nanos(range.low())).checked_mul(nanos(self.high) - nanos(self.low))?;
+        let scaled =
+            (nanos(value) - nanos(range.low())).checked_mul(nanos(self.high) - nanos(self.low))?;
         let span = nanos(range.full_scale()) - nanos(range.low());
         i64::try_from(nanos(self.low) + (scaled + scaled.signum() * span / 2) / span)
             .ok()
@@ -44,7 +45,11 @@ impl Scale {
 
     /// As many decimals as make five digits of the larger end.
     pub(crate) fn decimals(&self) -> u8 {
-        let largest = self.low.nanos().unsigned_abs().max(self.high.nanos().unsigned_abs());
+        let largest = self
+            .low
+            .nanos()
+            .unsigned_abs()
+            .max(self.high.nanos().unsigned_abs());
         13u32.saturating_sub(largest.max(1).ilog10()).min(9) as u8
     }
 }
@@ -65,22 +70,29 @@ impl FromStr for Scale {
             return Err(wrong(&"its ends are the same"));
         }
         // `4-20mA = 0-10 bar` must not pass for 4 to 20 of some unit.
-        if let Some(mark) =
-            unit.chars().find(|&mark| matches!(typed::plain(mark), '=' | '>' | '→' | '⇒' | '≙'))
+        if let Some(mark) = unit
+            .chars()
+            .find(|&mark| matches!(typed::plain(mark), '=' | '>' | '→' | '⇒' | '≙'))
         {
             return Err(wrong(&typed::Error::Character(mark)));
         }
         if is_followed_by_span(unit) {
             return Err(wrong(&"it has two spans, and the first belongs in `range`"));
         }
-        Ok(Self { low, high, unit: unit.to_owned() })
+        Ok(Self {
+            low,
+            high,
+            unit: unit.to_owned(),
+        })
     }
 }
 
 /// Whether `unit` is that of a module's range, and then the real scale, as in `4-20mA: 0-10 bar`.
 fn is_followed_by_span(unit: &str) -> bool {
-    let (name, rest) =
-        unit.split_at(unit.find(|mark: char| !mark.is_ascii_alphabetic()).unwrap_or(unit.len()));
+    let (name, rest) = unit.split_at(
+        unit.find(|mark: char| !mark.is_ascii_alphabetic())
+            .unwrap_or(unit.len()),
+    );
     let rest = rest.trim_start_matches(|mark: char| !mark.is_numeric());
     matches!(name.parse(), Ok(Unit::Milliamp | Unit::Volt))
         && Span::parse(rest)

@@ -32,9 +32,11 @@ impl<'a> Scan<'a> {
             (Protocol::Rtu, Checksum::Off),
         ];
         let at = |(protocol, checksum)| {
-            addresses
-                .iter()
-                .map(move |&address| Module::at(address).with_protocol(protocol).with_checksum(checksum))
+            addresses.iter().map(move |&address| {
+                Module::at(address)
+                    .with_protocol(protocol)
+                    .with_checksum(checksum)
+            })
         };
         let places = match client.endpoint().link() {
             Link::ModbusTcp => at(ways[2]).collect(),
@@ -70,23 +72,31 @@ impl Iterator for Scan<'_> {
         let (place, usual) = (self.places.pop_front()?, self.client.options());
         let sent_before = self.client.counters().requests;
         // Silence is what a scan expects, and no sign of a mute connection.
-        self.client.set_options(usual.with_retries(0).with_redial_after(0));
+        self.client
+            .set_options(usual.with_retries(0).with_redial_after(0));
         let mut result = self.client.run(place.identify());
         self.client.set_options(usual);
         // Where there was any sign of life, it is worth the usual retries.
         let was_silent = |error: &Error| {
             error.kind() == ErrorKind::Silence && self.client.counters().requests == sent_before + 1
         };
-        if result.as_ref().is_err_and(|error| !was_silent(error) && error.kind() != ErrorKind::Connection) {
+        if result
+            .as_ref()
+            .is_err_and(|error| !was_silent(error) && error.kind() != ErrorKind::Connection)
+        {
             result = self.client.run(place.identify());
         }
         if result.is_ok() && place.protocol() == Protocol::Ascii {
             // A DAM without checksum would refuse the line that has one, which looks like damage.
             self.retain(|other| *other != place.with_checksum(Checksum::On));
         }
-        let found = result
-            .map(Some)
-            .or_else(|error| if error.kind() == ErrorKind::Silence { Ok(None) } else { Err(error) });
+        let found = result.map(Some).or_else(|error| {
+            if error.kind() == ErrorKind::Silence {
+                Ok(None)
+            } else {
+                Err(error)
+            }
+        });
         Some(Probe { place, found })
     }
 }

@@ -16,8 +16,12 @@ impl Schedule {
 
     /// The time from `now` to the next moment.
     pub fn wait(&self, now: Instant) -> Duration {
-        let into_interval =
-            now.saturating_duration_since(self.start).as_nanos().checked_rem(self.interval.as_nanos());
-        into_interval.map_or(Duration::ZERO, |nanos| self.interval - Duration::from_nanos(nanos as u64))
+        let into_interval = now
+            .saturating_duration_since(self.start)
+            .as_nanos()
+            .checked_rem(self.interval.as_nanos());
+        into_interval.map_or(Duration::ZERO, |nanos| {
+            self.interval - Duration::from_nanos(nanos as u64)
+        })
     }
 }

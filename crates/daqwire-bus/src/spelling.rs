@@ -47,16 +47,26 @@ pub(crate) fn nearest<'a>(text: &str, known: &[&'a str], least_per_mille: u32) -
         return None;
     }
     let text = normalised(text);
-    let likeness =
-        |word: &&str| (strsim::normalized_damerau_levenshtein(&normalised(word), &text) * 1000.0) as u32;
-    known.iter().copied().rev().max_by_key(likeness).filter(|word| likeness(word) >= least_per_mille)
+    let likeness = |word: &&str| {
+        (strsim::normalized_damerau_levenshtein(&normalised(word), &text) * 1000.0) as u32
+    };
+    known
+        .iter()
+        .copied()
+        .rev()
+        .max_by_key(likeness)
+        .filter(|word| likeness(word) >= least_per_mille)
 }
 
 pub(crate) fn unknown<'a>(what: &str, text: &str, known: impl Iterator<Item = &'a str>) -> Error {
     let known: Vec<_> = known.collect();
     match nearest(text, &known, 300) {
         Some(nearest) => mistake!("unknown {what} {}; did you mean {nearest:?}?", quoted(text)),
-        None => mistake!("unknown {what} {}; it is one of {}", quoted(text), known.join(", ")),
+        None => mistake!(
+            "unknown {what} {}; it is one of {}",
+            quoted(text),
+            known.join(", ")
+        ),
     }
 }
 
@@ -67,7 +77,9 @@ pub(crate) fn unknown<'a>(what: &str, text: &str, known: impl Iterator<Item = &'
 pub fn choose<T: Copy>(what: &str, text: &str, choices: &[(&str, T)]) -> Result<T, Error> {
     let word = normalised(text);
     let chosen = choices.iter().find(|choice| choice.0 == word);
-    chosen.map(|choice| choice.1).ok_or_else(|| unknown(what, text, choices.iter().map(|choice| choice.0)))
+    chosen
+        .map(|choice| choice.1)
+        .ok_or_else(|| unknown(what, text, choices.iter().map(|choice| choice.0)))
 }
 
 /// Parses `on`, `true`, `yes` or `1`, or their opposites.
@@ -96,7 +108,12 @@ pub fn parse_address(text: &str) -> Result<u8, Error> {
     let lower = normalised(text);
     let hex = lower.strip_prefix("0x").or(lower.strip_suffix('h'));
     let address = hex.map_or_else(|| lower.parse(), |digits| u8::from_str_radix(digits, 16));
-    address.map_err(|_| mistake!("{} is not an address; give 0 to 255, as 17, 0x11 or 11h", quoted(text)))
+    address.map_err(|_| {
+        mistake!(
+            "{} is not an address; give 0 to 255, as 17, 0x11 or 11h",
+            quoted(text)
+        )
+    })
 }
 
 /// Finds a model as [`models::find`] does.
@@ -112,7 +129,11 @@ pub fn parse_model(text: &str) -> Result<&'static Model, Error> {
             .filter(|(_, mark)| *mark == '-')
             .map(|(end, _)| &text[..end]);
         match starts.filter_map(models::find).last() {
-            Some(model) => mistake!("unknown model {}; did you mean {:?}?", quoted(text), model.id()),
+            Some(model) => mistake!(
+                "unknown model {}; did you mean {:?}?",
+                quoted(text),
+                model.id()
+            ),
             None => unknown("model", text, models::ALL.iter().map(|model| model.id())),
         }
     })
@@ -135,7 +156,10 @@ pub fn parse_label(text: &str) -> Result<(&'static Model, Option<Range>), Error>
 /// Returns an error for anything else.
 pub fn parse_time(text: &str) -> Result<Duration, Error> {
     typed::duration(text, Duration::from_millis(1)).map_err(|cause| {
-        mistake!("{} is not a time: {cause}; give one such as 500ms, 0.5s or 2min", quoted(text))
+        mistake!(
+            "{} is not a time: {cause}; give one such as 500ms, 0.5s or 2min",
+            quoted(text)
+        )
     })
 }
 
@@ -145,7 +169,11 @@ pub fn parse_time(text: &str) -> Result<Duration, Error> {
 ///
 /// For anything else.
 pub fn parse_protocol(text: &str) -> Result<Protocol, Error> {
-    choose("protocol", text, &[("ascii", Protocol::Ascii), ("rtu", Protocol::Rtu)])
+    choose(
+        "protocol",
+        text,
+        &[("ascii", Protocol::Ascii), ("rtu", Protocol::Rtu)],
+    )
 }
 
 /// Parses a format that a module can be set to: `engineering`, `percent` or `hex`.
@@ -157,6 +185,10 @@ pub fn parse_format(text: &str) -> Result<Format, Error> {
     choose(
         "format",
         text,
-        &[("engineering", Format::Engineering), ("percent", Format::Percent), ("hex", Format::Hex)],
+        &[
+            ("engineering", Format::Engineering),
+            ("percent", Format::Percent),
+            ("hex", Format::Hex),
+        ],
     )
 }

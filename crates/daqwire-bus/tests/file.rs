@@ -16,9 +16,16 @@ fn read(bytes: &[u8]) -> Result<Vec<Member>, daqwire_bus::Error> {
 
 #[test]
 fn version_1_opens_whole() {
-    let [syad, ai, unknown] = &parse_bus(VERSION_1).unwrap()[..] else { panic!() };
+    let [syad, ai, unknown] = &parse_bus(VERSION_1).unwrap()[..] else {
+        panic!()
+    };
     assert_eq!(
-        (syad.model.unwrap().id(), syad.address, syad.protocol, syad.baud),
+        (
+            syad.model.unwrap().id(),
+            syad.address,
+            syad.protocol,
+            syad.baud
+        ),
         ("syad04a", Some(17), Some(Protocol::Ascii), Some(19_200))
     );
     assert_eq!(
@@ -29,21 +36,34 @@ fn version_1_opens_whole() {
         [&syad.label, &syad.name, &syad.channels[&1].label].map(|text| text.as_deref().unwrap()),
         ["Kühler", "PLANT7", "Feed"]
     );
-    assert_eq!((syad.state.as_deref(), &syad.inputs[1].0[..]), (Some("cooler.state".as_ref()), "1=12mA"));
+    assert_eq!(
+        (syad.state.as_deref(), &syad.inputs[1].0[..]),
+        (Some("cooler.state".as_ref()), "1=12mA")
+    );
     let scale = syad.channels[&1].scale.as_ref().unwrap();
-    assert_eq!((scale.apply(Range::MA_4_20, Value::from(8)), scale.unit()), (Some(Value::ZERO), "°C"));
+    assert_eq!(
+        (scale.apply(Range::MA_4_20, Value::from(8)), scale.unit()),
+        (Some(Value::ZERO), "°C")
+    );
     assert_eq!(
         [0, 3].map(|channel| ai.channels[&channel].range),
         [Some(Range::V_0_10), Some(Range::MA_4_20)]
     );
-    assert_eq!((ai.module().address(), ai.module().protocol()), (1, Protocol::Rtu));
-    assert_eq!((unknown.model.is_none(), unknown.address), (true, Some(0x20)));
+    assert_eq!(
+        (ai.module().address(), ai.module().protocol()),
+        (1, Protocol::Rtu)
+    );
+    assert_eq!(
+        (unknown.model.is_none(), unknown.address),
+        (true, Some(0x20))
+    );
 }
 
 #[test]
 fn the_encoding_and_the_line_ends_do_not_matter() {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let (marked, expected) = (
         format!("\u{FEFF}{}", VERSION_1.replace('\n', "\r\n")),
         format!("{:?}", read(VERSION_1.as_bytes()).unwrap()),
@@ -63,13 +83,20 @@ fn the_encoding_and_the_line_ends_do_not_matter() {
 #[test]
 fn a_legacy_encoding_is_guessed_and_said_to_be() {
     for (label, expected, encoding) in [
-        (&b"\xD2\xBB\xBA\xC5\xB9\xF8\xC2\xAF\xCE\xC2\xB6\xC8"[..], "一号锅炉温度", "GBK"),
+        (
+            &b"\xD2\xBB\xBA\xC5\xB9\xF8\xC2\xAF\xCE\xC2\xB6\xC8"[..],
+            "一号锅炉温度",
+            "GBK",
+        ),
         (b"\xC3\xB6l \xC2\xB0C' # \xFF", "öl °C", "UTF-8"),
     ] {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, [b"[[module]]\nlabel = '", label, b"'"].concat()).unwrap();
         let bus = Bus::read(&file).unwrap();
-        assert_eq!((bus.members[0].label.as_deref(), bus.guessed_encoding), (Some(expected), Some(encoding)));
+        assert_eq!(
+            (bus.members[0].label.as_deref(), bus.guessed_encoding),
+            (Some(expected), Some(encoding))
+        );
     }
 }
 
@@ -78,17 +105,45 @@ fn a_mistake_has_its_line_and_the_nearest_spelling() {
     for (text, line, part) in [
         ("[[module]]\nadress = 1", 2, r#"did you mean "address""#),
         ("[[modules]]\naddress = 1", 1, r#"did you mean "module""#),
-        ("[[module]]\n\nmodel = 'syad8a'", 3, r#"did you mean "syad08a""#),
-        ("[[module]]\nmodel = 'syad08a'\nrange = '4-20mAA'", 3, r#"did you mean "4-20mA""#),
-        ("[[module]]\nmodel = 'syad08a'\nbaud = 960", 3, r#"did you mean "9600""#),
-        ("[[module]]\nmodel = 'syad08a'\nrange = 'K'", 3, "has no range K"),
+        (
+            "[[module]]\n\nmodel = 'syad8a'",
+            3,
+            r#"did you mean "syad08a""#,
+        ),
+        (
+            "[[module]]\nmodel = 'syad08a'\nrange = '4-20mAA'",
+            3,
+            r#"did you mean "4-20mA""#,
+        ),
+        (
+            "[[module]]\nmodel = 'syad08a'\nbaud = 960",
+            3,
+            r#"did you mean "9600""#,
+        ),
+        (
+            "[[module]]\nmodel = 'syad08a'\nrange = 'K'",
+            3,
+            "has no range K",
+        ),
         ("[[module]]\naddress = 256", 2, "0 to 255"),
         ("[[module]]\nrange=4-20mA", 2, "in quotes"),
         ("[[module]]\nscale = '0-1 bar'", 2, "goes in a channel"),
-        ("[[module]]\naddress = 17\n[[module]]\naddress = '11h'", 4, "already that of the module on line 1"),
-        ("[[module]]\n[[module]]\nmodel = 'syad04a'", 2, "already that"),
+        (
+            "[[module]]\naddress = 17\n[[module]]\naddress = '11h'",
+            4,
+            "already that of the module on line 1",
+        ),
+        (
+            "[[module]]\n[[module]]\nmodel = 'syad04a'",
+            2,
+            "already that",
+        ),
         ("[[module]]\nprotocol = 'rtu'", 2, "needs its model"),
-        ("[[module]]\nmodel = 'iso-4021'\n[[module.channel]]\nnumber = 2", 4, "only 0 to 1"),
+        (
+            "[[module]]\nmodel = 'iso-4021'\n[[module.channel]]\nnumber = 2",
+            4,
+            "only 0 to 1",
+        ),
         (
             "[[module]]\nmodel = 'iso-4021'\nchannel = [{ number = 0, scale = '0-1 bar' }]",
             3,
@@ -100,10 +155,23 @@ fn a_mistake_has_its_line_and_the_nearest_spelling() {
         ("[[module]]\nmodel = “syad08a”", 2, "curly quotes"),
     ] {
         let error = parse_bus(text).unwrap_err();
-        assert!(error.line() == Some(line) && error.to_string().contains(part), "{text}: {error}");
+        assert!(
+            error.line() == Some(line) && error.to_string().contains(part),
+            "{text}: {error}"
+        );
     }
-    assert!(parse_bus("").unwrap_err().to_string().contains("no [[module]]"));
-    assert!(read(&vec![b'#'; (1 << 20) + 1]).unwrap_err().to_string().contains("1 MiB"));
+    assert!(
+        parse_bus("")
+            .unwrap_err()
+            .to_string()
+            .contains("no [[module]]")
+    );
+    assert!(
+        read(&vec![b'#'; (1 << 20) + 1])
+            .unwrap_err()
+            .to_string()
+            .contains("1 MiB")
+    );
 }
 
 #[test]
@@ -122,8 +190,16 @@ fn scales_are_taken_as_people_write_them() {
         );
     }
     assert!(
-        ["0-2,500 bar", "5-5 bar", "bar", "0-1e3 Pa", "4-20mA=0-10bar", "0-1/2 in", "0-1 000 Pa"]
-            .iter()
-            .all(|text| text.parse::<Scale>().is_err())
+        [
+            "0-2,500 bar",
+            "5-5 bar",
+            "bar",
+            "0-1e3 Pa",
+            "4-20mA=0-10bar",
+            "0-1/2 in",
+            "0-1 000 Pa"
+        ]
+        .iter()
+        .all(|text| text.parse::<Scale>().is_err())
     );
 }

@@ -6,7 +6,9 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 fn member(keys: &str) -> Result<Member, String> {
-    let bus = format!("[[module]]\n{keys}").parse::<Bus>().map_err(|error| error.to_string())?;
+    let bus = format!("[[module]]\n{keys}")
+        .parse::<Bus>()
+        .map_err(|error| error.to_string())?;
     Ok(bus.members[0].clone())
 }
 
@@ -16,7 +18,12 @@ fn model_and_range(label: &str) -> Result<(&'static str, Option<Range>), String>
 
 /// The scale's values at 4 and at 20 mA, and its unit.
 fn ends(scale: &Scale) -> (f64, f64, &str) {
-    let at = |milliamps| scale.apply(Range::MA_4_20, Value::from(milliamps)).unwrap().to_f64();
+    let at = |milliamps| {
+        scale
+            .apply(Range::MA_4_20, Value::from(milliamps))
+            .unwrap()
+            .to_f64()
+    };
     (at(4), at(20), scale.unit())
 }
 
@@ -44,20 +51,35 @@ fn order_codes() -> Vec<(String, &'static str, Option<Range>)> {
     for (signal, range) in signals {
         let range = range.parse().ok();
         codes.push((format!("SY AD 08-RJ45-{signal}"), "syad08-rj45", range));
-        for (series, id) in [("SYAD04A", "syad04a"), ("SYAD08A", "syad08a"), ("ISO 4021", "iso-4021")] {
+        for (series, id) in [
+            ("SYAD04A", "syad04a"),
+            ("SYAD08A", "syad08a"),
+            ("ISO 4021", "iso-4021"),
+        ] {
             codes.extend(
-                ["-485/232", "-485", "-232", ""].map(|port| (format!("{series}-{signal}{port}"), id, range)),
+                ["-485/232", "-485", "-232", ""]
+                    .map(|port| (format!("{series}-{signal}{port}"), id, range)),
             );
         }
     }
     for supply in ["P", "P1", "P2", "P3", "P4", "P5"] {
-        for (extra, id) in [("", "iso-4011"), ("-B", "iso-4011"), ("-A", "iso-4011-a"), ("-AB", "iso-4011-a")]
-        {
+        for (extra, id) in [
+            ("", "iso-4011"),
+            ("-B", "iso-4011"),
+            ("-A", "iso-4011-a"),
+            ("-AB", "iso-4011-a"),
+        ] {
             codes.push((format!("ISO 4011-{supply}{extra}"), id, None));
         }
     }
-    for id in ["dam-802x", "dam-804x", "dam-808x", "dam-816x", "dam-902x", "dam-904x", "dam-908x"] {
-        codes.extend("0123456789x".chars().map(|last| (format!("DAM-{}{last}", &id[4..7]), id, None)));
+    for id in [
+        "dam-802x", "dam-804x", "dam-808x", "dam-816x", "dam-902x", "dam-904x", "dam-908x",
+    ] {
+        codes.extend(
+            "0123456789x"
+                .chars()
+                .map(|last| (format!("DAM-{}{last}", &id[4..7]), id, None)),
+        );
     }
     codes.extend(
         [
@@ -81,14 +103,26 @@ fn every_order_code_leads_to_its_model_and_its_range() {
 
 #[test]
 fn an_order_code_and_a_range_must_agree() {
-    let with_range =
-        |model, range| member(&format!("model = '{model}'\nrange = '{range}'")).map(|member| member.range);
+    let with_range = |model, range| {
+        member(&format!("model = '{model}'\nrange = '{range}'")).map(|member| member.range)
+    };
     assert_eq!(with_range("SYAD04A-A3", "4-20mA"), Ok(Some(Range::MA_4_20)));
-    assert_eq!(with_range("SYAD04A-U8", "0-250V"), Ok("0-250V".parse().ok()));
+    assert_eq!(
+        with_range("SYAD04A-U8", "0-250V"),
+        Ok("0-250V".parse().ok())
+    );
     for range in ["0-10V", "1=0-10V"] {
-        assert!(with_range("SYAD04A-A4", range).unwrap_err().contains("order code says 4-20mA"));
+        assert!(
+            with_range("SYAD04A-A4", range)
+                .unwrap_err()
+                .contains("order code says 4-20mA")
+        );
     }
-    assert!(model_and_range("SYAD04A-A9-485/232").unwrap_err().contains(r#"did you mean "syad04a""#));
+    assert!(
+        model_and_range("SYAD04A-A9-485/232")
+            .unwrap_err()
+            .contains(r#"did you mean "syad04a""#)
+    );
 }
 
 #[test]
@@ -118,7 +152,15 @@ fn scales_are_read_as_data_sheets_spell_them() {
 
 #[test]
 fn a_wrong_range_gets_a_short_message() {
-    for text in ["20mA", "0-10", "0-10bar", "A9", "0-0.5V", "", &"9".repeat(100_000)] {
+    for text in [
+        "20mA",
+        "0-10",
+        "0-10bar",
+        "A9",
+        "0-0.5V",
+        "",
+        &"9".repeat(100_000),
+    ] {
         let error = Member::default().add_range(text).unwrap_err().to_string();
         assert!(error.len() < 250 && !error.contains("A1"), "{error}");
     }
@@ -126,14 +168,21 @@ fn a_wrong_range_gets_a_short_message() {
 
 #[test]
 fn a_channel_cannot_stand_twice_in_two_spellings() {
-    assert!(member("channel = [{ number = 1 }, { number = '01' }]").unwrap_err().contains("twice"));
+    assert!(
+        member("channel = [{ number = 1 }, { number = '01' }]")
+            .unwrap_err()
+            .contains("twice")
+    );
 }
 
 /// Finding each item's line by counting from the top would take hours here.
 #[test]
 fn a_file_of_the_largest_size_with_one_long_list_is_read() {
     let member = member(&format!("input = [\n{}]", "'0=1',\n".repeat(149_000))).unwrap();
-    assert_eq!(member.inputs.last(), Some(&("0=1".to_owned(), Some(149_002))));
+    assert_eq!(
+        member.inputs.last(),
+        Some(&("0=1".to_owned(), Some(149_002)))
+    );
 }
 
 fn with_inserted(text: &str, place: Index, stranger: char) -> String {

@@ -28,14 +28,23 @@ impl Board {
     pub fn has_new_mismatch(&self, report: &Report) -> bool {
         let standing = self.lock();
         let earlier = standing.reports.get(&report.module.address());
-        earlier.and_then(|earlier| earlier.module.model_mismatch()) != report.module.model_mismatch()
+        earlier.and_then(|earlier| earlier.module.model_mismatch())
+            != report.module.model_mismatch()
     }
 
     /// Takes a report, and says whether the module has begun or ceased to fail in that way.
     pub fn post(&self, report: Report) -> bool {
-        let (mut standing, address, failure) = (self.lock(), report.module.address(), failure_word(&report));
-        failure.into_iter().for_each(|cause| *standing.failures.entry((address, cause)).or_default() += 1);
-        standing.reports.insert(address, report).as_ref().and_then(failure_word) != failure
+        let (mut standing, address, failure) =
+            (self.lock(), report.module.address(), failure_word(&report));
+        failure
+            .into_iter()
+            .for_each(|cause| *standing.failures.entry((address, cause)).or_default() += 1);
+        standing
+            .reports
+            .insert(address, report)
+            .as_ref()
+            .and_then(failure_word)
+            != failure
     }
 }
 
@@ -43,11 +52,27 @@ impl Board {
 pub fn named(counters: Counters) -> [(&'static str, &'static str, u64); 7] {
     [
         ("requests", "Requests sent", counters.requests),
-        ("retries", "Requests that repeated an earlier one", counters.retries),
+        (
+            "retries",
+            "Requests that repeated an earlier one",
+            counters.retries,
+        ),
         ("silences", "Requests that got no reply", counters.silences),
         ("refusals", "Requests that were refused", counters.refusals),
-        ("damaged", "Requests that got only damaged replies", counters.damaged),
-        ("disconnects", "Connections that were lost or could not be made", counters.disconnects),
-        ("discarded_bytes", "Bytes that were no part of a reply", counters.discarded_bytes),
+        (
+            "damaged",
+            "Requests that got only damaged replies",
+            counters.damaged,
+        ),
+        (
+            "disconnects",
+            "Connections that were lost or could not be made",
+            counters.disconnects,
+        ),
+        (
+            "discarded_bytes",
+            "Bytes that were no part of a reply",
+            counters.discarded_bytes,
+        ),
     ]
 }

@@ -32,7 +32,11 @@ pub struct Failure {
 
 impl Failure {
     pub fn new(status: Status, message: impl Display) -> Self {
-        Self { status, message: message.to_string(), hint: None }
+        Self {
+            status,
+            message: message.to_string(),
+            hint: None,
+        }
     }
 
     pub fn usage(message: impl Display) -> Self {
@@ -44,7 +48,10 @@ impl Failure {
     }
 
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+        Self {
+            hint: Some(hint.into()),
+            ..self
+        }
     }
 
     pub fn report(self) -> ExitCode {
@@ -99,7 +106,10 @@ impl From<&daqwire::Error> for Failure {
             ErrorKind::Usage => Status::Usage,
             _ => Status::Other,
         };
-        Self { hint: hint(error).map(str::to_owned), ..Self::new(status, error) }
+        Self {
+            hint: hint(error).map(str::to_owned),
+            ..Self::new(status, error)
+        }
     }
 }
 
@@ -107,7 +117,9 @@ fn hint(error: &daqwire::Error) -> Option<&'static str> {
     Some(match error {
         daqwire::Error::Operation(error) => return operation_hint(error),
         daqwire::Error::Open { endpoint, cause } if endpoint.is_serial() => match cause.kind() {
-            io::ErrorKind::PermissionDenied => "join the group that owns the port, which is often dialout",
+            io::ErrorKind::PermissionDenied => {
+                "join the group that owns the port, which is often dialout"
+            }
             io::ErrorKind::ResourceBusy => {
                 "stop the other program; two masters on one line take each other's replies"
             }
@@ -115,7 +127,9 @@ fn hint(error: &daqwire::Error) -> Option<&'static str> {
                 "check that the adapter is plugged in, and its name; a network endpoint starts with tcp:// or modbus-tcp://"
             }
         },
-        daqwire::Error::Open { .. } => "check the host and the port, and that the server is running",
+        daqwire::Error::Open { .. } => {
+            "check the host and the port, and that the server is running"
+        }
         daqwire::Error::Lost { .. } => {
             "check the cable or the server, and that the endpoint's scheme is what the server speaks"
         }
@@ -125,37 +139,49 @@ fn hint(error: &daqwire::Error) -> Option<&'static str> {
 
 fn operation_hint(error: &HostError) -> Option<&'static str> {
     Some(match error {
-        HostError::Unanswered { stray: Stray::Transaction { .. }, .. } => {
-            "try a longer --timeout; --trace shows the transaction ids"
-        }
+        HostError::Unanswered {
+            stray: Stray::Transaction { .. },
+            ..
+        } => "try a longer --timeout; --trace shows the transaction ids",
         HostError::Unanswered { .. } => {
             "check --address, and try a longer --timeout; `daqwire scan` shows which addresses answer"
         }
         _ if error.kind() == ErrorKind::Silence => {
             "check the power, the wiring, --address, --baud, --protocol and --checksum; a slow device may need --timeout, --pause or --connect-delay; `daqwire scan` searches for modules"
         }
-        HostError::Damaged { damage: Damage::AnotherMaster, .. } => {
+        HostError::Damaged {
+            damage: Damage::AnotherMaster,
+            ..
+        } => {
             "stop the other program or PLC, as a line can have only one master; --trace shows its traffic"
         }
-        HostError::Damaged { damage: Damage::OtherProtocol(_), .. } => {
+        HostError::Damaged {
+            damage: Damage::OtherProtocol(_),
+            ..
+        } => {
             "check the port and the scheme: modbus-tcp:// speaks Modbus TCP, and tcp:// or a serial port speaks what --protocol says, ascii or rtu"
         }
-        HostError::Damaged { damage: Damage::OtherUnit(_), .. } => {
-            "give that unit id with --address, if it is the device that you mean"
-        }
+        HostError::Damaged {
+            damage: Damage::OtherUnit(_),
+            ..
+        } => "give that unit id with --address, if it is the device that you mean",
         HostError::Exception { exception, .. } if exception.means_later() => {
             "the device or its gateway is busy; try again, or with a --pause; a read can also have more --retries"
         }
         HostError::WrongModel(_) | HostError::UnknownRangeCode { .. } => {
             "check --model against the module's label; `daqwire scan` recognises most models"
         }
-        HostError::Damaged { damage: Damage::FieldCount { .. }, .. } => {
-            "check the line, and --model if you gave one; --trace shows the reply"
-        }
+        HostError::Damaged {
+            damage: Damage::FieldCount { .. },
+            ..
+        } => "check the line, and --model if you gave one; --trace shows the reply",
         HostError::Damaged { .. } => {
             "check --baud, --parity, --checksum and the termination, and that no two devices share the address; --trace shows the bytes"
         }
-        HostError::Exception { exception: Exception::ILLEGAL_DATA_ADDRESS, .. } => {
+        HostError::Exception {
+            exception: Exception::ILLEGAL_DATA_ADDRESS,
+            ..
+        } => {
             "check the model, or the register and the count; addresses are those on the wire, so 40001 is 0"
         }
         HostError::Refused { .. }
@@ -173,7 +199,9 @@ fn operation_hint(error: &HostError) -> Option<&'static str> {
         HostError::WrongRange { .. } => {
             "leave the range out, or change the module's with `daqwire config --set range=…`"
         }
-        HostError::AddressTaken { .. } => "choose another address; `daqwire scan` shows those in use",
+        HostError::AddressTaken { .. } => {
+            "choose another address; `daqwire scan` shows those in use"
+        }
         _ => return None,
     })
 }

@@ -14,7 +14,13 @@ use crate::text::note;
 
 /// Refuses `option` if it `is_idle`, and gives the reason.
 pub fn refuse_if(is_idle: bool, option: &str, reason: impl Display) -> Outcome {
-    if is_idle { Err(Failure::usage(format!("{option} would do nothing here: {reason}"))) } else { Ok(()) }
+    if is_idle {
+        Err(Failure::usage(format!(
+            "{option} would do nothing here: {reason}"
+        )))
+    } else {
+        Ok(())
+    }
 }
 
 impl LineOptions {
@@ -22,7 +28,11 @@ impl LineOptions {
     pub fn refuse_baud_beside(&self, members: &[Member]) -> Outcome {
         let is_overridden = |member: &Member| member.baud.is_some() && member.baud != self.baud;
         let is_idle = self.baud.is_some() && members.iter().all(is_overridden);
-        refuse_if(is_idle, "--baud", "the bus file gives every module another rate")
+        refuse_if(
+            is_idle,
+            "--baud",
+            "the bus file gives every module another rate",
+        )
     }
 }
 
@@ -43,11 +53,22 @@ impl Target {
         )?;
 
         if is_modbus_tcp {
-            let use_tcp = "modbus-tcp:// always speaks Modbus TCP, and tcp:// carries the serial protocols";
-            refuse_if(self.module.protocol == Some(Protocol::Ascii), "--protocol ascii", use_tcp)?;
-            refuse_if(self.line.echo, "--echo", "a Modbus TCP connection has no echo")?;
+            let use_tcp =
+                "modbus-tcp:// always speaks Modbus TCP, and tcp:// carries the serial protocols";
+            refuse_if(
+                self.module.protocol == Some(Protocol::Ascii),
+                "--protocol ascii",
+                use_tcp,
+            )?;
+            refuse_if(
+                self.line.echo,
+                "--echo",
+                "a Modbus TCP connection has no echo",
+            )?;
             if self.module.protocol == Some(Protocol::Rtu) {
-                note!("note: --protocol rtu is taken to describe the line behind a gateway: {use_tcp}");
+                note!(
+                    "note: --protocol rtu is taken to describe the line behind a gateway: {use_tcp}"
+                );
             }
         }
 
@@ -63,11 +84,19 @@ impl Target {
     /// Refuses `--range` in a verb that shows no readings. A simulated module and a trace still use it.
     pub fn refuse_range(&self, verb: &str) -> Outcome {
         let is_idle = !self.module.range.is_empty() && !self.is_simulated() && !self.trace;
-        refuse_if(is_idle, "--range", format_args!("`{verb}` shows no readings, and `read` does"))
+        refuse_if(
+            is_idle,
+            "--range",
+            format_args!("`{verb}` shows no readings, and `read` does"),
+        )
     }
 
     /// Refuses `--retries` for a request that is sent only once.
     pub fn refuse_retries(&self, reason: &str) -> Outcome {
-        refuse_if(self.retries.is_some_and(|retries| retries > 0), "--retries", reason)
+        refuse_if(
+            self.retries.is_some_and(|retries| retries > 0),
+            "--retries",
+            reason,
+        )
     }
 }

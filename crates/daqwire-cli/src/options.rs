@@ -75,9 +75,13 @@ pub fn described(label: Option<Label>, ranges: &[String]) -> Outcome<Member> {
 
 /// A range of the module or of a channel that `before` has, and `after` has lost.
 fn replaced_range(before: &Member, after: &Member) -> Option<Range> {
-    let of_channels =
-        before.channels.iter().map(|(number, channel)| (channel.range, after.channels[number].range));
-    of_channels.chain([(before.range, after.range)]).find_map(|(old, new)| old.filter(|_| old != new))
+    let of_channels = before
+        .channels
+        .iter()
+        .map(|(number, channel)| (channel.range, after.channels[number].range));
+    of_channels
+        .chain([(before.range, after.range)])
+        .find_map(|(old, new)| old.filter(|_| old != new))
 }
 
 #[derive(Args)]
@@ -107,7 +111,10 @@ impl LineOptions {
     }
 
     pub fn applied_to(&self, endpoint: Endpoint) -> Endpoint {
-        endpoint.with_parity(self.parity).with_stop_bits(self.stop_bits).with_rs485(self.rs485)
+        endpoint
+            .with_parity(self.parity)
+            .with_stop_bits(self.stop_bits)
+            .with_rs485(self.rs485)
     }
 }
 
@@ -180,9 +187,13 @@ fn parse_timeout(text: &str) -> Result<Duration, String> {
 }
 
 pub fn read_bus(path: &Path) -> Outcome<Vec<Member>> {
-    let status = if path.is_file() { Status::Usage } else { Status::Other };
-    let bus =
-        Bus::read(path).map_err(|error| Failure::new(status, format!("{}: {error}", path.display())))?;
+    let status = if path.is_file() {
+        Status::Usage
+    } else {
+        Status::Other
+    };
+    let bus = Bus::read(path)
+        .map_err(|error| Failure::new(status, format!("{}: {error}", path.display())))?;
     if let Some(encoding) = bus.guessed_encoding {
         note!(
             "warning: {} is not plain Unicode, and was read as {encoding}; if its labels come out wrong, save it as UTF-8",
@@ -208,10 +219,21 @@ fn parse_parity(text: &str) -> Result<Parity, daqwire_bus::Error> {
     choose(
         "parity",
         text,
-        &[("none", none), ("even", even), ("odd", odd), ("n", none), ("e", even), ("o", odd)],
+        &[
+            ("none", none),
+            ("even", even),
+            ("odd", odd),
+            ("n", none),
+            ("e", even),
+            ("o", odd),
+        ],
     )
 }
 
 fn parse_stop_bits(text: &str) -> Result<StopBits, daqwire_bus::Error> {
-    choose("number of stop bits", text, &[("1", StopBits::One), ("2", StopBits::Two)])
+    choose(
+        "number of stop bits",
+        text,
+        &[("1", StopBits::One), ("2", StopBits::Two)],
+    )
 }

@@ -9,12 +9,19 @@ use serde_json::{Value as Json, json};
 
 use crate::text::{is_control, printable};
 
-pub const CSV_COLUMNS: [&str; 7] = ["time", "address", "channel", "value", "unit", "status", "label"];
+pub const CSV_COLUMNS: [&str; 7] = [
+    "time", "address", "channel", "value", "unit", "status", "label",
+];
 
 /// One line, with every control code escaped. JSON itself lets some of them stand.
 pub fn json_line(json: &Json) -> String {
     json.to_string().chars().fold(String::new(), |mut line, c| {
-        if is_control(c) { write!(line, "\\u{:04x}", u32::from(c)) } else { line.write_char(c) }.ok();
+        if is_control(c) {
+            write!(line, "\\u{:04x}", u32::from(c))
+        } else {
+            line.write_char(c)
+        }
+        .ok();
         line
     })
 }
@@ -35,15 +42,27 @@ pub fn failure_word(report: &Report) -> Option<&'static str> {
 }
 
 pub fn status_word(point: &Point, failure: Option<&str>) -> String {
-    point.status.map_or(failure.unwrap_or_default().to_owned(), |status| status.to_string())
+    point
+        .status
+        .map_or(failure.unwrap_or_default().to_owned(), |status| {
+            status.to_string()
+        })
 }
 
-pub fn readings_json(time: SystemTime, module: Module, points: &[Point], failure: Option<&str>) -> Json {
+pub fn readings_json(
+    time: SystemTime,
+    module: Module,
+    points: &[Point],
+    failure: Option<&str>,
+) -> Json {
     let channels = points.iter().map(|point| {
         let (status, value) = (status_word(point, failure), point.value.map(Value::to_f64));
         let mut json =
             json!({"channel": point.channel, "status": status, "value": value, "unit": point.unit});
-        point.label.iter().for_each(|label| json["label"] = json!(label));
+        point
+            .label
+            .iter()
+            .for_each(|label| json["label"] = json!(label));
         json
     });
     let (address, model) = (module.address(), module.model().map(Model::id));
@@ -51,7 +70,12 @@ pub fn readings_json(time: SystemTime, module: Module, points: &[Point], failure
 }
 
 pub fn report_json(report: &Report) -> Json {
-    let mut json = readings_json(report.time, report.module, &report.points, failure_word(report));
+    let mut json = readings_json(
+        report.time,
+        report.module,
+        &report.points,
+        failure_word(report),
+    );
     if let Some(error) = &report.error {
         (json["status"], json["error"]) = (json!(failure_word(report)), json!(error.to_string()));
     }
@@ -60,10 +84,21 @@ pub fn report_json(report: &Report) -> Json {
 
 /// A row for each channel, or one without a channel if it is not known how many there are.
 pub fn csv_rows(report: &Report, module_label: Option<&str>) -> Vec<[String; 7]> {
-    let (time, address, failure) =
-        (timestamp(report.time), report.module.address().to_string(), failure_word(report));
+    let (time, address, failure) = (
+        timestamp(report.time),
+        report.module.address().to_string(),
+        failure_word(report),
+    );
     let row = |channel, value, unit, status, label| {
-        [time.clone(), address.clone(), channel, value, cell(unit), status, cell(label)]
+        [
+            time.clone(),
+            address.clone(),
+            channel,
+            value,
+            cell(unit),
+            status,
+            cell(label),
+        ]
     };
     if report.points.is_empty() {
         return vec![row(
@@ -75,7 +110,10 @@ pub fn csv_rows(report: &Report, module_label: Option<&str>) -> Vec<[String; 7]>
         )];
     }
     let rows = report.points.iter().map(|point| {
-        let value = point.value.map(|value| value.to_string()).unwrap_or_default();
+        let value = point
+            .value
+            .map(|value| value.to_string())
+            .unwrap_or_default();
         row(
             point.channel.to_string(),
             value,
@@ -90,5 +128,9 @@ pub fn csv_rows(report: &Report, module_label: Option<&str>) -> Vec<[String; 7]>
 /// A spreadsheet takes a cell that starts with an apostrophe for text, whatever follows.
 fn cell(text: Option<&str>) -> String {
     let text = printable(text.unwrap_or_default());
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
+    }
 }

@@ -37,7 +37,10 @@ impl Stop {
     /// Sleeps for `time`, or until the end is asked for.
     pub fn sleep(&self, time: Duration) {
         let start = Instant::now();
-        while let Some(left) = time.checked_sub(start.elapsed()).filter(|_| !self.is_asked()) {
+        while let Some(left) = time
+            .checked_sub(start.elapsed())
+            .filter(|_| !self.is_asked())
+        {
             thread::sleep(left.min(CHECK_EVERY));
         }
     }

@@ -32,7 +32,15 @@ pub fn is_control(c: char) -> bool {
 
 /// With its control codes spelt out.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if is_control(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| {
+            if is_control(c) {
+                c.escape_default().to_string()
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }
 
 /// In decimal, as Modbus tools have it, and in hex, as the manuals do.
@@ -41,7 +49,11 @@ pub fn both_forms(address: u8) -> String {
 }
 
 pub fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// Prints rows with their columns aligned.
@@ -50,9 +62,17 @@ pub fn print_table<const N: usize>(
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> io::Result<()> {
     let rows: Vec<_> = rows.into_iter().collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or_default();
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or_default()
+    };
     rows.iter().try_for_each(|row| {
-        let cells = row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}", width(column)));
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:0$}", width(column)));
         print(format!("{indent}{}", joined(cells, "  ")).trim_end())
     })
 }
@@ -84,7 +104,10 @@ pub fn items(list: &str) -> Vec<&str> {
         let after = &list[place + 1..];
         let is_between_digits =
             list[..place].ends_with(char::is_numeric) && after.starts_with(char::is_numeric);
-        let names_channel = after.trim_start_matches(char::is_numeric).trim_start().starts_with('=');
+        let names_channel = after
+            .trim_start_matches(char::is_numeric)
+            .trim_start()
+            .starts_with('=');
         if !is_between_digits || names_channel {
             items.push(&list[start..place]);
             start = place + 1;
@@ -109,7 +132,10 @@ pub fn numbers(text: &str) -> Outcome<Vec<u8>> {
     let mut numbers = BTreeSet::new();
     let text: String = text.chars().map(typed::plain).collect();
     for part in text.split(',') {
-        let (first, last) = part.split_once("..").or(part.split_once(['-', '~'])).unwrap_or((part, part));
+        let (first, last) = part
+            .split_once("..")
+            .or(part.split_once(['-', '~']))
+            .unwrap_or((part, part));
         let span = parse_address(first)?..=parse_address(last)?;
         if span.is_empty() {
             return Err(Failure::usage(format!("the span {part:?} runs backwards")));
@@ -123,7 +149,8 @@ pub fn numbers(text: &str) -> Outcome<Vec<u8>> {
 pub fn jumper_steps(model: Option<&Model>, address: u8) -> String {
     let place = match model.map(Model::config_mode) {
         Some(ConfigMode::AsStored) => {
-            "It then speaks ASCII at its own address and baud rate: run this command again.".to_owned()
+            "It then speaks ASCII at its own address and baud rate: run this command again."
+                .to_owned()
         }
         _ => format!(
             "It then speaks ASCII at address 0 and 9600 baud, without checksum: run this command again with\n   --address 0 and without --baud, --checksum or --protocol. To keep its address, add --set address={address}."

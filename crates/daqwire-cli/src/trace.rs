@@ -15,17 +15,31 @@ pub struct Trace(Option<Arc<Mutex<Traffic>>>);
 
 impl Trace {
     pub fn attach(client: &mut Client, members: &[Member]) -> Self {
-        let decoder = if let [only] = members { decoder_for(only) } else { Decoder::new() };
+        let decoder = if let [only] = members {
+            decoder_for(only)
+        } else {
+            Decoder::new()
+        };
         let is_tcp = client.endpoint().link() == Link::ModbusTcp;
-        let traffic = Traffic::new(if is_tcp { decoder.with_protocol(Protocol::Tcp) } else { decoder });
+        let traffic = Traffic::new(if is_tcp {
+            decoder.with_protocol(Protocol::Tcp)
+        } else {
+            decoder
+        });
         let trace = Self(Some(Arc::new(Mutex::new(traffic))));
         let tap = trace.clone();
         client.set_tap(move |direction, bytes| match direction {
-            Direction::Response => tap.show("rx", |traffic| traffic.handle_bytes(Some(direction), bytes)),
+            Direction::Response => {
+                tap.show("rx", |traffic| traffic.handle_bytes(Some(direction), bytes))
+            }
             Direction::Request => {
                 tap.flush();
                 tap.show("tx", |traffic| {
-                    [traffic.handle_bytes(Some(direction), bytes), traffic.handle_end()].concat()
+                    [
+                        traffic.handle_bytes(Some(direction), bytes),
+                        traffic.handle_end(),
+                    ]
+                    .concat()
                 });
             }
         });
@@ -39,7 +53,9 @@ impl Trace {
 
     fn show(&self, way: &str, events: impl FnOnce(&mut Traffic) -> Vec<Event>) {
         if let Some(mut traffic) = self.0.as_ref().and_then(|traffic| traffic.lock().ok()) {
-            events(&mut traffic).iter().for_each(|event| note!("{way} {}", described(event)));
+            events(&mut traffic)
+                .iter()
+                .for_each(|event| note!("{way} {}", described(event)));
         }
     }
 }

@@ -30,7 +30,11 @@ type Explained = Result<(Option<u8>, String), ascii::Error>;
 
 impl Lines {
     pub(crate) fn new(decoder: Decoder) -> Self {
-        Self { decoder, request: None, modules: BTreeMap::new() }
+        Self {
+            decoder,
+            request: None,
+            modules: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn explain(&mut self, bytes: Vec<u8>) -> Event {
@@ -53,10 +57,19 @@ impl Lines {
                     "damaged line {}: expected checksum {expected:02X}, found {found:02X}",
                     line.escape_ascii()
                 );
-                Event::Junk { bytes, meaning: Some(meaning) }
+                Event::Junk {
+                    bytes,
+                    meaning: Some(meaning),
+                }
             }
-            Err(ascii::Error::NoAddress) => Event::Junk { bytes, meaning: None },
-            Err(cause) => Event::Junk { meaning: Some(format!("{}: {cause}", line.escape_ascii())), bytes },
+            Err(ascii::Error::NoAddress) => Event::Junk {
+                bytes,
+                meaning: None,
+            },
+            Err(cause) => Event::Junk {
+                meaning: Some(format!("{}: {cause}", line.escape_ascii())),
+                bytes,
+            },
         }
     }
 
@@ -93,7 +106,10 @@ impl Lines {
             | Command::CalibrateChannelOffset(channel)
             | Command::CalibrateChannelGain(channel) => format!("ch{channel}"),
             Command::Configure(new, configuration) => {
-                format!("address {new} ({new:02X}h), {}", self.configuration(Some(address), configuration))
+                format!(
+                    "address {new} ({new:02X}h), {}",
+                    self.configuration(Some(address), configuration)
+                )
             }
             Command::SetMask(mask) => self.answer(address, Answer::Mask(mask), Format::Hex),
             Command::SetProtocol(code) => self.answer(address, Answer::Protocol(code), Format::Hex),
@@ -105,13 +121,21 @@ impl Lines {
             Command::SetHighLimit(limit) | Command::SetLowLimit(limit) => limit.value().to_string(),
             _ => return Ok((Some(address), command.kind().purpose().to_owned())),
         };
-        Ok((Some(address), format!("{}: {argument}", command.kind().purpose())))
+        Ok((
+            Some(address),
+            format!("{}: {argument}", command.kind().purpose()),
+        ))
     }
 
     fn reply(&mut self, line: &[u8]) -> Explained {
         let request = self.request.take();
         let asked = request.map(|request| request.0);
-        let guesses = [Command::ReadAll, Command::ReadConfiguration, Command::ClearAlarm, Command::ReadName];
+        let guesses = [
+            Command::ReadAll,
+            Command::ReadConfiguration,
+            Command::ClearAlarm,
+            Command::ReadName,
+        ];
         let mut tries: Vec<_> = match request {
             Some((_, command, checksum)) => vec![(command, checksum)],
             None => [Checksum::On, Checksum::Off]
@@ -120,24 +144,40 @@ impl Lines {
                 .collect(),
         };
         // A lone line of numbers with two more characters has a checksum, right or wrong.
-        let has_checksum =
-            line.len() > 3 && (line.len() - 3).is_multiple_of(7) && line.contains(&b'.') && line[0] == b'>';
+        let has_checksum = line.len() > 3
+            && (line.len() - 3).is_multiple_of(7)
+            && line.contains(&b'.')
+            && line[0] == b'>';
         tries.retain(|&(_, checksum)| request.is_some() || !has_checksum || checksum.is_on());
-        let hex = self.model(asked).map_or([Format::Hex, Format::Hex16], |model| [model.hex_format(); 2]);
+        let hex = self
+            .model(asked)
+            .map_or([Format::Hex, Format::Hex16], |model| {
+                [model.hex_format(); 2]
+            });
         let formats = match self.learnt(asked).configuration.map(Configuration::format) {
             None => [Format::Engineering, hex[0], hex[1]],
             Some(Format::Hex) => [hex[0], hex[1], hex[1]],
             Some(format) => [format; 3],
         };
         let parses = tries.into_iter().flat_map(|(command, checksum)| {
-            formats.map(|format| Reply::parse(line, command, format, checksum).map(|reply| (reply, format)))
+            formats.map(|format| {
+                Reply::parse(line, command, format, checksum).map(|reply| (reply, format))
+            })
         });
-        let (reply, format) = parses.reduce(Result::or).unwrap_or(Err(ascii::Error::NotAReply))?;
+        let (reply, format) = parses
+            .reduce(Result::or)
+            .unwrap_or(Err(ascii::Error::NotAReply))?;
         Ok(match reply {
             Reply::Refused(address) => (Some(address), "refused".to_owned()),
-            Reply::ColdJunction(temperature) => (asked, format!("cold junction {} °C", temperature.value())),
+            Reply::ColdJunction(temperature) => {
+                (asked, format!("cold junction {} °C", temperature.value()))
+            }
             Reply::From(address, answer) => {
-                self.learn(address, request.map(|request| (request.0, request.1)), answer);
+                self.learn(
+                    address,
+                    request.map(|request| (request.0, request.1)),
+                    answer,
+                );
                 (Some(address), self.answer(address, answer, format))
             }
             Reply::Fields(fields) => {
@@ -156,10 +196,15 @@ impl Lines {
         let learnt = self.modules.entry(address).or_default();
         match (request.map(|request| request.1), answer) {
             (Some(Command::Configure(_, configuration)), _) => {
-                *learnt = Learnt { configuration: Some(configuration), ..before }
+                *learnt = Learnt {
+                    configuration: Some(configuration),
+                    ..before
+                }
             }
             (_, Answer::Configuration(configuration)) => learnt.configuration = Some(configuration),
-            (Some(Command::SetRange(code)), _) | (_, Answer::Range(code)) => learnt.range_code = Some(code),
+            (Some(Command::SetRange(code)), _) | (_, Answer::Range(code)) => {
+                learnt.range_code = Some(code)
+            }
             (Some(Command::ReadName), Answer::Text(name)) => {
                 let mut all = models::ALL.iter().copied();
                 learnt.model = all
@@ -172,7 +217,10 @@ impl Lines {
     }
 
     fn learnt(&self, address: Option<u8>) -> Learnt {
-        address.and_then(|address| self.modules.get(&address)).copied().unwrap_or_default()
+        address
+            .and_then(|address| self.modules.get(&address))
+            .copied()
+            .unwrap_or_default()
     }
 
     fn model(&self, address: Option<u8>) -> Option<&'static Model> {
@@ -182,7 +230,9 @@ impl Lines {
     /// The range, and whether it is one made to order, whose engineering units are percent.
     fn range(&self, address: Option<u8>, channel: usize) -> (Option<Range>, bool) {
         let (learnt, given) = (self.learnt(address), self.decoder.range(channel));
-        let Some(model) = self.model(address) else { return (given, false) };
+        let Some(model) = self.model(address) else {
+            return (given, false);
+        };
         let code = if model.range_source() == RangeSource::TypeCode {
             learnt.configuration.map(|known| known.type_code)
         } else {
@@ -211,7 +261,8 @@ impl Lines {
         let (mut parts, mut is_placed) = (Vec::new(), true);
         for field in fields.iter() {
             let (range, is_custom) = self.range(address, channel);
-            let has_percents_layout = !is_format_known && range.is_some_and(|range| range.decimals() != 2);
+            let has_percents_layout =
+                !is_format_known && range.is_some_and(|range| range.decimals() != 2);
             let (field, count) = match field {
                 Field::Engineering(number)
                     if is_custom || (has_percents_layout && number.decimals() == 2) =>
@@ -229,50 +280,85 @@ impl Lines {
                 });
                 channel += 1;
             }
-            is_placed &= !matches!(field, Field::Blank(spaces) if usize::from(spaces) % format.width() != 0);
+            is_placed &=
+                !matches!(field, Field::Blank(spaces) if usize::from(spaces) % format.width() != 0);
         }
         parts.join(", ")
     }
 
     fn configuration(&self, address: Option<u8>, configuration: Configuration) -> String {
-        let Configuration { type_code, baud_code, .. } = configuration;
+        let Configuration {
+            type_code,
+            baud_code,
+            ..
+        } = configuration;
         let model = self.model(address);
         let range = model
             .filter(|model| model.range_source() == RangeSource::TypeCode)
             .and_then(|model| model.range(type_code));
         let baud = models::baud(model, baud_code)
-            .map_or(format!("baud code {baud_code:02X}h"), |baud| format!("{baud} baud"));
-        let checksum = if configuration.checksum().is_on() { "on" } else { "off" };
-        let range = range.map(|option| format!(" ({})", option.range())).unwrap_or_default();
-        format!("type {type_code:02X}h{range}, {baud}, {}, checksum {checksum}", configuration.format())
+            .map_or(format!("baud code {baud_code:02X}h"), |baud| {
+                format!("{baud} baud")
+            });
+        let checksum = if configuration.checksum().is_on() {
+            "on"
+        } else {
+            "off"
+        };
+        let range = range
+            .map(|option| format!(" ({})", option.range()))
+            .unwrap_or_default();
+        format!(
+            "type {type_code:02X}h{range}, {baud}, {}, checksum {checksum}",
+            configuration.format()
+        )
     }
 
     fn answer(&self, address: u8, answer: Answer<'_>, format: Format) -> String {
         match answer {
-            Answer::Configuration(configuration) => self.configuration(Some(address), configuration),
+            Answer::Configuration(configuration) => {
+                self.configuration(Some(address), configuration)
+            }
             Answer::Text(text) => format!("{text:?}"),
             Answer::Mask(0) => "no channel on".to_owned(),
             Answer::Mask(mask) => {
-                format!("channels {} on", joined((0..8).filter(|channel| mask >> channel & 1 == 1), ","))
+                format!(
+                    "channels {} on",
+                    joined((0..8).filter(|channel| mask >> channel & 1 == 1), ",")
+                )
             }
             Answer::Protocol(code) => SerialProtocol::from_code(code)
                 .map_or(format!("protocol {code}"), |protocol| protocol.to_string()),
             Answer::Port(port) => format!("port {port}"),
             Answer::Ip(ip) => Ipv4Addr::from(ip).to_string(),
             Answer::Range(code) => {
-                let option = self.model(Some(address)).and_then(|model| model.range(code));
-                option.map_or(format!("range code {code:02X}h"), |option| option.range().to_string())
+                let option = self
+                    .model(Some(address))
+                    .and_then(|model| model.range(code));
+                option.map_or(format!("range code {code:02X}h"), |option| {
+                    option.range().to_string()
+                })
             }
-            Answer::Open(open) => format!("the thermocouple is {}", if open { "open" } else { "whole" }),
+            Answer::Open(open) => format!(
+                "the thermocouple is {}",
+                if open { "open" } else { "whole" }
+            ),
             Answer::Sample { fresh, field } => {
                 format!(
                     "{}, read {}",
                     self.readings(Some(address), 0, [field][..].into(), format),
-                    if fresh { "for the first time" } else { "before" }
+                    if fresh {
+                        "for the first time"
+                    } else {
+                        "before"
+                    }
                 )
             }
             Answer::Digital(state) => {
-                format!("alarm {}, outputs {:02b}b, input {}", state.alarm, state.outputs, state.inputs)
+                format!(
+                    "alarm {}, outputs {:02b}b, input {}",
+                    state.alarm, state.outputs, state.inputs
+                )
             }
             Answer::Limit(limit) => format!("limit {}", limit.value()),
             _ => "done".to_owned(),

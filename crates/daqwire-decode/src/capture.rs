@@ -29,20 +29,31 @@ pub(crate) fn decode(decoder: &Decoder, mut input: impl Read, sink: Sink<'_>) ->
     input.by_ref().take(24).read_to_end(&mut start)?;
     let is_pcapng = start.starts_with(&PCAPNG);
     if let (true, Some(&[a, b, c, d, order, ..])) = (is_pcapng, start.get(4..)) {
-        let len =
-            if order == 0x4D { u32::from_le_bytes([a, b, c, d]) } else { u32::from_be_bytes([a, b, c, d]) };
+        let len = if order == 0x4D {
+            u32::from_le_bytes([a, b, c, d])
+        } else {
+            u32::from_be_bytes([a, b, c, d])
+        };
         input
             .by_ref()
             .take(u64::from(len).min(MAX_BLOCK as u64).saturating_sub(24))
             .read_to_end(&mut start)?;
     }
-    let (input, damaged) = (start.chain(input), |_| Error::Capture("has a damaged header".to_owned()));
+    let (input, damaged) = (start.chain(input), |_| {
+        Error::Capture("has a damaged header".to_owned())
+    });
     let mut connections = Connections::new(*decoder);
     let read = match is_pcapng {
-        true => read_packets(PcapNGReader::new(MAX_BLOCK, input).map_err(damaged)?, &mut connections, sink),
-        false => {
-            read_packets(LegacyPcapReader::new(MAX_BLOCK, input).map_err(damaged)?, &mut connections, sink)
-        }
+        true => read_packets(
+            PcapNGReader::new(MAX_BLOCK, input).map_err(damaged)?,
+            &mut connections,
+            sink,
+        ),
+        false => read_packets(
+            LegacyPcapReader::new(MAX_BLOCK, input).map_err(damaged)?,
+            &mut connections,
+            sink,
+        ),
     };
     connections.handle_end().into_iter().try_for_each(sink)?;
     read
@@ -64,11 +75,15 @@ fn read_packets(
             }
             Err(PcapError::Eof) => return Ok(()),
             Err(PcapError::Incomplete(_)) => {
-                reader.refill().map_err(|_| Error::Capture("cannot be read".to_owned()))?;
+                reader
+                    .refill()
+                    .map_err(|_| Error::Capture("cannot be read".to_owned()))?;
                 continue;
             }
             Err(PcapError::UnexpectedEof) => {
-                return Err(Error::Capture(format!("is cut short after {packets} packets")));
+                return Err(Error::Capture(format!(
+                    "is cut short after {packets} packets"
+                )));
             }
             Err(_) => {
                 return Err(Error::Capture(format!(
@@ -93,14 +108,21 @@ fn read_packets(
             _ => {}
         }
         packets += u64::from(packet.is_some());
-        if let Some(packet) = packet.and_then(|(interface, bytes)| slice(*links.get(interface)?, bytes)) {
+        if let Some(packet) =
+            packet.and_then(|(interface, bytes)| slice(*links.get(interface)?, bytes))
+        {
             readable += 1;
             if let (Some([from, to]), Some(TransportSlice::Tcp(tcp))) =
                 (packet.net.as_ref().and_then(addresses), &packet.transport)
             {
-                let (from, to) =
-                    (SocketAddr::new(from, tcp.source_port()), SocketAddr::new(to, tcp.destination_port()));
-                connections.handle_segment(from, to, tcp).into_iter().try_for_each(&mut *sink)?;
+                let (from, to) = (
+                    SocketAddr::new(from, tcp.source_port()),
+                    SocketAddr::new(to, tcp.destination_port()),
+                );
+                connections
+                    .handle_segment(from, to, tcp)
+                    .into_iter()
+                    .try_for_each(&mut *sink)?;
             }
         }
         reader.consume(len);
@@ -110,7 +132,10 @@ fn read_packets(
 fn slice(link: Linktype, bytes: &[u8]) -> Option<LaxSlicedPacket<'_>> {
     let cooked = |type_at: usize, header: usize| {
         let ether_type = EtherType(u16::from_be_bytes(*bytes.get(type_at..)?.first_chunk()?));
-        Some(LaxSlicedPacket::from_ether_type(ether_type, bytes.get(header..)?))
+        Some(LaxSlicedPacket::from_ether_type(
+            ether_type,
+            bytes.get(header..)?,
+        ))
     };
     match link {
         Linktype::ETHERNET => LaxSlicedPacket::from_ethernet(bytes).ok(),
@@ -124,12 +149,14 @@ fn slice(link: Linktype, bytes: &[u8]) -> Option<LaxSlicedPacket<'_>> {
 
 fn addresses(net: &LaxNetSlice<'_>) -> Option<[IpAddr; 2]> {
     match net {
-        LaxNetSlice::Ipv4(ip) => {
-            Some([ip.header().source_addr().into(), ip.header().destination_addr().into()])
-        }
-        LaxNetSlice::Ipv6(ip) => {
-            Some([ip.header().source_addr().into(), ip.header().destination_addr().into()])
-        }
+        LaxNetSlice::Ipv4(ip) => Some([
+            ip.header().source_addr().into(),
+            ip.header().destination_addr().into(),
+        ]),
+        LaxNetSlice::Ipv6(ip) => Some([
+            ip.header().source_addr().into(),
+            ip.header().destination_addr().into(),
+        ]),
         _ => None,
     }
 }

@@ -32,7 +32,10 @@ pub enum Event {
     /// A whole frame or line.
     Frame(Frame),
     /// Bytes that are none. If they are a damaged one, `meaning` says so, with the CRC or checksum that is due.
-    Junk { bytes: Vec<u8>, meaning: Option<String> },
+    Junk {
+        bytes: Vec<u8>,
+        meaning: Option<String>,
+    },
     /// A line of a text, counted from 1, that is neither hex nor ASCII traffic, and its first 80 characters.
     Unreadable { line: u64, text: String },
 }
@@ -61,13 +64,16 @@ pub struct Hex<'a>(pub &'a [u8]);
 
 impl fmt::Display for Hex<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, byte)| write!(f, "{}{byte:02X}", if index == 0 { "" } else { " " }))
+        self.0.iter().enumerate().try_for_each(|(index, byte)| {
+            write!(f, "{}{byte:02X}", if index == 0 { "" } else { " " })
+        })
     }
 }
 
 pub(crate) fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }

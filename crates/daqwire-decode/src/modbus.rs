@@ -23,7 +23,8 @@ pub(crate) fn explain(
         (Direction::Request, _) => Request::parse(pdu).map(|request| of_request(request, pdu)),
         (_, None) => Response::parse(pdu).map(|response| of_response(response, pdu)),
         (_, Some(request)) => request.parse_response(pdu).map(|response| {
-            by_model(decoder, is_tcp, request, response).unwrap_or_else(|| of_response(response, pdu))
+            by_model(decoder, is_tcp, request, response)
+                .unwrap_or_else(|| of_response(response, pdu))
         }),
     };
     let name = function.name().map_or(function.to_string(), str::to_owned);
@@ -51,12 +52,26 @@ fn of_request(request: Request<'_>, pdu: &[u8]) -> String {
         Request::WriteSingleCoil { address, value } => format!("{} at {address}", u8::from(value)),
         Request::WriteSingleRegister { address, value } => format!("{value} at {address}"),
         Request::WriteMultipleCoils { start, values } => format!("{} from {start}", bits(values)),
-        Request::WriteMultipleRegisters { start, values } => format!("{} from {start}", words(values)),
-        Request::MaskWriteRegister { address, and_mask, or_mask } => {
+        Request::WriteMultipleRegisters { start, values } => {
+            format!("{} from {start}", words(values))
+        }
+        Request::MaskWriteRegister {
+            address,
+            and_mask,
+            or_mask,
+        } => {
             format!("and {and_mask:04X}h, or {or_mask:04X}h at {address}")
         }
-        Request::ReadWriteMultipleRegisters { read_start, read_count, write_start, values } => {
-            format!("write {} from {write_start}, read {read_count} from {read_start}", words(values))
+        Request::ReadWriteMultipleRegisters {
+            read_start,
+            read_count,
+            write_start,
+            values,
+        } => {
+            format!(
+                "write {} from {write_start}, read {read_count} from {read_start}",
+                words(values)
+            )
         }
         Request::Diagnostics { sub_function, data } => {
             format!("sub-function {sub_function}, data {}", words(data))
@@ -77,14 +92,16 @@ fn of_response(response: Response<'_>, pdu: &[u8]) -> String {
         | Response::ReadInputRegisters(values)
         | Response::ReadWriteMultipleRegisters(values)
         | Response::ReadFifoQueue(values) => words(values),
-        Response::WriteMultipleCoils { start, count } | Response::WriteMultipleRegisters { start, count } => {
+        Response::WriteMultipleCoils { start, count }
+        | Response::WriteMultipleRegisters { start, count } => {
             format!("done, {count} from {start}")
         }
         Response::WriteSingleCoil { .. }
         | Response::WriteSingleRegister { .. }
-        | Response::MaskWriteRegister { .. } => {
-            Request::parse(pdu).map_or(String::new(), |request| format!("done, {}", of_request(request, pdu)))
-        }
+        | Response::MaskWriteRegister { .. } => Request::parse(pdu)
+            .map_or(String::new(), |request| {
+                format!("done, {}", of_request(request, pdu))
+            }),
         Response::Diagnostics { sub_function, data } => {
             format!("sub-function {sub_function}, data {}", words(data))
         }
@@ -99,7 +116,12 @@ fn of_response(response: Response<'_>, pdu: &[u8]) -> String {
     }
 }
 
-fn by_model(decoder: &Decoder, is_tcp: bool, request: Request<'_>, response: Response<'_>) -> Option<String> {
+fn by_model(
+    decoder: &Decoder,
+    is_tcp: bool,
+    request: Request<'_>,
+    response: Response<'_>,
+) -> Option<String> {
     let (table, start, values) = match (request, response) {
         (Request::ReadHoldingRegisters { start, .. }, Response::ReadHoldingRegisters(values)) => {
             (Table::Holding, start, values)
@@ -110,9 +132,17 @@ fn by_model(decoder: &Decoder, is_tcp: bool, request: Request<'_>, response: Res
         _ => return None,
     };
     let model = decoder.model?;
-    let map = model.ethernet().filter(|_| is_tcp).map(|ethernet| ethernet.map()).or(model.rtu())?;
-    let reading =
-        |channel: u16, field: Field| format!("ch{channel} {}", field.decode(decoder.range(channel.into())));
+    let map = model
+        .ethernet()
+        .filter(|_| is_tcp)
+        .map(|ethernet| ethernet.map())
+        .or(model.rtu())?;
+    let reading = |channel: u16, field: Field| {
+        format!(
+            "ch{channel} {}",
+            field.decode(decoder.range(channel.into()))
+        )
+    };
     let (channels, mut parts) = (u16::from(model.channels()), Vec::new());
     let mut registers = (start..=u16::MAX).zip(values.iter()).peekable();
     while let Some((address, word)) = registers.next() {
@@ -125,19 +155,30 @@ fn by_model(decoder: &Decoder, is_tcp: bool, request: Request<'_>, response: Res
             {
                 reading(
                     index / 2,
-                    Field::Hex(Code::from_bits(u32::from(word) << 16 | u32::from(registers.next()?.1))),
+                    Field::Hex(Code::from_bits(
+                        u32::from(word) << 16 | u32::from(registers.next()?.1),
+                    )),
                 )
             }
             Some((Content::VoltsAndMilliamps(channel), index)) => {
-                let unit = if index == 0 { Unit::Volt } else { Unit::Milliamp };
-                let is_true = decoder.range(channel.into()).is_none_or(|range| range.unit() == unit);
+                let unit = if index == 0 {
+                    Unit::Volt
+                } else {
+                    Unit::Milliamp
+                };
+                let is_true = decoder
+                    .range(channel.into())
+                    .is_none_or(|range| range.unit() == unit);
                 if is_true {
                     format!("ch{channel} {:.2} {unit}", Value::new(word.into(), 2))
                 } else {
                     format!("[{address}] {word}")
                 }
             }
-            Some((content @ (Content::Mask | Content::ModelWord(_) | Content::AddressAndBaud), _)) => {
+            Some((
+                content @ (Content::Mask | Content::ModelWord(_) | Content::AddressAndBaud),
+                _,
+            )) => {
                 format!("{} {word:04X}h", content.purpose())
             }
             _ => format!("[{address}] {word}"),

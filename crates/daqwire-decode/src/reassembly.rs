@@ -42,7 +42,11 @@ fn lead(one: u32, other: u32) -> i32 {
 
 impl Connections {
     pub(crate) fn new(decoder: Decoder) -> Self {
-        Self { decoder, open: BTreeMap::new(), segments: 0 }
+        Self {
+            decoder,
+            open: BTreeMap::new(),
+            segments: 0,
+        }
     }
 
     pub(crate) fn handle_segment(
@@ -59,13 +63,19 @@ impl Connections {
         };
         let sequence = tcp.sequence_number().wrapping_add(tcp.syn().into());
         let ended = match self.open.get(&key) {
-            Some(old) => (tcp.syn() && side == 0 && old.halves[0].opening != Some(sequence)).then_some(key),
-            None if self.open.len() >= MAX_CONNECTIONS => {
-                self.open.iter().min_by_key(|open| open.1.last_segment).map(|open| *open.0)
+            Some(old) => {
+                (tcp.syn() && side == 0 && old.halves[0].opening != Some(sequence)).then_some(key)
             }
+            None if self.open.len() >= MAX_CONNECTIONS => self
+                .open
+                .iter()
+                .min_by_key(|open| open.1.last_segment)
+                .map(|open| *open.0),
             None => None,
         };
-        let mut events = ended.and_then(|key| self.open.remove(&key)).map_or(Vec::new(), Connection::end);
+        let mut events = ended
+            .and_then(|key| self.open.remove(&key))
+            .map_or(Vec::new(), Connection::end);
         self.segments += 1;
         let new = || Connection {
             traffic: Traffic::new(self.decoder),
@@ -77,7 +87,9 @@ impl Connections {
         if tcp.ack() {
             // What the peer has received will not be sent again, whether or not the capture has it.
             events.extend(connection.deliver(1 - side, |half| {
-                half.early.iter().any(|early| lead(tcp.acknowledgment_number(), early.0) > 0)
+                half.early
+                    .iter()
+                    .any(|early| lead(tcp.acknowledgment_number(), early.0) > 0)
             }));
         }
         let half = &mut connection.halves[side];
@@ -108,7 +120,8 @@ impl Connection {
     fn deliver(&mut self, side: usize, skips_gap: impl Fn(&Half) -> bool) -> Vec<Event> {
         let (half, mut events) = (&mut self.halves[side], Vec::new());
         while let Some(next) = half.next
-            && let Some(first) = (0..half.early.len()).min_by_key(|&index| lead(half.early[index].0, next))
+            && let Some(first) =
+                (0..half.early.len()).min_by_key(|&index| lead(half.early[index].0, next))
         {
             let ahead = lead(half.early[first].0, next);
             if ahead > 0 && !skips_gap(half) {
@@ -126,6 +139,11 @@ impl Connection {
     }
 
     fn end(mut self) -> Vec<Event> {
-        [self.deliver(0, |_| true), self.deliver(1, |_| true), self.traffic.handle_end()].concat()
+        [
+            self.deliver(0, |_| true),
+            self.deliver(1, |_| true),
+            self.traffic.handle_end(),
+        ]
+        .concat()
     }
 }

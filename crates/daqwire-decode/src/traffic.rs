@@ -25,7 +25,10 @@ enum State {
 impl Traffic {
     /// Traffic of which `decoder` tells what is known.
     pub fn new(decoder: Decoder) -> Self {
-        let mut traffic = Self { decoder, state: State::Undecided(Vec::new()) };
+        let mut traffic = Self {
+            decoder,
+            state: State::Undecided(Vec::new()),
+        };
         if let Some(protocol) = decoder.protocol {
             traffic.decide(protocol == Protocol::Tcp);
         }
@@ -50,9 +53,11 @@ impl Traffic {
     pub fn handle_end(&mut self) -> Vec<Event> {
         match &mut self.state {
             State::Serial(serial) => serial.handle_end(),
-            State::Tcp(tcp) => {
-                [tcp.handle_end(Some(Direction::Request)), tcp.handle_end(Some(Direction::Response))].concat()
-            }
+            State::Tcp(tcp) => [
+                tcp.handle_end(Some(Direction::Request)),
+                tcp.handle_end(Some(Direction::Response)),
+            ]
+            .concat(),
             State::Undecided(held) if held.is_empty() => Vec::new(),
             State::Undecided(_) => [self.decide(false), self.handle_end()].concat(),
         }
@@ -65,7 +70,10 @@ impl Traffic {
             State::Serial(serial) => serial.handle_end(),
             State::Undecided(held) => {
                 let bytes: Vec<_> = held.drain(..).map(|held| held.1).collect();
-                Vec::from_iter((!bytes.is_empty()).then_some(Event::Junk { bytes, meaning: None }))
+                Vec::from_iter((!bytes.is_empty()).then_some(Event::Junk {
+                    bytes,
+                    meaning: None,
+                }))
             }
         }
     }
@@ -76,10 +84,14 @@ impl Traffic {
         } else {
             State::Serial(Box::new(Serial::new(self.decoder)))
         };
-        let State::Undecided(held) = std::mem::replace(&mut self.state, state) else { return Vec::new() };
+        let State::Undecided(held) = std::mem::replace(&mut self.state, state) else {
+            return Vec::new();
+        };
         let runs = held.chunk_by(|one, next| one.0 == next.0);
-        runs.flat_map(|run| self.handle_bytes(run[0].0, &run.iter().map(|held| held.1).collect::<Vec<_>>()))
-            .collect()
+        runs.flat_map(|run| {
+            self.handle_bytes(run[0].0, &run.iter().map(|held| held.1).collect::<Vec<_>>())
+        })
+        .collect()
     }
 }
 
@@ -93,14 +105,20 @@ fn is_tcp(sample: &[u8]) -> Option<bool> {
                 Ok(Some(_))
             )
         };
-        let printable = bytes.iter().take_while(|byte| matches!(byte, b' '..=b'~')).count();
-        let is_line =
-            b"$#%@~!>?".contains(&bytes[0]) && printable >= 3 && bytes.get(printable) == Some(&b'\r');
+        let printable = bytes
+            .iter()
+            .take_while(|byte| matches!(byte, b' '..=b'~'))
+            .count();
+        let is_line = b"$#%@~!>?".contains(&bytes[0])
+            && printable >= 3
+            && bytes.get(printable) == Some(&b'\r');
         if is_line || is_rtu(Direction::Request) || is_rtu(Direction::Response) {
             Some(false)
         } else {
             starts_with_frame(bytes, start == 0).then_some(true)
         }
     };
-    (0..sample.len()).find_map(at).or((sample.len() >= MAX_UNDECIDED).then_some(false))
+    (0..sample.len())
+        .find_map(at)
+        .or((sample.len() >= MAX_UNDECIDED).then_some(false))
 }

@@ -6,7 +6,10 @@ use common::{events, hex, outline};
 use daqwire::{Range, models};
 use daqwire_decode::{Decoder, Event};
 
-const EXCHANGE: [&str; 2] = ["rtu Request 01 03 00 00 00 01 84 0A", "rtu Response 01 03 02 19 99 73 BE"];
+const EXCHANGE: [&str; 2] = [
+    "rtu Request 01 03 00 00 00 01 84 0A",
+    "rtu Response 01 03 02 19 99 73 BE",
+];
 
 fn meanings(decoder: Decoder, text: &str) -> Vec<String> {
     let meaning = |event| match event {
@@ -14,7 +17,10 @@ fn meanings(decoder: Decoder, text: &str) -> Vec<String> {
         Event::Junk { meaning, .. } => meaning.unwrap_or_default(),
         other => format!("{other:?}"),
     };
-    events(decoder, text.as_bytes()).into_iter().map(meaning).collect()
+    events(decoder, text.as_bytes())
+        .into_iter()
+        .map(meaning)
+        .collect()
 }
 
 #[test]
@@ -36,7 +42,10 @@ fn hex_is_taken_as_people_write_it() {
         "00000000: 0103 0000 0001 840a 0103 0219 9973 be    .............s.",
     ] {
         let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
-            format!("{mark}{text}").encode_utf16().flat_map(bytes).collect()
+            format!("{mark}{text}")
+                .encode_utf16()
+                .flat_map(bytes)
+                .collect()
         };
         let encodings: [Vec<u8>; 5] = [
             text.into(),
@@ -45,7 +54,9 @@ fn hex_is_taken_as_people_write_it() {
             utf16("\u{FEFF}", u16::to_be_bytes),
             utf16("", u16::to_le_bytes),
         ];
-        encodings.iter().for_each(|bytes| assert_eq!(outline(Decoder::new(), bytes), EXCHANGE, "{text}"));
+        encodings
+            .iter()
+            .for_each(|bytes| assert_eq!(outline(Decoder::new(), bytes), EXCHANGE, "{text}"));
     }
 }
 
@@ -69,21 +80,40 @@ fn ascii_logs_are_taken_as_people_write_them() {
 
 #[test]
 fn raw_bytes_may_mix_protocols_and_junk() {
-    let raw = [&hex("00 FF 01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BE")[..], b"#01\r"].concat();
+    let raw = [
+        &hex("00 FF 01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BE")[..],
+        b"#01\r",
+    ]
+    .concat();
     assert_eq!(
         outline(Decoder::new(), &raw),
-        ["junk 00 FF", EXCHANGE[0], EXCHANGE[1], "ascii Request 23 30 31 0D"]
+        [
+            "junk 00 FF",
+            EXCHANGE[0],
+            EXCHANGE[1],
+            "ascii Request 23 30 31 0D"
+        ]
     );
     let tcp = hex("00 01 00 00 00 06 01 06 00 01 00 02").repeat(2);
-    assert!(outline(Decoder::new(), &tcp).iter().map(|line| &line[..11]).eq(["tcp Request", "tcp Respons"]));
+    assert!(
+        outline(Decoder::new(), &tcp)
+            .iter()
+            .map(|line| &line[..11])
+            .eq(["tcp Request", "tcp Respons"])
+    );
 }
 
 #[test]
 fn replies_are_read_in_the_light_of_what_came_before() {
-    let learnt = meanings(Decoder::new(), "$30M\n!30ISO4011\n$302\n!300F0602\n#30\n>4CCCCC\n$309+0001\n?30");
+    let learnt = meanings(
+        Decoder::new(),
+        "$30M\n!30ISO4011\n$302\n!300F0602\n#30\n>4CCCCC\n$309+0001\n?30",
+    );
     assert_eq!([&learnt[5], &learnt[7]], ["ch0 600.0 °C", "refused"]);
     let registers = meanings(
-        Decoder::new().with_model(&models::SYAD08A).with_range(Range::MA_4_20),
+        Decoder::new()
+            .with_model(&models::SYAD08A)
+            .with_range(Range::MA_4_20),
         "010300000001840A 010302199973BE 01 83 02 C0 F1",
     );
     assert!(
@@ -94,8 +124,14 @@ fn replies_are_read_in_the_light_of_what_came_before() {
 
 #[test]
 fn a_damaged_frame_shows_what_was_due_and_no_number() {
-    let rtu = meanings(Decoder::new(), "01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BF");
-    assert!(rtu[1].ends_with("expected CRC 73 BE, found 73 BF"), "{rtu:?}");
+    let rtu = meanings(
+        Decoder::new(),
+        "01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BF",
+    );
+    assert!(
+        rtu[1].ends_with("expected CRC 73 BE, found 73 BF"),
+        "{rtu:?}"
+    );
     let ascii = meanings(Decoder::new(), "$012B8\n#0184\n>+04.0008C");
     assert!(
         ascii[0].ends_with("expected checksum B7, found B8")
@@ -106,7 +142,10 @@ fn a_damaged_frame_shows_what_was_due_and_no_number() {
 
 #[test]
 fn a_line_that_is_no_traffic_is_reported() {
-    let found = events(Decoder::new(), &b"01 03 00 00 00 01 84 0A\n\nport opened\n"[..]);
+    let found = events(
+        Decoder::new(),
+        &b"01 03 00 00 00 01 84 0A\n\nport opened\n"[..],
+    );
     assert!(
         matches!(&found[..], [.., Event::Unreadable { line: 3, text }] | [Event::Unreadable { line: 3, text }, ..] if text == "port opened")
     );
@@ -127,9 +166,12 @@ fn memory_does_not_grow_with_the_input() {
                 count += 1;
                 Ok(())
             };
-            let peak =
-                allocation_counter::measure(|| Decoder::new().decode(input.chain(&[][..]), counted).unwrap())
-                    .bytes_max;
+            let peak = allocation_counter::measure(|| {
+                Decoder::new()
+                    .decode(input.chain(&[][..]), counted)
+                    .unwrap()
+            })
+            .bytes_max;
             assert!(count > 0);
             peak
         };
@@ -140,7 +182,15 @@ fn memory_does_not_grow_with_the_input() {
 
 #[test]
 fn a_type_code_that_the_model_lacks_leaves_readings_without_a_unit() {
-    let decoder = Decoder::new().with_model(&models::ADAM_4017).with_range(Range::V_PM_10);
-    assert_eq!(meanings(decoder, "$012\n!01080600\n#01\n>+01.000")[3], "ch0 1.000 V");
-    assert_eq!(meanings(decoder, "$012\n!01770600\n#01\n>+01.000")[3], "ch0 1.000");
+    let decoder = Decoder::new()
+        .with_model(&models::ADAM_4017)
+        .with_range(Range::V_PM_10);
+    assert_eq!(
+        meanings(decoder, "$012\n!01080600\n#01\n>+01.000")[3],
+        "ch0 1.000 V"
+    );
+    assert_eq!(
+        meanings(decoder, "$012\n!01770600\n#01\n>+01.000")[3],
+        "ch0 1.000"
+    );
 }

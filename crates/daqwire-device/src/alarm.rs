@@ -20,8 +20,13 @@ impl<M: Borrow<Model>> Device<M> {
 
     /// The digital outputs: bit 0 is DO0, the low alarm, and bit 1 is DO1, the high alarm.
     pub fn outputs(&self) -> u8 {
-        let are_set_by_host = has_alarm(self.model()) && self.settings.alarm_mode() == AlarmMode::Off;
-        if are_set_by_host { self.settings.outputs() } else { self.alarm_outputs }
+        let are_set_by_host =
+            has_alarm(self.model()) && self.settings.alarm_mode() == AlarmMode::Off;
+        if are_set_by_host {
+            self.settings.outputs()
+        } else {
+            self.alarm_outputs
+        }
     }
 
     pub(crate) fn check_alarm(&mut self) {
@@ -38,7 +43,10 @@ impl<M: Borrow<Model>> Device<M> {
     fn crossed_limits(&self) -> Option<u8> {
         // The reading as a host sees it, so that one that shows the limit is not beyond it.
         let (value, range) = self.reading(0)?;
-        let shown = range.encode(value, Format::Engineering).decode(Some(range)).reported()?;
+        let shown = range
+            .encode(value, Format::Engineering)
+            .decode(Some(range))
+            .reported()?;
         let limit = |limit| self.settings.limit(limit).map(|number| number.value());
         Some(if shown > limit(Limit::High)? {
             HIGH
@@ -50,12 +58,20 @@ impl<M: Borrow<Model>> Device<M> {
     }
 
     /// Carries out an `@` command; `None` refuses it.
-    pub(crate) fn alarm_command(&mut self, now: Instant, command: Command) -> Option<Answer<'static>> {
+    pub(crate) fn alarm_command(
+        &mut self,
+        now: Instant,
+        command: Command,
+    ) -> Option<Answer<'static>> {
         let alarm = self.settings.alarm_mode();
         match command {
             Command::ReadDigital => {
                 let inputs = self.digital_input.into();
-                return Some(Answer::Digital(DigitalState { alarm, outputs: self.outputs(), inputs }));
+                return Some(Answer::Digital(DigitalState {
+                    alarm,
+                    outputs: self.outputs(),
+                    inputs,
+                }));
             }
             Command::ReadHighLimit => return self.settings.limit(Limit::High).map(Answer::Limit),
             Command::ReadLowLimit => return self.settings.limit(Limit::Low).map(Answer::Limit),

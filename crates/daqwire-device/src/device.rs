@@ -83,7 +83,11 @@ impl<M: Borrow<Model>> Device<M> {
             has_store_failed: false,
             digital_input: false,
             open: 0,
-            jumpers: if let RangeSource::Jumpers(jumpers) = factory.range_source() { jumpers } else { 0 },
+            jumpers: if let RangeSource::Jumpers(jumpers) = factory.range_source() {
+                jumpers
+            } else {
+                0
+            },
             socket: factory.ethernet().map(factory_socket),
             next_conversion: Instant::default(),
             cold_junction: None,
@@ -134,14 +138,28 @@ impl<M: Borrow<Model>> Device<M> {
             address: settings.address(),
             protocol: settings.protocol(),
             checksum: settings.flags().checksum(),
-            baud: model.baud(settings.baud_code()).unwrap_or(model.factory_baud()),
+            baud: model
+                .baud(settings.baud_code())
+                .unwrap_or(model.factory_baud()),
         };
         (self.mode, self.active) = match (mode, model.config_mode()) {
             (Mode::Normal, _) | (_, ConfigMode::Absent) => (Mode::Normal, stored),
-            (_, ConfigMode::AsStored) => (mode, Active { protocol: Protocol::Ascii, ..stored }),
-            _ => {
-                (mode, Active { address: 0, protocol: Protocol::Ascii, checksum: Checksum::Off, baud: 9600 })
-            }
+            (_, ConfigMode::AsStored) => (
+                mode,
+                Active {
+                    protocol: Protocol::Ascii,
+                    ..stored
+                },
+            ),
+            _ => (
+                mode,
+                Active {
+                    address: 0,
+                    protocol: Protocol::Ascii,
+                    checksum: Checksum::Off,
+                    baud: 9600,
+                },
+            ),
         };
         self.socket = model.ethernet().map(|factory| match self.mode {
             Mode::Normal => SocketAddrV4::new(settings.ip().into(), settings.port()),

@@ -39,12 +39,17 @@ impl<M: Borrow<Model>> Device<M> {
     }
 
     /// Takes a sample of each channel, on the range that it is given, and then checks the alarm.
-    pub fn handle_conversion(&mut self, now: Instant, mut sample: impl FnMut(u8, &RangeOption) -> Sample) {
+    pub fn handle_conversion(
+        &mut self,
+        now: Instant,
+        mut sample: impl FnMut(u8, &RangeOption) -> Sample,
+    ) {
         self.open = 0;
         for channel in 0..self.model().channels() {
-            let (Some(option), Some(slot)) =
-                (self.range(channel), self.signals.get_mut(usize::from(channel)))
-            else {
+            let (Some(option), Some(slot)) = (
+                self.range(channel),
+                self.signals.get_mut(usize::from(channel)),
+            ) else {
                 return;
             };
             *slot = match sample(channel, option) {
@@ -55,7 +60,10 @@ impl<M: Borrow<Model>> Device<M> {
                 }
             };
         }
-        let slower = self.model().thermocouple_micros().filter(|_| self.thermocouple(0).is_some());
+        let slower = self
+            .model()
+            .thermocouple_micros()
+            .filter(|_| self.thermocouple(0).is_some());
         self.next_conversion = now.after_micros(slower.unwrap_or(self.model().conversion_micros()));
         self.converted = true;
         self.check_alarm();
@@ -84,7 +92,12 @@ impl<M: Borrow<Model>> Device<M> {
 
     pub(crate) fn is_on(&self, channel: u8) -> bool {
         channel < self.model().channels()
-            && self.settings.mask(self.model()).wrapping_shr(channel.into()) & 1 == 1
+            && self
+                .settings
+                .mask(self.model())
+                .wrapping_shr(channel.into())
+                & 1
+                == 1
     }
 
     pub(crate) fn is_open(&self, channel: u8) -> bool {
@@ -92,7 +105,10 @@ impl<M: Borrow<Model>> Device<M> {
     }
 
     pub(crate) fn signal(&self, channel: u8) -> Option<Value> {
-        self.signals.get(usize::from(channel)).copied().filter(|_| self.converted)
+        self.signals
+            .get(usize::from(channel))
+            .copied()
+            .filter(|_| self.converted)
     }
 
     /// The sensor's temperature with the stored offset.
@@ -104,7 +120,9 @@ impl<M: Borrow<Model>> Device<M> {
     /// The reading of a channel, and its range.
     pub(crate) fn reading(&self, channel: u8) -> Option<(Value, Range)> {
         let option = self.range(channel)?;
-        let signal = self.calibration(channel).apply(self.signal(channel)?, option);
+        let signal = self
+            .calibration(channel)
+            .apply(self.signal(channel)?, option);
         let range = option.range();
         let value = match self.thermocouple(channel) {
             None => signal,
@@ -125,7 +143,8 @@ impl<M: Borrow<Model>> Device<M> {
         if !self.is_on(channel) {
             return Some(Field::Blank(self.format().width() as u8));
         }
-        self.reading(channel).map(|(value, range)| range.encode(value, self.format()))
+        self.reading(channel)
+            .map(|(value, range)| range.encode(value, self.format()))
     }
 
     /// What the registers hold for a channel: zero if it is off or absent.
@@ -133,31 +152,48 @@ impl<M: Borrow<Model>> Device<M> {
         if !self.is_on(channel) {
             return Some(Code::default());
         }
-        self.reading(channel).map(|(value, range)| Code::from_value(value, range.full_scale()))
+        self.reading(channel)
+            .map(|(value, range)| Code::from_value(value, range.full_scale()))
     }
 
     pub(crate) fn hold_sample(&mut self, now: Instant) {
         let ready = now.after_micros(SAMPLING_MICROS);
-        self.held = self.reading(0).map(|(value, _)| Held { value, ready, fresh: true });
+        self.held = self.reading(0).map(|(value, _)| Held {
+            value,
+            ready,
+            fresh: true,
+        });
     }
 
     /// The held sample, and whether this is its first reading.
     pub(crate) fn take_sample(&mut self, now: Instant) -> Option<(Field, bool)> {
         let (range, format) = (self.range(0)?.range(), self.format());
         let held = self.held.as_mut().filter(|held| now >= held.ready)?;
-        Some((range.encode(held.value, format), core::mem::take(&mut held.fresh)))
+        Some((
+            range.encode(held.value, format),
+            core::mem::take(&mut held.fresh),
+        ))
     }
 }
 
 /// Stops at the ends of the range. `None` if the cold junction is outside what the type defines.
-fn temperature(kind: Thermocouple, range: Range, millivolts: Value, cold_junction: Value) -> Option<Value> {
-    let millionths = |value: Value| (value.nanos() / 1000).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-    let nanovolts = millionths(millivolts).saturating_add(kind.nanovolts(millionths(cold_junction)).ok()?);
-    Some(if nanovolts <= kind.nanovolts(millionths(range.low())).ok()? {
-        range.low()
-    } else if nanovolts >= kind.nanovolts(millionths(range.full_scale())).ok()? {
-        range.full_scale()
-    } else {
-        Value::new(kind.microdegrees(nanovolts).ok()?, 6)
-    })
+fn temperature(
+    kind: Thermocouple,
+    range: Range,
+    millivolts: Value,
+    cold_junction: Value,
+) -> Option<Value> {
+    let millionths =
+        |value: Value| (value.nanos() / 1000).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+    let nanovolts =
+        millionths(millivolts).saturating_add(kind.nanovolts(millionths(cold_junction)).ok()?);
+    Some(
+        if nanovolts <= kind.nanovolts(millionths(range.low())).ok()? {
+            range.low()
+        } else if nanovolts >= kind.nanovolts(millionths(range.full_scale())).ok()? {
+            range.full_scale()
+        } else {
+            Value::new(kind.microdegrees(nanovolts).ok()?, 6)
+        },
+    )
 }

@@ -29,7 +29,11 @@ struct Served<'a, M, const ETHERNET: bool> {
 
 enum Write {
     Mask(u8),
-    Line { address: u8, baud_code: u8, baud: u32 },
+    Line {
+        address: u8,
+        baud_code: u8,
+        baud: u32,
+    },
     Address(u8),
     BaudCode(u8),
     Stored(u16, u16),
@@ -39,7 +43,11 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
     #[inline(always)]
     fn map(&self) -> Result<&'static RegisterMap, Exception> {
         let model = self.device.model();
-        let map = if ETHERNET { model.ethernet().map(|ethernet| ethernet.map()) } else { model.rtu() };
+        let map = if ETHERNET {
+            model.ethernet().map(|ethernet| ethernet.map())
+        } else {
+            model.rtu()
+        };
         map.ok_or(Exception::ILLEGAL_FUNCTION)
     }
 
@@ -55,8 +63,11 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
             return Err(Exception::ILLEGAL_DATA_VALUE);
         }
         read.fill_with(|address| {
-            let (content, index) = map.at(table, address).ok_or(Exception::ILLEGAL_DATA_ADDRESS)?;
-            self.register(content, index).ok_or(Exception::SERVER_DEVICE_BUSY)
+            let (content, index) = map
+                .at(table, address)
+                .ok_or(Exception::ILLEGAL_DATA_ADDRESS)?;
+            self.register(content, index)
+                .ok_or(Exception::SERVER_DEVICE_BUSY)
         })
     }
 
@@ -65,7 +76,13 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
         let (device, settings) = (&*self.device, &self.device.settings);
         let channel = |index: u16| u8::try_from(index).unwrap_or(u8::MAX);
         let (pair, is_first) = (channel(index / 2), index.is_multiple_of(2));
-        let half = |bits: u32| if is_first { (bits >> 16) as u16 } else { bits as u16 };
+        let half = |bits: u32| {
+            if is_first {
+                (bits >> 16) as u16
+            } else {
+                bits as u16
+            }
+        };
         Some(match content {
             Content::Values => device.code(channel(index))?.register().cast_unsigned(),
             Content::Codes if self.holds(Content::Codes) => half(device.code(pair)?.bits()),
@@ -74,7 +91,9 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
                 let nanos = value.min(range.limits().1).nanos().max(0).unsigned_abs();
                 let full_scale = range.full_scale().nanos().unsigned_abs();
                 let scaled = nanos.wrapping_mul(if is_first { 1000 } else { 2000 });
-                scaled.wrapping_add(full_scale / 2).checked_div(full_scale)? as u16
+                scaled
+                    .wrapping_add(full_scale / 2)
+                    .checked_div(full_scale)? as u16
             }
             Content::ModelWord(word) => word,
             Content::Mask => settings.mask(device.model()),
@@ -84,7 +103,9 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
             Content::AddressDigits if self.holds(Content::AddressDigits) => {
                 u16::from_be_bytes([digit(settings.address() >> 4), digit(settings.address())])
             }
-            Content::BaudDigit if self.holds(Content::BaudDigit) => digit(settings.baud_code()).into(),
+            Content::BaudDigit if self.holds(Content::BaudDigit) => {
+                digit(settings.baud_code()).into()
+            }
             Content::Zeros if self.holds(Content::Zeros) && pair < device.model().channels() => {
                 half(device.calibration(pair).zero.bits())
             }
@@ -104,14 +125,18 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
             Some((Content::Mask, _)) => Some(Write::Mask(low)),
             Some((Content::AddressAndBaud, _)) if self.holds(Content::AddressAndBaud) => {
                 let baud = model.baud(low).filter(|_| (1..=247).contains(&high));
-                baud.map(|baud| Write::Line { address: high, baud_code: low, baud })
+                baud.map(|baud| Write::Line {
+                    address: high,
+                    baud_code: low,
+                    baud,
+                })
             }
-            Some((Content::AddressDigits, _)) if self.holds(Content::AddressDigits) => {
-                nibble(high).zip(nibble(low)).map(|(high, low)| Write::Address(high << 4 | low))
-            }
-            Some((Content::BaudDigit, _)) if self.holds(Content::BaudDigit) => {
-                nibble(low).filter(|&code| high == 0 && model.baud(code).is_some()).map(Write::BaudCode)
-            }
+            Some((Content::AddressDigits, _)) if self.holds(Content::AddressDigits) => nibble(high)
+                .zip(nibble(low))
+                .map(|(high, low)| Write::Address(high << 4 | low)),
+            Some((Content::BaudDigit, _)) if self.holds(Content::BaudDigit) => nibble(low)
+                .filter(|&code| high == 0 && model.baud(code).is_some())
+                .map(Write::BaudCode),
             Some((Content::Stored, index @ ..STORED_REGISTERS)) if self.holds(Content::Stored) => {
                 Some(Write::Stored(index, value))
             }
@@ -121,10 +146,19 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Served<'_, M, ETHERNET> {
     }
 
     fn apply(&mut self, write: Write) {
-        let Device { settings, model, active, .. } = &mut *self.device;
+        let Device {
+            settings,
+            model,
+            active,
+            ..
+        } = &mut *self.device;
         match write {
             Write::Mask(mask) => settings.set_mask((*model).borrow(), mask),
-            Write::Line { address, baud_code, baud } => {
+            Write::Line {
+                address,
+                baud_code,
+                baud,
+            } => {
                 settings.set_address(address);
                 settings.set_baud_code(baud_code);
                 (active.address, active.baud) = (address, baud);
@@ -155,7 +189,9 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Handler for Served<'_, M, ETHERNET>
         for (index, value) in values.iter().enumerate() {
             match self.plan_write(start.wrapping_add(index as u16), value) {
                 // A wrong address goes before a wrong value, wherever each stands.
-                Err(Exception::ILLEGAL_DATA_ADDRESS) => return Err(Exception::ILLEGAL_DATA_ADDRESS),
+                Err(Exception::ILLEGAL_DATA_ADDRESS) => {
+                    return Err(Exception::ILLEGAL_DATA_ADDRESS);
+                }
                 planned => refusal = refusal.or(planned.err()),
             }
         }
@@ -175,14 +211,21 @@ impl<M: Borrow<Model>, const ETHERNET: bool> Handler for Served<'_, M, ETHERNET>
             [_, 0, channel] => (Step::Gain, channel),
             _ => return Err(Exception::ILLEGAL_DATA_VALUE),
         };
-        self.device.range(channel).ok_or(Exception::ILLEGAL_DATA_ADDRESS)?;
-        self.device.calibrate(step, channel).ok_or(Exception::SERVER_DEVICE_FAILURE)?;
+        self.device
+            .range(channel)
+            .ok_or(Exception::ILLEGAL_DATA_ADDRESS)?;
+        self.device
+            .calibrate(step, channel)
+            .ok_or(Exception::SERVER_DEVICE_FAILURE)?;
         Ok(request.encode(response)?)
     }
 }
 
 fn digit(nibble: u8) -> u8 {
-    b"0123456789ABCDEF".get(usize::from(nibble & 0x0F)).copied().unwrap_or_default()
+    b"0123456789ABCDEF"
+        .get(usize::from(nibble & 0x0F))
+        .copied()
+        .unwrap_or_default()
 }
 
 fn nibble(text: u8) -> Option<u8> {

@@ -49,7 +49,14 @@ enum Receiver {
 impl SerialSide {
     /// A port that has heard nothing.
     pub const fn new() -> Self {
-        Self { power_ups: None, outputs: None, echo: false, unsent: 0, baud: 0, receiver: Receiver::Off }
+        Self {
+            power_ups: None,
+            outputs: None,
+            echo: false,
+            unsent: 0,
+            baud: 0,
+            receiver: Receiver::Off,
+        }
     }
 
     /// Says whether the receiver hears what is sent, as [`Server::set_echo`] does.
@@ -97,7 +104,11 @@ impl SerialSide {
 
     /// When to poll again if no byte comes before.
     pub fn poll_deadline(&self) -> Option<Instant> {
-        if let Receiver::Rtu(server) = &self.receiver { server.poll_deadline() } else { None }
+        if let Receiver::Rtu(server) = &self.receiver {
+            server.poll_deadline()
+        } else {
+            None
+        }
     }
 
     /// The next thing to do. Poll after bytes, after a conversion and at the deadline.
@@ -108,7 +119,9 @@ impl SerialSide {
     ) -> Option<Output<'a>> {
         self.follow(device);
         if let (Receiver::Rtu(server), 0) = (&mut self.receiver, self.unsent) {
-            self.unsent = server.poll_transmit(now, &mut device.rtu_handler()).map_or(0, <[u8]>::len);
+            self.unsent = server
+                .poll_transmit(now, &mut device.rtu_handler())
+                .map_or(0, <[u8]>::len);
         }
         if device.settings.changed || (device.has_store_failed && self.unsent > 0) {
             device.poll_store().map(Output::Store)
@@ -118,7 +131,9 @@ impl SerialSide {
                 Receiver::Ascii(_, reply) => reply,
                 Receiver::Rtu(server) => server.response(),
             };
-            reply.get(..core::mem::take(&mut self.unsent)).map(Output::Transmit)
+            reply
+                .get(..core::mem::take(&mut self.unsent))
+                .map(Output::Transmit)
         } else if self.baud != device.baud() {
             self.baud = device.baud();
             if let Receiver::Rtu(server) = &mut self.receiver {

@@ -81,7 +81,10 @@ pub(crate) enum Limit {
 impl Settings {
     /// Room to reserve for [`as_bytes`](Self::as_bytes). No later format version will need more.
     pub const MAX_LEN: usize = 496;
-    const BLANK: Self = Self { changed: false, bytes: [0; at::END] };
+    const BLANK: Self = Self {
+        changed: false,
+        bytes: [0; at::END],
+    };
 
     /// The settings that `model` comes with.
     pub fn factory(model: &Model) -> Self {
@@ -187,12 +190,25 @@ impl Settings {
 
     pub(crate) fn check(&self, model: &Model) -> Result<(), Error> {
         let id = self.read::<{ at::ADDRESS - at::MODEL }>(at::MODEL);
-        if !id.iter().take_while(|&&byte| byte != 0).eq(stored_id(model)) {
+        if !id
+            .iter()
+            .take_while(|&&byte| byte != 0)
+            .eq(stored_id(model))
+        {
             return Err(Error::OtherModel);
         }
-        let require = |legal, setting| if legal { Ok(()) } else { Err(Error::Illegal(setting)) };
+        let require = |legal, setting| {
+            if legal {
+                Ok(())
+            } else {
+                Err(Error::Illegal(setting))
+            }
+        };
         let protocol = Protocol::from_code(self.byte(at::PROTOCOL));
-        require(protocol.is_some_and(|protocol| model.speaks(protocol)), "protocol")?;
+        require(
+            protocol.is_some_and(|protocol| model.speaks(protocol)),
+            "protocol",
+        )?;
         require(model.range(self.range_code()).is_some(), "range")?;
         require(model.baud(self.baud_code()).is_some(), "baud rate")?;
         require(takes_flags(model, self.flags()), "format")?;
@@ -201,11 +217,18 @@ impl Settings {
                 .and(self.limit(Limit::Low))
                 .and(self.limit(Limit::High))
         };
-        require(!has_alarm(model) || (alarm().is_some() && self.outputs() <= 3), "alarm")
+        require(
+            !has_alarm(model) || (alarm().is_some() && self.outputs() <= 3),
+            "alarm",
+        )
     }
 
     fn read<const N: usize>(&self, at: usize) -> [u8; N] {
-        self.bytes.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N])
+        self.bytes
+            .get(at..)
+            .and_then(<[u8]>::first_chunk)
+            .copied()
+            .unwrap_or([0; N])
     }
 
     fn byte(&self, at: usize) -> u8 {
@@ -240,7 +263,9 @@ impl Settings {
         if !has_alarm(model) {
             return;
         }
-        let range = model.range(code).map_or(Range::PERCENT, |option| option.range());
+        let range = model
+            .range(code)
+            .map_or(Range::PERCENT, |option| option.range());
         for (limit, end) in [(Limit::Low, range.low()), (Limit::High, range.full_scale())] {
             if let Some(end) = Decimal::from_value(end, range.decimals()) {
                 self.set_limit(limit, end);
@@ -257,7 +282,10 @@ impl Settings {
     }
 
     pub(crate) fn flags(&self) -> Configuration {
-        Configuration { flags: self.byte(at::FLAGS), ..Configuration::default() }
+        Configuration {
+            flags: self.byte(at::FLAGS),
+            ..Configuration::default()
+        }
     }
 
     pub(crate) fn set_flags(&mut self, configuration: Configuration) {
@@ -265,8 +293,16 @@ impl Settings {
     }
 
     pub(crate) fn configuration(&self, model: &Model) -> Configuration {
-        let type_code = if model.range_source() == RangeSource::TypeCode { self.range_code() } else { 0 };
-        Configuration { type_code, baud_code: self.baud_code(), ..self.flags() }
+        let type_code = if model.range_source() == RangeSource::TypeCode {
+            self.range_code()
+        } else {
+            0
+        };
+        Configuration {
+            type_code,
+            baud_code: self.baud_code(),
+            ..self.flags()
+        }
     }
 
     pub(crate) fn protocol(&self) -> Protocol {
@@ -348,8 +384,10 @@ impl Settings {
     }
 
     pub(crate) fn set_calibration(&mut self, slot: usize, calibration: Calibration) {
-        let ([_, a, b, c], [_, d, e, f]) =
-            (calibration.zero.bits().to_be_bytes(), calibration.gain.to_be_bytes());
+        let ([_, a, b, c], [_, d, e, f]) = (
+            calibration.zero.bits().to_be_bytes(),
+            calibration.gain.to_be_bytes(),
+        );
         self.write(calibration_at(slot), &[a, b, c, d, e, f]);
     }
 
@@ -391,5 +429,6 @@ fn all_channels(model: &Model) -> u16 {
 }
 
 pub(crate) fn takes_flags(model: &Model, configuration: Configuration) -> bool {
-    configuration.format() != Format::Ohms && configuration.other_flags() & !model.stored_flags() == 0
+    configuration.format() != Format::Ohms
+        && configuration.other_flags() & !model.stored_flags() == 0
 }

@@ -29,7 +29,13 @@ pub(crate) struct OutputStores {
 impl OutputStores {
     pub(crate) const fn new() -> Self {
         let start = Instant::from_micros(0);
-        Self { is_unlimited: false, budget: BUDGET, is_pending: false, changed_at: start, refills_at: start }
+        Self {
+            is_unlimited: false,
+            budget: BUDGET,
+            is_pending: false,
+            changed_at: start,
+            refills_at: start,
+        }
     }
 
     pub(crate) fn handle_change(&mut self, now: Instant) {

@@ -21,10 +21,19 @@ fn a_dam_shows_its_codes_in_16_and_24_bits() {
     let mut bench = Bench::rtu(&DAM_802X);
     bench.apply("-1");
     // -1 V of 5 V is trunc(-0.2 × 800000h) = E66667h.
-    bench.expect("01 03 00 00 00 05", "01 03 0A 80 20 00 03 E6 66 E6 66 00 00");
+    bench.expect(
+        "01 03 00 00 00 05",
+        "01 03 0A 80 20 00 03 E6 66 E6 66 00 00",
+    );
     bench.expect("01 06 07 D0 FF FE", "01 06 07 D0 FF FE");
-    bench.expect("01 03 07 D0 00 05", "01 03 0A 00 02 00 00 00 00 00 E6 66 67");
-    bench.expect("01 03 01 00 00 12", &format!("01 03 24 {}", "00 ".repeat(36)));
+    bench.expect(
+        "01 03 07 D0 00 05",
+        "01 03 0A 00 02 00 00 00 00 00 E6 66 67",
+    );
+    bench.expect(
+        "01 03 01 00 00 12",
+        &format!("01 03 24 {}", "00 ".repeat(36)),
+    );
     bench.expect("01 03 01 00 00 13", "01 83 03");
 
     let mut bench = Bench::rtu(&DAM_816X);
@@ -59,13 +68,19 @@ fn the_ethernet_side_writes_all_or_nothing() {
     bench.expect_tcp("03 00 40 00 03", "03 06 30 31 00 36 00 00");
     assert_eq!(bench.device.poll_store(), None);
 
-    bench.expect_tcp("10 00 40 00 04 08 41 35 00 37 12 34 56 78", "10 00 40 00 04");
+    bench.expect_tcp(
+        "10 00 40 00 04 08 41 35 00 37 12 34 56 78",
+        "10 00 40 00 04",
+    );
     bench.expect_tcp("03 00 40 00 04", "03 08 41 35 00 37 12 34 56 78");
     let settings = bench.device.settings().clone();
     assert_eq!(bench.device.poll_store(), Some(settings.as_bytes()));
     assert_eq!(bench.device.address(), 1);
     bench.device.power_cycle(Mode::Normal);
-    assert_eq!((bench.device.address(), bench.device.baud()), (0xA5, 19_200));
+    assert_eq!(
+        (bench.device.address(), bench.device.baud()),
+        (0xA5, 19_200)
+    );
 }
 
 #[test]
@@ -97,13 +112,20 @@ fn a_gain_is_rounded_to_the_nearest_step() {
 
 #[test]
 fn registers_beyond_the_channels_and_the_storage_read_0() {
-    const MAP: RegisterMap =
-        RegisterMap::new(&[Block::holding(0, 4, Content::Zeros), Block::holding(0x100, 64, Content::Stored)]);
+    const MAP: RegisterMap = RegisterMap::new(&[
+        Block::holding(0, 4, Content::Zeros),
+        Block::holding(0x100, 64, Content::Stored),
+    ]);
     static ROOMY: Model = ISO_4011.with_rtu(Some(&MAP));
     let mut bench = Bench::new(&ROOMY);
     // A sixteenth of the 100 mV range below zero.
     bench.play("= -6.25; $001 -> !00");
-    let settings = bench.device.settings().clone().with_protocol(Protocol::Rtu).with_address(1);
+    let settings = bench
+        .device
+        .settings()
+        .clone()
+        .with_protocol(Protocol::Rtu)
+        .with_address(1);
 
     let mut bench = Bench::with(&ROOMY, Mode::Normal, |_| settings);
     bench.expect("01 03 00 00 00 04", "01 03 08 00 F8 00 00 00 00 00 00");

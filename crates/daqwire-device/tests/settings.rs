@@ -7,11 +7,15 @@ use daqwire_device::model::{Model, Protocol, models::*};
 use daqwire_device::{Error, Mode, Settings, rtu};
 
 /// Every later release must open these, and find in them what the tests below do.
-const VERSION_1: [&[u8]; 2] =
-    [include_bytes!("settings-v1/iso-4011-a.bin"), include_bytes!("settings-v1/syad08-rj45.bin")];
+const VERSION_1: [&[u8]; 2] = [
+    include_bytes!("settings-v1/iso-4011-a.bin"),
+    include_bytes!("settings-v1/syad08-rj45.bin"),
+];
 
 fn opened(model: &'static Model, bytes: &[u8]) -> Bench {
-    Bench::with(model, Mode::Normal, |_| Settings::from_bytes(model, bytes).unwrap())
+    Bench::with(model, Mode::Normal, |_| {
+        Settings::from_bytes(model, bytes).unwrap()
+    })
 }
 
 fn edited(bytes: &[u8], edit: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
@@ -34,7 +38,10 @@ fn version_1_of_an_alarm_module_opens_whole() {
 #[test]
 fn version_1_of_an_ethernet_module_opens_whole() {
     let mut bench = opened(&SYAD08_RJ45, VERSION_1[1]);
-    assert_eq!(bench.device.socket(), Some("192.0.2.7:502".parse().unwrap()));
+    assert_eq!(
+        bench.device.socket(),
+        Some("192.0.2.7:502".parse().unwrap())
+    );
     bench.apply("2.5");
     bench.expect("11 03 00 02 00 02", "11 03 04 1F FF 00 00");
     bench.expect("11 03 00 DC 00 01", "11 03 02 00 37");
@@ -43,15 +50,23 @@ fn version_1_of_an_ethernet_module_opens_whole() {
     bench.expect_tcp("03 00 7E 00 02", "03 04 00 00 BE EF");
     bench.device.power_cycle(Mode::Config);
     bench.play("$002 -> !00000842; $00P -> !00P1");
-    assert_eq!(bench.device.socket(), Some("192.168.0.80:80".parse().unwrap()));
+    assert_eq!(
+        bench.device.socket(),
+        Some("192.168.0.80:80".parse().unwrap())
+    );
 }
 
 #[test]
 fn every_models_settings_come_back() {
     for model in ALL {
-        let settings =
-            Settings::factory(model).with_address(77).with_format(Format::Hex).with_checksum(Checksum::On);
-        assert_eq!(Settings::from_bytes(model, settings.as_bytes()).as_ref(), Ok(&settings));
+        let settings = Settings::factory(model)
+            .with_address(77)
+            .with_format(Format::Hex)
+            .with_checksum(Checksum::On);
+        assert_eq!(
+            Settings::from_bytes(model, settings.as_bytes()).as_ref(),
+            Ok(&settings)
+        );
         assert_ne!(settings, Settings::factory(model));
         assert!(settings.as_bytes().len() <= Settings::MAX_LEN);
     }
@@ -61,11 +76,21 @@ fn every_models_settings_come_back() {
 fn firmware_restores_them_or_else_the_factorys() {
     let mut device = Bench::new(&ISO_4011_A).device;
     assert_eq!(
-        (device.restore(VERSION_1[0], Mode::Normal), device.address(), device.poll_store()),
+        (
+            device.restore(VERSION_1[0], Mode::Normal),
+            device.address(),
+            device.poll_store()
+        ),
         (Ok(()), 0x2A, None)
     );
-    assert_eq!(device.restore(VERSION_1[1], Mode::Normal), Err(Error::OtherModel));
-    assert_eq!((device.address(), device.settings()), (0, &Settings::factory(&ISO_4011_A)));
+    assert_eq!(
+        device.restore(VERSION_1[1], Mode::Normal),
+        Err(Error::OtherModel)
+    );
+    assert_eq!(
+        (device.address(), device.settings()),
+        (0, &Settings::factory(&ISO_4011_A))
+    );
     assert_eq!(device.poll_store(), None, "what is stored is left alone");
 }
 
@@ -77,11 +102,19 @@ fn any_damaged_bit_and_any_cut_is_refused() {
         bytes[bit / 8] ^= 1 << (bit % 8);
         assert_eq!(
             Settings::from_bytes(&ISO_4011_A, &bytes),
-            Err(if bit < 32 { Error::NotSettings } else { Error::Damaged })
+            Err(if bit < 32 {
+                Error::NotSettings
+            } else {
+                Error::Damaged
+            })
         );
         assert_eq!(
             Settings::from_bytes(&ISO_4011_A, &good[..bit / 8]),
-            Err(if bit < 32 { Error::NotSettings } else { Error::Damaged })
+            Err(if bit < 32 {
+                Error::NotSettings
+            } else {
+                Error::Damaged
+            })
         );
     }
 }
@@ -91,7 +124,10 @@ fn sound_bytes_that_are_not_for_it_are_refused_by_name() {
     let open = |edit: &dyn Fn(&mut Vec<u8>)| {
         Settings::from_bytes(&ISO_4011_A, &edited(VERSION_1[0], edit)).unwrap_err()
     };
-    assert_eq!(Settings::from_bytes(&ISO_4011, VERSION_1[0]), Err(Error::OtherModel));
+    assert_eq!(
+        Settings::from_bytes(&ISO_4011, VERSION_1[0]),
+        Err(Error::OtherModel)
+    );
     assert_eq!(open(&|body| body[4] = 2), Error::NewerVersion(2));
     assert_eq!(open(&|body| body[4] = 0), Error::Damaged);
     assert_eq!(open(&|body| body.push(0)), Error::Damaged);
@@ -102,19 +138,27 @@ fn sound_bytes_that_are_not_for_it_are_refused_by_name() {
         (32, 0x80, "format"),
         (33, 2, "protocol"),
     ];
-    for (place, byte, setting) in illegal.into_iter().chain([45, 46, 47, 54].map(|place| (place, 4, "alarm")))
+    for (place, byte, setting) in illegal
+        .into_iter()
+        .chain([45, 46, 47, 54].map(|place| (place, 4, "alarm")))
     {
         assert_eq!(open(&|body| body[place] = byte), Error::Illegal(setting));
     }
     let rtu = Settings::factory(&ADAM_4017).with_protocol(Protocol::Rtu);
-    assert_eq!(Bench::new(&ADAM_4017).device.power_up(&rtu, Mode::Normal), Err(Error::Illegal("protocol")));
+    assert_eq!(
+        Bench::new(&ADAM_4017).device.power_up(&rtu, Mode::Normal),
+        Err(Error::Illegal("protocol"))
+    );
 }
 
 #[test]
 fn the_first_24_bytes_of_a_long_id_count() {
-    let [one, same, other] =
-        ["abcdefghijklmnopqrstuvwx-1", "abcdefghijklmnopqrstuvwx-2", "abcdefghijklmnopqrstuvw-"]
-            .map(|id| SYAD08A.with_id(id));
+    let [one, same, other] = [
+        "abcdefghijklmnopqrstuvwx-1",
+        "abcdefghijklmnopqrstuvwx-2",
+        "abcdefghijklmnopqrstuvw-",
+    ]
+    .map(|id| SYAD08A.with_id(id));
     let stored = Settings::factory(&one);
     assert_eq!(
         [same, other].map(|model| Settings::from_bytes(&model, stored.as_bytes()).err()),
@@ -131,8 +175,16 @@ fn settings_open_with_the_rest_of_their_flash_behind_them() {
     });
     for (len, filler) in [(284, 0xFF), (288, 0x00), (496, 0xFF), (1024, 0x5A)] {
         let padded = |bytes: &[u8]| [bytes, &vec![filler; len - 283]].concat();
-        assert_eq!(Settings::from_bytes(&ISO_4011_A, &padded(VERSION_1[0])), plain, "{len}");
-        assert_eq!(Settings::from_bytes(&ISO_4011_A, &padded(&newer)), Err(Error::NewerVersion(2)), "{len}");
+        assert_eq!(
+            Settings::from_bytes(&ISO_4011_A, &padded(VERSION_1[0])),
+            plain,
+            "{len}"
+        );
+        assert_eq!(
+            Settings::from_bytes(&ISO_4011_A, &padded(&newer)),
+            Err(Error::NewerVersion(2)),
+            "{len}"
+        );
         assert_eq!(
             Settings::from_bytes(&ISO_4011_A, &padded(&VERSION_1[0][..200])),
             Err(Error::Damaged),

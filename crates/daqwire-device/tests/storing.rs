@@ -7,7 +7,13 @@ use daqwire_device::model::models::{ISO_4011_A, SYAD08_RJ45};
 use daqwire_device::{Mode, Output, Settings};
 
 fn stored(did: Vec<Did>) -> Option<Vec<u8>> {
-    did.into_iter().find_map(|did| if let Did::Store(bytes) = did { Some(bytes) } else { None })
+    did.into_iter().find_map(|did| {
+        if let Did::Store(bytes) = did {
+            Some(bytes)
+        } else {
+            None
+        }
+    })
 }
 
 /// Sets the outputs, and returns the settings that this has stored, if any.
@@ -20,7 +26,9 @@ fn switch(bench: &mut Bench, outputs: u64) -> Option<Vec<u8>> {
 
 fn outputs_after_reset(flash: &[u8]) -> u8 {
     let settings = Settings::from_bytes(&ISO_4011_A, flash).unwrap();
-    Bench::with(&ISO_4011_A, Mode::Normal, |_| settings).device.outputs()
+    Bench::with(&ISO_4011_A, Mode::Normal, |_| settings)
+        .device
+        .outputs()
 }
 
 fn latched_high() -> Bench {
@@ -55,17 +63,26 @@ fn a_day_of_toggling_each_minute_stays_within_the_budget_too() {
 fn outputs_are_stored_at_once_at_first_and_later_when_they_are_steady() {
     let mut bench = Bench::new(&ISO_4011_A);
     for outputs in [1, 2, 3, 1] {
-        assert_eq!(outputs_after_reset(&switch(&mut bench, outputs).unwrap()), outputs as u8);
+        assert_eq!(
+            outputs_after_reset(&switch(&mut bench, outputs).unwrap()),
+            outputs as u8
+        );
     }
 
     assert_eq!(switch(&mut bench, 2), None);
     assert_eq!(stored(bench.after(9, "0")), None);
-    assert_eq!(outputs_after_reset(&stored(bench.after(1, "0")).unwrap()), 2);
+    assert_eq!(
+        outputs_after_reset(&stored(bench.after(1, "0")).unwrap()),
+        2
+    );
     assert_eq!(stored(bench.after(100, "0")), None);
 
     // They also go along with any other change, and then need no store of their own.
     assert_eq!(switch(&mut bench, 3), None);
-    assert_eq!(outputs_after_reset(&stored(bench.feed(b"@00HI+050.00\r")).unwrap()), 3);
+    assert_eq!(
+        outputs_after_reset(&stored(bench.feed(b"@00HI+050.00\r")).unwrap()),
+        3
+    );
     assert_eq!(stored(bench.after(100, "0")), None);
 }
 
@@ -87,7 +104,10 @@ fn a_latched_alarm_survives_a_restore_but_not_a_power_cycle() {
     bench.device.power_cycle(Mode::Normal);
     bench.play("= 0; @00DI -> !0020000; = 60; @00DI -> !0020200");
 
-    bench.device.restore(Settings::factory(&ISO_4011_A).as_bytes(), Mode::Normal).unwrap();
+    bench
+        .device
+        .restore(Settings::factory(&ISO_4011_A).as_bytes(), Mode::Normal)
+        .unwrap();
     bench.play("@00DI -> !0000000");
 }
 
@@ -106,9 +126,12 @@ fn it_also_survives_a_change_of_mode_that_is_not_stored() {
     bench.play("@00DI -> !0020200");
 
     // An alarm that was switched off for good, cleared, or only momentary does not come back.
-    for script in
-        ["@00DA -> !00; @00EAL -> !00", "@00CA -> !00", "@00EAL -> !00", "@00EAM -> !00; = 60; @00DA -> !00"]
-    {
+    for script in [
+        "@00DA -> !00; @00EAL -> !00",
+        "@00CA -> !00",
+        "@00EAL -> !00",
+        "@00EAM -> !00; = 60; @00DA -> !00",
+    ] {
         let mut bench = latched_high();
         bench.play(script);
         bench.device.restore(&flash, Mode::Normal).unwrap();
@@ -118,10 +141,17 @@ fn it_also_survives_a_change_of_mode_that_is_not_stored() {
 
 #[test]
 fn after_a_failed_store_nothing_is_answered_before_another_store() {
-    let Bench { mut device, mut serial, now } = Bench::new(&SYAD08_RJ45);
+    let Bench {
+        mut device,
+        mut serial,
+        now,
+    } = Bench::new(&SYAD08_RJ45);
     for line in [&b"$01501\r"[..], b"$01501\r", b"$016\r"] {
         serial.handle_bytes(now, &mut device, line);
-        assert!(matches!(serial.poll_output(now, &mut device), Some(Output::Store(_))));
+        assert!(matches!(
+            serial.poll_output(now, &mut device),
+            Some(Output::Store(_))
+        ));
         serial.handle_store_failure(&mut device);
         assert_eq!(serial.poll_output(now, &mut device), None);
     }
@@ -135,9 +165,14 @@ fn after_a_failed_store_nothing_is_answered_before_another_store() {
 fn a_uart_error_spoils_a_line_or_a_frame() {
     for (mut bench, request) in [
         (Bench::new(&SYAD08_RJ45), b"$012\r".to_vec()),
-        (Bench::rtu(&SYAD08_RJ45), common::sealed("01 03 00 00 00 01")),
+        (
+            Bench::rtu(&SYAD08_RJ45),
+            common::sealed("01 03 00 00 00 01"),
+        ),
     ] {
-        bench.serial.handle_bytes(bench.now, &mut bench.device, &request[..3]);
+        bench
+            .serial
+            .handle_bytes(bench.now, &mut bench.device, &request[..3]);
         bench.serial.handle_line_error(bench.now);
         assert_eq!(bench.reply(&request[3..]), []);
         assert_ne!(bench.reply(&request), []);

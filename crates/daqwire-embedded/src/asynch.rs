@@ -36,8 +36,10 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
             match host.poll_output(&mut task, self.board.now()) {
                 Output::Transmit(bytes) => self.send_async(bytes).await?,
                 Output::Listen { until } => {
-                    let Received { bytes, has_line_error } =
-                        self.receive_async(&mut buffer, Some(until)).await?;
+                    let Received {
+                        bytes,
+                        has_line_error,
+                    } = self.receive_async(&mut buffer, Some(until)).await?;
                     let now = self.board.now();
                     if has_line_error {
                         host.handle_line_error(now);
@@ -65,8 +67,14 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
         B: ModuleBoard,
     {
         let mut buffer = [0; CHUNK];
-        let due = serial.poll_deadline().into_iter().fold(device.poll_conversion(), Instant::min);
-        let Received { mut bytes, has_line_error } = self.receive_async(&mut buffer, Some(due)).await?;
+        let due = serial
+            .poll_deadline()
+            .into_iter()
+            .fold(device.poll_conversion(), Instant::min);
+        let Received {
+            mut bytes,
+            has_line_error,
+        } = self.receive_async(&mut buffer, Some(due)).await?;
         let now = self.board.now();
         if has_line_error {
             serial.handle_line_error(now);
@@ -102,8 +110,12 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
         let mut buffer = [0; CHUNK];
-        let Received { mut bytes, has_line_error } =
-            self.receive_async(&mut buffer, server.poll_deadline()).await?;
+        let Received {
+            mut bytes,
+            has_line_error,
+        } = self
+            .receive_async(&mut buffer, server.poll_deadline())
+            .await?;
         let now = self.board.now();
         if has_line_error {
             server.handle_line_error(now);
@@ -128,7 +140,9 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
             Some(until) => select(self.uart.read(buffer), self.board.sleep_until(until)).await,
             None => Either::First(self.uart.read(buffer).await),
         };
-        let Either::First(read) = first else { return Ok(Received::default()) };
+        let Either::First(read) = first else {
+            return Ok(Received::default());
+        };
 
         let received = Received::of(read, buffer)?;
         if received.has_line_error {

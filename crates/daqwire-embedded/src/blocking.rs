@@ -16,13 +16,20 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
     /// # Errors
     ///
     /// If the operation or the UART fails. The host stays usable.
-    pub fn run<O: Operation>(&mut self, host: &mut Host, operation: O) -> Result<O::Output, Error<U::Error>> {
+    pub fn run<O: Operation>(
+        &mut self,
+        host: &mut Host,
+        operation: O,
+    ) -> Result<O::Output, Error<U::Error>> {
         let (mut task, mut buffer) = (host.start(operation), [0; CHUNK]);
         loop {
             match host.poll_output(&mut task, self.board.now()) {
                 Output::Transmit(bytes) => self.send(bytes)?,
                 Output::Listen { .. } => {
-                    let Received { bytes, has_line_error } = self.receive(&mut buffer)?;
+                    let Received {
+                        bytes,
+                        has_line_error,
+                    } = self.receive(&mut buffer)?;
                     let now = self.board.now();
                     if has_line_error {
                         host.handle_line_error(now);
@@ -51,7 +58,10 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
         B: ModuleBoard,
     {
         let mut buffer = [0; CHUNK];
-        let Received { mut bytes, has_line_error } = self.receive(&mut buffer)?;
+        let Received {
+            mut bytes,
+            has_line_error,
+        } = self.receive(&mut buffer)?;
         let now = self.board.now();
         if has_line_error {
             serial.handle_line_error(now);
@@ -87,14 +97,19 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
         let mut buffer = [0; CHUNK];
-        let Received { mut bytes, has_line_error } = self.receive(&mut buffer)?;
+        let Received {
+            mut bytes,
+            has_line_error,
+        } = self.receive(&mut buffer)?;
         let now = self.board.now();
         if has_line_error {
             server.handle_line_error(now);
         }
         loop {
             let taken = server.handle_bytes(now, bytes);
-            server.poll_transmit(now, handler).map_or(Ok(()), |response| self.send(response))?;
+            server
+                .poll_transmit(now, handler)
+                .map_or(Ok(()), |response| self.send(response))?;
             if !advance(&mut bytes, taken) {
                 return Ok(());
             }

@@ -66,8 +66,14 @@ impl<'a> Received<'a> {
                 | ErrorKind::ConnectionReset
                 | ErrorKind::NotConnected,
             ) => Err(Error::Closed),
-            Ok(len) => Ok(Self { bytes: buffer.get(..len).unwrap_or_default(), has_line_error: false }),
-            Err(_) => Ok(Self { bytes: &[], has_line_error: true }),
+            Ok(len) => Ok(Self {
+                bytes: buffer.get(..len).unwrap_or_default(),
+                has_line_error: false,
+            }),
+            Err(_) => Ok(Self {
+                bytes: &[],
+                has_line_error: true,
+            }),
         }
     }
 }
@@ -84,7 +90,10 @@ pub(crate) fn convert_if_due(
     now: Instant,
 ) {
     if now >= device.poll_conversion() {
-        board.cold_junction().into_iter().for_each(|celsius| device.handle_cold_junction(celsius));
+        board
+            .cold_junction()
+            .into_iter()
+            .for_each(|celsius| device.handle_cold_junction(celsius));
         device.handle_digital_input(board.digital_input());
         device.handle_conversion(now, |channel, range| board.sample(channel, range));
     }

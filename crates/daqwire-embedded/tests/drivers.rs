@@ -30,7 +30,11 @@ struct Bench(Rc<RefCell<State>>);
 
 fn port(incoming: &[u8]) -> Port<Bench, Bench> {
     let bench = Bench::default();
-    bench.0.borrow_mut().incoming.extend(incoming.iter().copied().map(Some));
+    bench
+        .0
+        .borrow_mut()
+        .incoming
+        .extend(incoming.iter().copied().map(Some));
     Port::new(bench.clone(), bench)
 }
 
@@ -59,7 +63,11 @@ impl embedded_io::Read for Bench {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize, ErrorKind> {
         let incoming = &mut self.0.borrow_mut().incoming;
         buffer[0] = incoming.pop_front().unwrap().ok_or(ErrorKind::Other)?;
-        let more = incoming.iter().take(buffer.len() - 1).take_while(|byte| byte.is_some()).count();
+        let more = incoming
+            .iter()
+            .take(buffer.len() - 1)
+            .take_while(|byte| byte.is_some())
+            .count();
         Ok(1 + buffer[1..]
             .iter_mut()
             .zip(incoming.drain(..more).flatten())
@@ -71,13 +79,19 @@ impl embedded_io::Read for Bench {
 impl embedded_io::Write for Bench {
     fn write(&mut self, bytes: &[u8]) -> Result<usize, ErrorKind> {
         self.note(bytes[0].escape_ascii());
-        if self.0.borrow().is_broken { Err(ErrorKind::BrokenPipe) } else { Ok(1) }
+        if self.0.borrow().is_broken {
+            Err(ErrorKind::BrokenPipe)
+        } else {
+            Ok(1)
+        }
     }
 
     fn flush(&mut self) -> Result<(), ErrorKind> {
         self.note("|");
         let state = &mut *self.0.borrow_mut();
-        state.incoming.extend(state.replies.pop_front().unwrap_or_default());
+        state
+            .incoming
+            .extend(state.replies.pop_front().unwrap_or_default());
         Ok(())
     }
 }
@@ -283,20 +297,30 @@ mod asynch {
         }
     }
 
-    tests!(embassy_futures::block_on, run_async, serve_async, serve_rtu_async);
+    tests!(
+        embassy_futures::block_on,
+        run_async,
+        serve_async,
+        serve_rtu_async
+    );
 
     #[test]
     fn a_uart_that_only_fails_lets_other_tasks_run() {
         let mut port = port(b"");
         port.board.0.borrow_mut().read_error = Some(ErrorKind::Other);
         let (mut device, mut serial) = (Device::new(&models::SYAD08A), SerialSide::new());
-        assert!(embassy_futures::poll_once(port.serve_async(&mut device, &mut serial)).is_pending());
+        assert!(
+            embassy_futures::poll_once(port.serve_async(&mut device, &mut serial)).is_pending()
+        );
     }
 
     #[test]
     fn the_driver_goes_off_with_a_dropped_future() {
         let (mut port, mut host) = (port(b""), Host::new(Link::serial(9600), Options::new()));
-        assert!(embassy_futures::poll_once(port.run_async(&mut host, Module::at(1).read())).is_pending());
+        assert!(
+            embassy_futures::poll_once(port.run_async(&mut host, Module::at(1).read()))
+                .is_pending()
+        );
         assert_eq!(port.board.log(), "[]");
     }
 }

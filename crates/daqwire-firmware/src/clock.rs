@@ -21,7 +21,11 @@ impl Clock {
         timer.bitmode.write(|w| w.bitmode()._32bit());
         // SAFETY: a task takes any value, and 1 triggers it.
         timer.tasks_start.write(|w| unsafe { w.bits(1) });
-        Self { timer, last: 0, wraps: 0 }
+        Self {
+            timer,
+            last: 0,
+            wraps: 0,
+        }
     }
 
     pub fn now(&mut self) -> Instant {

@@ -31,7 +31,9 @@ fn record(page: usize) -> Option<Record> {
 
 fn newest() -> Option<Record> {
     match (record(PAGES[0]), record(PAGES[1])) {
-        (Some(first), Some(second)) if second.sequence == first.sequence.wrapping_add(1) => Some(second),
+        (Some(first), Some(second)) if second.sequence == first.sequence.wrapping_add(1) => {
+            Some(second)
+        }
         (first, second) => first.or(second),
     }
 }
@@ -51,8 +53,9 @@ impl Flash {
 
     /// Says whether the bytes read back.
     pub fn store(&mut self, bytes: &[u8]) -> bool {
-        let (page, sequence) = newest()
-            .map_or((PAGES[0], 0), |old| (old.page ^ PAGES[0] ^ PAGES[1], old.sequence.wrapping_add(1)));
+        let (page, sequence) = newest().map_or((PAGES[0], 0), |old| {
+            (old.page ^ PAGES[0] ^ PAGES[1], old.sequence.wrapping_add(1))
+        });
         if bytes.len() > PAGE_LEN - HEADER_LEN {
             return false;
         }
@@ -64,12 +67,14 @@ impl Flash {
         for (index, word) in bytes.chunks(4).enumerate() {
             self.program(
                 page + HEADER_LEN + 4 * index,
-                word.iter().rfold(0, |bits, &byte| bits << 8 | u32::from(byte)),
+                word.iter()
+                    .rfold(0, |bits, &byte| bits << 8 | u32::from(byte)),
             );
         }
         // A worn page must not get its header, or it would hide the good one.
         // SAFETY: the bytes are inside the page, which is not written while they are borrowed.
-        let written = unsafe { slice::from_raw_parts((page + HEADER_LEN) as *const u8, bytes.len()) };
+        let written =
+            unsafe { slice::from_raw_parts((page + HEADER_LEN) as *const u8, bytes.len()) };
         if written.iter().eq(bytes) {
             let header = u32::from(sequence) << 16 | bytes.len() as u32;
             self.program(page, header);

@@ -81,7 +81,9 @@ impl ReadReady for Uart {
 impl Read for Uart {
     /// Reads one byte. After an error the bytes in the FIFO are dropped, as it is not known which of them is bad.
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize, ErrorKind> {
-        let Some(slot) = buffer.first_mut() else { return Ok(0) };
+        let Some(slot) = buffer.first_mut() else {
+            return Ok(0);
+        };
         *slot = loop {
             if let Some(byte) = self.poll_byte() {
                 break byte;

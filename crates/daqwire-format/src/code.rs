@@ -17,7 +17,11 @@ fn scale(magnitude: u64, factor: u32, divisor: u64) -> (u64, bool) {
 
 /// The code of full scale on each side of zero, where `negative_end` is the magnitude of the lowest code.
 fn end(negative_end: u32, negative: bool) -> u32 {
-    if negative { negative_end } else { negative_end.wrapping_sub(1) }
+    if negative {
+        negative_end
+    } else {
+        negative_end.wrapping_sub(1)
+    }
 }
 
 fn magnitude_of(full_scale: Value) -> u64 {
@@ -26,8 +30,11 @@ fn magnitude_of(full_scale: Value) -> u64 {
 
 /// Rounds away from zero, so that the encoder's truncation gives the same code again.
 pub(crate) fn fraction_of(full_scale: Value, code: i32, negative_end: u32) -> Value {
-    let (nanos, inexact) =
-        scale(magnitude_of(full_scale), code.unsigned_abs(), end(negative_end, code < 0).into());
+    let (nanos, inexact) = scale(
+        magnitude_of(full_scale),
+        code.unsigned_abs(),
+        end(negative_end, code < 0).into(),
+    );
     Value::with_sign(nanos.wrapping_add(inexact.into()), code < 0)
 }
 

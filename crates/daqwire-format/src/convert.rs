@@ -34,9 +34,10 @@ impl Range {
         match format {
             Format::Engineering => Field::Engineering(in_unit()),
             Format::Ohms => Field::Ohms(in_unit()),
-            Format::Percent => {
-                Field::Percent(decimal(value.steps(self.full_scale().nanos().unsigned_abs() / 10_000), 2))
-            }
+            Format::Percent => Field::Percent(decimal(
+                value.steps(self.full_scale().nanos().unsigned_abs() / 10_000),
+                2,
+            )),
             Format::Hex => Field::Hex(Code::from_value(value, self.full_scale())),
             Format::Hex16 => Field::Hex16(Code::from_value(value, self.full_scale()).register()),
         }
@@ -47,14 +48,21 @@ impl Range {
     pub fn reading(self, value: Value) -> Reading {
         let (lowest, highest) = self.limits();
         let is_loop = self.has_live_zero();
-        let status = if value >= highest || (is_loop && value >= self.whole_percent(HIGH_FAULT_PERCENT)) {
+        let status = if value >= highest
+            || (is_loop && value >= self.whole_percent(HIGH_FAULT_PERCENT))
+        {
             Status::OverRange
         } else if value <= lowest || (is_loop && value < self.whole_percent(LOW_FAULT_PERCENT)) {
             Status::UnderRange
         } else {
             Status::Ok
         };
-        Reading { status, value: Some(value), unit: Some(self.unit()), decimals: self.decimals() }
+        Reading {
+            status,
+            value: Some(value),
+            unit: Some(self.unit()),
+            decimals: self.decimals(),
+        }
     }
 
     /// The reading for a field that is a fraction of full scale.
@@ -71,8 +79,12 @@ impl Range {
             && value <= value_of(self.encode(self.low(), format)).saturating_add(LOW_END_SLACK);
         let reading = self.reading(value);
         match field {
-            Field::Hex(Code::MAX) | Field::Hex16(i16::MAX) => reading.with_status(Status::OverRange),
-            Field::Hex(Code::MIN) | Field::Hex16(i16::MIN) => reading.with_status(Status::UnderRange),
+            Field::Hex(Code::MAX) | Field::Hex16(i16::MAX) => {
+                reading.with_status(Status::OverRange)
+            }
+            Field::Hex(Code::MIN) | Field::Hex16(i16::MIN) => {
+                reading.with_status(Status::UnderRange)
+            }
             _ if at_low_end => reading.with_status(Status::UnderRange),
             _ => reading,
         }
@@ -84,12 +96,17 @@ impl Field {
     /// the fractions of full scale come in percent. Markers and blanks become states without a number.
     #[inline(always)]
     pub fn decode(self, range: Option<Range>) -> Reading {
-        let Self::Engineering(number) = self else { return self.decode_other(range) };
+        let Self::Engineering(number) = self else {
+            return self.decode_other(range);
+        };
         let reading = match range {
             Some(range) => range.reading(number.value()),
             None => unscaled(number, None),
         };
-        marked(reading, number.marker(matches!(range, Some(range) if range.unit() == Unit::Percent)))
+        marked(
+            reading,
+            number.marker(matches!(range, Some(range) if range.unit() == Unit::Percent)),
+        )
     }
 
     /// Apart, so that the usual format inlines into its callers.
@@ -98,7 +115,9 @@ impl Field {
         let scale = range.unwrap_or(Range::PERCENT);
         match self {
             Self::Ohms(number) => marked(unscaled(number, Some(Unit::Ohm)), number.marker(false)),
-            Self::Percent(number) => marked(scale.scale(self, Format::Percent), number.marker(true)),
+            Self::Percent(number) => {
+                marked(scale.scale(self, Format::Percent), number.marker(true))
+            }
             Self::Hex(_) => scale.scale(self, Format::Hex),
             Self::Hex16(_) => scale.scale(self, Format::Hex16),
             _ => Reading {
@@ -113,10 +132,19 @@ impl Field {
 
 #[inline]
 fn unscaled(number: Decimal, unit: Option<Unit>) -> Reading {
-    Reading { status: Status::Ok, value: Some(number.value()), unit, decimals: number.decimals() }
+    Reading {
+        status: Status::Ok,
+        value: Some(number.value()),
+        unit,
+        decimals: number.decimals(),
+    }
 }
 
 #[inline]
 fn marked(reading: Reading, marker: Option<Status>) -> Reading {
-    marker.map_or(reading, |status| Reading { status, value: None, ..reading })
+    marker.map_or(reading, |status| Reading {
+        status,
+        value: None,
+        ..reading
+    })
 }

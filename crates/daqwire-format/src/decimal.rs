@@ -30,14 +30,21 @@ impl Decimal {
     #[inline]
     pub(crate) const fn saturating(negative: bool, digits: u32, decimals: u8) -> Self {
         let digits = if digits > 99_999 { 99_999 } else { digits };
-        Self { digits, negative, whole: 5u8.saturating_sub(decimals), decimals, point: true }
+        Self {
+            digits,
+            negative,
+            whole: 5u8.saturating_sub(decimals),
+            decimals,
+            point: true,
+        }
     }
 
     /// `value` in seven characters, rounded to `decimals` places with halves away from zero; `None` if it does
     /// not fit. Zero is `+`.
     #[inline]
     pub fn from_value(value: Value, decimals: u8) -> Option<Self> {
-        let digits = u32::try_from(value.steps(crate::value::last_digit_worth(decimals).into())).ok()?;
+        let digits =
+            u32::try_from(value.steps(crate::value::last_digit_worth(decimals).into())).ok()?;
         Self::new(value < Value::ZERO && digits != 0, digits, decimals)
     }
 
@@ -46,20 +53,39 @@ impl Decimal {
     /// # Errors
     /// [`Error::Field`] for anything else.
     pub fn parse(text: &[u8]) -> Result<Self, Error> {
-        let [sign @ (b'+' | b'-'), rest @ ..] = text else { return Err(Error::Field) };
-        let mut number = Self { digits: 0, negative: *sign == b'-', whole: 0, decimals: 0, point: false };
+        let [sign @ (b'+' | b'-'), rest @ ..] = text else {
+            return Err(Error::Field);
+        };
+        let mut number = Self {
+            digits: 0,
+            negative: *sign == b'-',
+            whole: 0,
+            decimals: 0,
+            point: false,
+        };
         for &byte in rest {
             match byte {
                 b'.' if !number.point => number.point = true,
                 b'0'..=b'9' if number.digit_count() < MAX_DIGITS => {
-                    number.digits = number.digits.wrapping_mul(10).wrapping_add((byte & 0x0F).into());
-                    let count = if number.point { &mut number.decimals } else { &mut number.whole };
+                    number.digits = number
+                        .digits
+                        .wrapping_mul(10)
+                        .wrapping_add((byte & 0x0F).into());
+                    let count = if number.point {
+                        &mut number.decimals
+                    } else {
+                        &mut number.whole
+                    };
                     *count = count.wrapping_add(1);
                 }
                 _ => return Err(Error::Field),
             }
         }
-        if number.digit_count() == 0 { Err(Error::Field) } else { Ok(number) }
+        if number.digit_count() == 0 {
+            Err(Error::Field)
+        } else {
+            Ok(number)
+        }
     }
 
     /// The number, even if it is one that modules use as a marker: readings go through
@@ -67,7 +93,14 @@ impl Decimal {
     #[inline]
     pub const fn value(self) -> Value {
         let digits = self.digits.cast_signed();
-        Value::exact(if self.negative { digits.wrapping_neg() } else { digits }, self.decimals)
+        Value::exact(
+            if self.negative {
+                digits.wrapping_neg()
+            } else {
+                digits
+            },
+            self.decimals,
+        )
     }
 
     /// The number of digits after the point.
@@ -78,7 +111,9 @@ impl Decimal {
     /// The number of characters.
     #[inline]
     pub const fn width(self) -> usize {
-        self.digit_count().wrapping_add(self.point as u8).wrapping_add(1) as usize
+        self.digit_count()
+            .wrapping_add(self.point as u8)
+            .wrapping_add(1) as usize
     }
 
     /// Writes the characters to the start of `out` and returns their number, or `None` if `out` is too short.
@@ -136,7 +171,11 @@ impl Decimal {
     /// The state that this spelling stands for, if it is a marker.
     #[inline]
     pub(crate) fn marker(self, percent: bool) -> Option<Status> {
-        let beyond = if self.negative { Status::UnderRange } else { Status::OverRange };
+        let beyond = if self.negative {
+            Status::UnderRange
+        } else {
+            Status::OverRange
+        };
         match (self.point, self.digits, self.whole, self.decimals) {
             (true, 99_999, 4, 1) => Some(beyond),
             (true, 99_999, 3, 2) if percent => Some(beyond),

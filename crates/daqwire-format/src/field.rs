@@ -52,8 +52,16 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let all = [Self::Engineering, Self::Percent, Self::Hex, Self::Hex16, Self::Ohms];
-        all.into_iter().find(|format| format.name().eq_ignore_ascii_case(text)).ok_or(Error::Format)
+        let all = [
+            Self::Engineering,
+            Self::Percent,
+            Self::Hex,
+            Self::Hex16,
+            Self::Ohms,
+        ];
+        all.into_iter()
+            .find(|format| format.name().eq_ignore_ascii_case(text))
+            .ok_or(Error::Format)
     }
 }
 
@@ -83,18 +91,25 @@ impl Field {
     /// [`Error::Field`] if `text` is anything else.
     pub fn parse(text: &[u8], format: Format) -> Result<Self, Error> {
         if !text.is_empty() && text.iter().all(|&byte| byte == b' ') {
-            return u8::try_from(text.len()).map(Self::Blank).map_err(|_| Error::Field);
+            return u8::try_from(text.len())
+                .map(Self::Blank)
+                .map_err(|_| Error::Field);
         }
         let decimal = || {
             let number = Decimal::parse(text)?;
-            if number.has_point() || number.marker(false).is_some() { Ok(number) } else { Err(Error::Field) }
+            if number.has_point() || number.marker(false).is_some() {
+                Ok(number)
+            } else {
+                Err(Error::Field)
+            }
         };
         let hex = || {
             let bits = text.iter().try_fold(0, |bits: u32, &digit| match digit {
                 b'0'..=b'9' | b'A'..=b'F' => Some(bits << 4 | char::from(digit).to_digit(16)?),
                 _ => None,
             });
-            bits.filter(|_| text.len() == format.width()).ok_or(Error::Field)
+            bits.filter(|_| text.len() == format.width())
+                .ok_or(Error::Field)
         };
         Ok(match format {
             Format::Engineering => Self::Engineering(decimal()?),
@@ -109,7 +124,9 @@ impl Field {
     #[inline]
     pub const fn width(self) -> usize {
         match self {
-            Self::Engineering(number) | Self::Percent(number) | Self::Ohms(number) => number.width(),
+            Self::Engineering(number) | Self::Percent(number) | Self::Ohms(number) => {
+                number.width()
+            }
             Self::Hex(_) => Format::Hex.width(),
             Self::Hex16(_) => Format::Hex16.width(),
             Self::Blank(width) => width as usize,
@@ -146,6 +163,10 @@ impl fmt::Display for Field {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = [0; u8::MAX as usize];
         let written = self.encode(&mut text).and_then(|len| text.get(..len));
-        f.pad(written.and_then(|text| str::from_utf8(text).ok()).ok_or(fmt::Error)?)
+        f.pad(
+            written
+                .and_then(|text| str::from_utf8(text).ok())
+                .ok_or(fmt::Error)?,
+        )
     }
 }

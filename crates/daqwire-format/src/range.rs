@@ -38,8 +38,13 @@ macro_rules! ranges {
 
 impl Range {
     /// ±100 %, which is what a module with a custom range prints.
-    pub const PERCENT: Self =
-        Self { low: -10_000, high: 10_000, decimals: 2, unit: Unit::Percent, thermocouple: None };
+    pub const PERCENT: Self = Self {
+        low: -10_000,
+        high: 10_000,
+        decimals: 2,
+        unit: Unit::Percent,
+        thermocouple: None,
+    };
 
     // The ends are in tenths.
     ranges! {
@@ -88,10 +93,19 @@ impl Range {
         }
         let step = last_digit_worth(decimals) as i64;
         let ordered = high >= Value::new(1, 0).nanos() && low < high && low >= high.wrapping_neg();
-        match (low.checked_div(step), high.checked_div(step), low.checked_rem(step), high.checked_rem(step)) {
-            (Some(low), Some(high @ ..=MAX_DIGITS), Some(0), Some(0)) if ordered => {
-                Ok(Self { low: low as i32, high: high as i32, decimals, unit, thermocouple: None })
-            }
+        match (
+            low.checked_div(step),
+            high.checked_div(step),
+            low.checked_rem(step),
+            high.checked_rem(step),
+        ) {
+            (Some(low), Some(high @ ..=MAX_DIGITS), Some(0), Some(0)) if ordered => Ok(Self {
+                low: low as i32,
+                high: high as i32,
+                decimals,
+                unit,
+                thermocouple: None,
+            }),
             _ => Err(Error::RangeEnds),
         }
     }
@@ -131,7 +145,9 @@ impl Range {
         // Ends have at most four decimals, so full scale divides by 100,000.
         let factor = self.full_scale().nanos().unsigned_abs() / 100_000;
         let (whole, part) = div_rem(percent.nanos().unsigned_abs(), 1_000_000);
-        let nanos = whole.saturating_mul(factor).saturating_add(part.wrapping_mul(factor) / 1_000_000);
+        let nanos = whole
+            .saturating_mul(factor)
+            .saturating_add(part.wrapping_mul(factor) / 1_000_000);
         Value::with_sign(nanos.min(i64::MAX.cast_unsigned()), percent < Value::ZERO)
     }
 
@@ -142,7 +158,10 @@ impl Range {
             return (self.low(), self.full_scale());
         }
         let (limit, decimals) = (self.high.wrapping_mul(12), self.decimals.wrapping_add(1));
-        (Value::exact(limit.wrapping_neg(), decimals), Value::exact(limit, decimals))
+        (
+            Value::exact(limit.wrapping_neg(), decimals),
+            Value::exact(limit, decimals),
+        )
     }
 }
 
@@ -196,14 +215,21 @@ impl Range {
             Self::TYPE_S,
             Self::TYPE_T,
         ];
-        let mut characters = strip_any(text, &["type ", "type-", "type", "typ "]).unwrap_or(text).chars();
+        let mut characters = strip_any(text, &["type ", "type-", "type", "typ "])
+            .unwrap_or(text)
+            .chars();
         let letter = plain(characters.next()?).to_ascii_uppercase();
 
         let endings = ["", " type", "-type", "型", "型热电偶"];
-        if !endings.iter().any(|ending| is_word(characters.as_str(), ending)) {
+        if !endings
+            .iter()
+            .any(|ending| is_word(characters.as_str(), ending))
+        {
             return None;
         }
-        types.into_iter().find(|range| range.thermocouple() == Some(letter))
+        types
+            .into_iter()
+            .find(|range| range.thermocouple() == Some(letter))
     }
 
     /// Whether the range has a live zero at a fifth of full scale: 4-20 mA, or that current across a resistor, as
@@ -216,6 +242,9 @@ impl Range {
     /// Returns so many whole percent of full scale, without a division.
     #[inline]
     pub(crate) const fn whole_percent(self, percent: i32) -> Value {
-        Value::exact(self.high.wrapping_mul(percent), self.decimals.wrapping_add(2))
+        Value::exact(
+            self.high.wrapping_mul(percent),
+            self.decimals.wrapping_add(2),
+        )
     }
 }

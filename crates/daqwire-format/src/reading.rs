@@ -51,7 +51,11 @@ impl Reading {
     /// The measurement; `None` unless the status is [`Status::Ok`].
     #[inline]
     pub const fn value(self) -> Option<Value> {
-        if matches!(self.status, Status::Ok) { self.value } else { None }
+        if matches!(self.status, Status::Ok) {
+            self.value
+        } else {
+            None
+        }
     }
 
     /// The number that the module sent, also if it is only the limit at which the module saturates.
@@ -73,8 +77,16 @@ impl Reading {
     /// This reading with a status learnt some other way. A disabled or open channel has no number.
     #[must_use]
     pub const fn with_status(self, status: Status) -> Self {
-        let value = if matches!(status, Status::Disabled | Status::Open) { None } else { self.value };
-        Self { status, value, ..self }
+        let value = if matches!(status, Status::Disabled | Status::Open) {
+            None
+        } else {
+            self.value
+        };
+        Self {
+            status,
+            value,
+            ..self
+        }
     }
 }
 
@@ -82,7 +94,11 @@ impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = Text::new();
         if let Some(value) = self.value {
-            write!(text, "{value:.*}", f.precision().unwrap_or(self.decimals.into()))?;
+            write!(
+                text,
+                "{value:.*}",
+                f.precision().unwrap_or(self.decimals.into())
+            )?;
             self.unit.map_or(Ok(()), |unit| write!(text, " {unit}"))?;
         }
         match (self.value, self.status) {

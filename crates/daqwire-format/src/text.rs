@@ -8,17 +8,27 @@ pub(crate) struct Text {
 
 impl Text {
     pub(crate) const fn new() -> Self {
-        Self { bytes: [0; 48], len: 0 }
+        Self {
+            bytes: [0; 48],
+            len: 0,
+        }
     }
 
     pub(crate) fn as_str(&self) -> &str {
-        self.bytes.get(..self.len).and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
+        self.bytes
+            .get(..self.len)
+            .and_then(|bytes| str::from_utf8(bytes).ok())
+            .unwrap_or_default()
     }
 
     /// Unlike `Formatter::pad`, it never takes a precision for a reason to cut the text short.
     pub(crate) fn pad(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (fill, spare) =
-            (f.fill(), f.width().unwrap_or_default().saturating_sub(self.as_str().chars().count()));
+        let (fill, spare) = (
+            f.fill(),
+            f.width()
+                .unwrap_or_default()
+                .saturating_sub(self.as_str().chars().count()),
+        );
         let before = match f.align() {
             Some(fmt::Alignment::Right) => spare,
             Some(fmt::Alignment::Center) => spare / 2,
@@ -33,7 +43,10 @@ impl Text {
 impl Write for Text {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         let end = self.len.saturating_add(text.len());
-        self.bytes.get_mut(self.len..end).ok_or(fmt::Error)?.copy_from_slice(text.as_bytes());
+        self.bytes
+            .get_mut(self.len..end)
+            .ok_or(fmt::Error)?
+            .copy_from_slice(text.as_bytes());
         self.len = end;
         Ok(())
     }

@@ -51,15 +51,22 @@ impl FromStr for Unit {
             (Unit::Volt, &["V", "volt", "volts", "伏", "伏特"]),
             (Unit::Millivolt, &["mV", "㎷", "毫伏"]),
             (Unit::Milliamp, &["mA", "㎃", "毫安"]),
-            (Unit::Celsius, &["°C", "C", "℃", "ºC", "˚C", "° C", "degC", "摄氏度"]),
+            (
+                Unit::Celsius,
+                &["°C", "C", "℃", "ºC", "˚C", "° C", "degC", "摄氏度"],
+            ),
             (Unit::Percent, &["%"]),
             (Unit::Ohm, &["Ω", "\u{2126}", "ohm", "ohms", "欧", "欧姆"]),
         ];
         for &(unit, spellings) in SPELLINGS {
             let is_electrical = matches!(unit, Self::Volt | Self::Millivolt | Self::Milliamp);
-            for rest in spellings.iter().filter_map(|spelling| strip_word(text, spelling)) {
-                let says_direct_current =
-                    ["DC", "(DC)", "直流"].iter().any(|word| is_word(rest.trim_start(), word));
+            for rest in spellings
+                .iter()
+                .filter_map(|spelling| strip_word(text, spelling))
+            {
+                let says_direct_current = ["DC", "(DC)", "直流"]
+                    .iter()
+                    .any(|word| is_word(rest.trim_start(), word));
                 if rest.is_empty() || (is_electrical && says_direct_current) {
                     return Ok(unit);
                 }

@@ -87,7 +87,8 @@ impl Value {
 
     /// The nearest value, or `None` for NaN and beyond ±9e9.
     pub fn from_f64(number: f64) -> Option<Self> {
-        (number.abs() <= 9e9).then(|| Self((number * NANOS as f64 + 0.5f64.copysign(number)) as i64))
+        (number.abs() <= 9e9)
+            .then(|| Self((number * NANOS as f64 + 0.5f64.copysign(number)) as i64))
     }
 
     /// The value as an `f64`.
@@ -114,7 +115,11 @@ impl Value {
 
     pub(crate) fn with_sign(magnitude: u64, negative: bool) -> Self {
         let nanos = magnitude.cast_signed();
-        Self(if negative { nanos.wrapping_neg() } else { nanos })
+        Self(if negative {
+            nanos.wrapping_neg()
+        } else {
+            nanos
+        })
     }
 
     /// The magnitude in steps of `step` billionths: nearest, halves away from zero.
@@ -142,29 +147,44 @@ impl FromStr for Value {
     fn from_str(text: &str) -> Result<Self, Error> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text).as_bytes();
         let mut parts = unsigned.splitn(2, |&byte| byte == b'.');
-        let (whole, fraction) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-        let (kept, dropped) = fraction.split_at_checked(PLACES.into()).unwrap_or((fraction, &[]));
+        let (whole, fraction) = (
+            parts.next().unwrap_or_default(),
+            parts.next().unwrap_or_default(),
+        );
+        let (kept, dropped) = fraction
+            .split_at_checked(PLACES.into())
+            .unwrap_or((fraction, &[]));
         if (whole.is_empty() && kept.is_empty()) || dropped.iter().any(|&digit| digit != b'0') {
             return Err(Error::Number);
         }
         let digits = whole.iter().chain(kept).try_fold(0i64, |number, &digit| {
-            number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
+            number
+                .checked_mul(10)?
+                .checked_add(char::from(digit).to_digit(10)?.into())
         });
-        let nanos = digits.and_then(|digits| digits.checked_mul(last_digit_worth(kept.len() as u8).into()));
-        Ok(Self::with_sign(nanos.ok_or(Error::Number)?.cast_unsigned(), text.starts_with('-')))
+        let nanos =
+            digits.and_then(|digits| digits.checked_mul(last_digit_worth(kept.len() as u8).into()));
+        Ok(Self::with_sign(
+            nanos.ok_or(Error::Number)?.cast_unsigned(),
+            text.starts_with('-'),
+        ))
     }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_exact =
-            |&decimals: &u8| div_rem(self.0.unsigned_abs(), last_digit_worth(decimals).into()).1 == 0;
+        let is_exact = |&decimals: &u8| {
+            div_rem(self.0.unsigned_abs(), last_digit_worth(decimals).into()).1 == 0
+        };
         let decimals = match f.precision() {
             Some(precision) => precision.min(PLACES.into()) as u8,
             None => (0..PLACES).find(is_exact).unwrap_or(PLACES),
         };
         let steps = self.steps(last_digit_worth(decimals).into());
-        let (whole, fraction) = div_rem(steps, last_digit_worth(PLACES.saturating_sub(decimals)).into());
+        let (whole, fraction) = div_rem(
+            steps,
+            last_digit_worth(PLACES.saturating_sub(decimals)).into(),
+        );
         let mut text = Text::new();
         match usize::from(decimals) {
             0 => write!(text, "{whole}")?,

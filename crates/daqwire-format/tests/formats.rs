@@ -49,7 +49,12 @@ fn ranges_have_their_names_and_layouts() {
     for (range, name, layout) in RANGES {
         assert_eq!(range.to_string(), name);
         assert_eq!(name.to_lowercase().parse(), Ok(range));
-        assert_eq!(range.encode(range.full_scale(), Format::Engineering).to_string(), layout);
+        assert_eq!(
+            range
+                .encode(range.full_scale(), Format::Engineering)
+                .to_string(),
+            layout
+        );
     }
     for name in ["+-10V", "+/-10 v", " -10..10V", "-10-10V"] {
         assert_eq!(name.parse(), Ok(Range::V_PM_10));
@@ -61,13 +66,26 @@ fn ranges_have_their_names_and_layouts() {
 
 #[test]
 fn user_ranges_leave_room_for_the_overrange() {
-    for (name, top) in
-        [("0-8.3V", "+9.9600"), ("0-9V", "+10.800"), ("0-3000ohm", "+3600.0"), ("0-83000Ω", "+99600.")]
-    {
+    for (name, top) in [
+        ("0-8.3V", "+9.9600"),
+        ("0-9V", "+10.800"),
+        ("0-3000ohm", "+3600.0"),
+        ("0-83000Ω", "+99600."),
+    ] {
         let range: Range = name.parse().unwrap();
-        assert_eq!(range.encode(v("1000000"), Format::Engineering).to_string(), top);
+        assert_eq!(
+            range.encode(v("1000000"), Format::Engineering).to_string(),
+            top
+        );
     }
-    for name in ["0-0.5V", "5-5V", "-6-5V", "0-83001ohm", "0.00001-5V", "0-5.00001V"] {
+    for name in [
+        "0-0.5V",
+        "5-5V",
+        "-6-5V",
+        "0-83001ohm",
+        "0.00001-5V",
+        "0-5.00001V",
+    ] {
         assert_eq!(name.parse::<Range>(), Err(Error::RangeEnds), "{name}");
     }
 }
@@ -75,21 +93,73 @@ fn user_ranges_leave_room_for_the_overrange() {
 #[test]
 fn the_manuals_examples_encode() {
     for (range, value, fields) in [
-        (Range::MA_4_20, "4", ["+04.000", "+020.00", "199999", "1999"]),
+        (
+            Range::MA_4_20,
+            "4",
+            ["+04.000", "+020.00", "199999", "1999"],
+        ),
         (Range::V_0_5, "3", ["+3.0000", "+060.00", "4CCCCC", "4CCC"]),
-        (Range::V_PM_10, "2.5", ["+02.500", "+025.00", "1FFFFF", "1FFF"]),
-        (Range::V_PM_10, "-10", ["-10.000", "-100.00", "800000", "8000"]),
-        (Range::V_PM_10, "-0.0004", ["+00.000", "+000.00", "FFFEB1", "FFFE"]),
-        (Range::V_PM_10, "-0.0005", ["-00.001", "-000.01", "FFFE5D", "FFFE"]),
-        (Range::V_PM_10, "0", ["+00.000", "+000.00", "000000", "0000"]),
-        (Range::MA_4_20, "30", ["+24.000", "+120.00", "7FFFFF", "7FFF"]),
-        (Range::TYPE_K, "600", ["+0600.0", "+060.00", "4CCCCC", "4CCC"]),
-        (Range::TYPE_T, "-150", ["-100.00", "-025.00", "E00000", "E000"]),
-        (Range::TYPE_R, "100", ["+0500.0", "+028.57", "249248", "2492"]),
-        (Range::TYPE_B, "500", ["+0500.0", "+027.78", "238E38", "238E"]),
+        (
+            Range::V_PM_10,
+            "2.5",
+            ["+02.500", "+025.00", "1FFFFF", "1FFF"],
+        ),
+        (
+            Range::V_PM_10,
+            "-10",
+            ["-10.000", "-100.00", "800000", "8000"],
+        ),
+        (
+            Range::V_PM_10,
+            "-0.0004",
+            ["+00.000", "+000.00", "FFFEB1", "FFFE"],
+        ),
+        (
+            Range::V_PM_10,
+            "-0.0005",
+            ["-00.001", "-000.01", "FFFE5D", "FFFE"],
+        ),
+        (
+            Range::V_PM_10,
+            "0",
+            ["+00.000", "+000.00", "000000", "0000"],
+        ),
+        (
+            Range::MA_4_20,
+            "30",
+            ["+24.000", "+120.00", "7FFFFF", "7FFF"],
+        ),
+        (
+            Range::TYPE_K,
+            "600",
+            ["+0600.0", "+060.00", "4CCCCC", "4CCC"],
+        ),
+        (
+            Range::TYPE_T,
+            "-150",
+            ["-100.00", "-025.00", "E00000", "E000"],
+        ),
+        (
+            Range::TYPE_R,
+            "100",
+            ["+0500.0", "+028.57", "249248", "2492"],
+        ),
+        (
+            Range::TYPE_B,
+            "500",
+            ["+0500.0", "+027.78", "238E38", "238E"],
+        ),
     ] {
-        let formats = [Format::Engineering, Format::Percent, Format::Hex, Format::Hex16];
-        assert_eq!(formats.map(|format| range.encode(v(value), format).to_string()), fields);
+        let formats = [
+            Format::Engineering,
+            Format::Percent,
+            Format::Hex,
+            Format::Hex16,
+        ];
+        assert_eq!(
+            formats.map(|format| range.encode(v(value), format).to_string()),
+            fields
+        );
     }
 }
 
@@ -103,8 +173,15 @@ fn the_corners_of_the_manuals_tables_decode() {
         ("+027.78", Format::Percent, Range::TYPE_B, 500.0, 0.18),
     ] {
         let reading = read(text, format, Some(range));
-        assert!((reading.reported().unwrap().to_f64() - expected).abs() <= tolerance, "{text}");
-        assert_eq!((reading.status(), reading.value()), (Status::UnderRange, None), "{text}");
+        assert!(
+            (reading.reported().unwrap().to_f64() - expected).abs() <= tolerance,
+            "{text}"
+        );
+        assert_eq!(
+            (reading.status(), reading.value()),
+            (Status::UnderRange, None),
+            "{text}"
+        );
     }
 }
 
@@ -130,10 +207,20 @@ fn fields_become_numbers_and_states() {
         ("+105.00", Percent, current, "21.000 mA (over-range)"),
         ("+22.000", Engineering, Some(Range::MA_0_20), "22.000 mA"),
         // The same loop across 250 Ω.
-        ("+0.8999", Engineering, "1-5V".parse().ok(), "0.8999 V (under-range)"),
+        (
+            "+0.8999",
+            Engineering,
+            "1-5V".parse().ok(),
+            "0.8999 V (under-range)",
+        ),
         ("+0.9000", Engineering, "1-5V".parse().ok(), "0.9000 V"),
         ("+5.2499", Engineering, "1-5V".parse().ok(), "5.2499 V"),
-        ("+5.2500", Engineering, "1-5V".parse().ok(), "5.2500 V (over-range)"),
+        (
+            "+5.2500",
+            Engineering,
+            "1-5V".parse().ok(),
+            "5.2500 V (over-range)",
+        ),
         ("+010.00", Engineering, "20-100°C".parse().ok(), "10.00 °C"),
         ("+24.000", Engineering, current, "24.000 mA (over-range)"),
         ("-120.00", Percent, volts, "-12.000 V (under-range)"),
@@ -141,7 +228,12 @@ fn fields_become_numbers_and_states() {
         ("800000", Hex, volts, "-10.000 V (under-range)"),
         ("7FFF", Hex16, volts, "10.000 V (over-range)"),
         ("8000", Hex16, volts, "-10.000 V (under-range)"),
-        ("+1000.0", Engineering, Some(Range::TYPE_K), "1000.0 °C (over-range)"),
+        (
+            "+1000.0",
+            Engineering,
+            Some(Range::TYPE_K),
+            "1000.0 °C (over-range)",
+        ),
         ("+9999", Engineering, volts, "over-range"),
         ("+9999.9", Ohms, None, "over-range"),
         ("+999.99", Percent, volts, "over-range"),
@@ -160,11 +252,20 @@ fn fields_become_numbers_and_states() {
     }
     let blank = read(" ", Percent, volts);
     assert_eq!(
-        (blank.unit(), blank.decimals(), read(" ", Percent, None).unit()),
+        (
+            blank.unit(),
+            blank.decimals(),
+            read(" ", Percent, None).unit()
+        ),
         (Some(Unit::Volt), 3, None)
     );
     assert_eq!(read("+05.000", Engineering, volts).value(), Some(v("5")));
-    assert_eq!(read("+05.000", Engineering, volts).with_status(Status::Open).reported(), None);
+    assert_eq!(
+        read("+05.000", Engineering, volts)
+            .with_status(Status::Open)
+            .reported(),
+        None
+    );
 }
 
 #[test]
@@ -183,22 +284,52 @@ fn damaged_fields_are_refused() {
         "+04.00 ",
         "+1.234567890",
     ] {
-        assert_eq!(Field::parse(text.as_bytes(), Format::Engineering), Err(Error::Field), "{text}");
+        assert_eq!(
+            Field::parse(text.as_bytes(), Format::Engineering),
+            Err(Error::Field),
+            "{text}"
+        );
     }
     for text in ["19999", "1999999", "4ccccc", "+19999"] {
-        assert_eq!(Field::parse(text.as_bytes(), Format::Hex), Err(Error::Field), "{text}");
+        assert_eq!(
+            Field::parse(text.as_bytes(), Format::Hex),
+            Err(Error::Field),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn values_print_parse_and_convert() {
     assert_eq!(
-        format!("{:>8.2}|{:+}|{:.1}|{:.0}", v("-1.005"), v(".5"), v("-0.04"), v("2.5")),
+        format!(
+            "{:>8.2}|{:+}|{:.1}|{:.0}",
+            v("-1.005"),
+            v(".5"),
+            v("-0.04"),
+            v("2.5")
+        ),
         "   -1.01|+0.5|0.0|3"
     );
-    assert_eq!(Value::from_nanos(i64::MIN).to_string(), "-9223372036.854775808");
-    assert_eq!((v("1.0000000000"), Value::new(25, 10)), (Value::from(1), Value::from_nanos(2)));
-    for text in ["", "-", ".", "1e3", "1,5", "1.0000000001", "9999999999", "--1", "1.2.3"] {
+    assert_eq!(
+        Value::from_nanos(i64::MIN).to_string(),
+        "-9223372036.854775808"
+    );
+    assert_eq!(
+        (v("1.0000000000"), Value::new(25, 10)),
+        (Value::from(1), Value::from_nanos(2))
+    );
+    for text in [
+        "",
+        "-",
+        ".",
+        "1e3",
+        "1,5",
+        "1.0000000001",
+        "9999999999",
+        "--1",
+        "1.2.3",
+    ] {
         assert_eq!(text.parse::<Value>(), Err(Error::Number), "{text}");
     }
     assert_eq!(
@@ -211,7 +342,8 @@ fn values_print_parse_and_convert() {
         [Ok(Format::Percent), Ok(Format::Hex16), Err(Error::Format)]
     );
     assert_eq!(Format::Ohms.to_string(), "ohms");
-    let printed = |text, decimals| Decimal::from_value(v(text), decimals).map(|number| number.to_string());
+    let printed =
+        |text, decimals| Decimal::from_value(v(text), decimals).map(|number| number.to_string());
     assert_eq!(printed("-24.95", 1).as_deref(), Some("-0025.0"));
     assert_eq!(printed("-0.04", 1).as_deref(), Some("+0000.0"));
     assert_eq!(printed("0.99999", 5).as_deref(), Some("+.99999"));
@@ -283,7 +415,10 @@ fn readings_and_ranges_are_padded_as_a_whole_and_never_cut() {
         Range::TYPE_K.reading(Value::ZERO).with_status(Status::Open),
     );
     assert_eq!(
-        format!("{reading:>10}|{reading:10.0}|{open:*^7.1}|{:>6}|{reading:2}", Range::V_PM_5),
+        format!(
+            "{reading:>10}|{reading:10.0}|{open:*^7.1}|{:>6}|{reading:2}",
+            Range::V_PM_5
+        ),
         "  600.0 °C|600 °C    |*open**|   ±5V|600.0 °C"
     );
     assert_eq!(
@@ -295,13 +430,21 @@ fn readings_and_ranges_are_padded_as_a_whole_and_never_cut() {
 
 #[test]
 fn only_a_thermocouple_is_under_range_at_its_low_end() {
-    let at_low_end = |range: Range| range.encode(range.low(), Format::Hex).decode(Some(range)).status();
+    let at_low_end = |range: Range| {
+        range
+            .encode(range.low(), Format::Hex)
+            .decode(Some(range))
+            .status()
+    };
     assert_eq!(
         [Range::MA_4_20, Range::V_0_10, Range::TYPE_R].map(at_low_end),
         [Status::Ok, Status::Ok, Status::UnderRange]
     );
     assert_eq!(
-        Range::TYPE_K.encode(Value::from(600), Format::Hex).decode(Some(Range::TYPE_K)).status(),
+        Range::TYPE_K
+            .encode(Value::from(600), Format::Hex)
+            .decode(Some(Range::TYPE_K))
+            .status(),
         Status::Ok
     );
     assert_eq!(format!("{:^9}", Range::TYPE_K), "    K    ");

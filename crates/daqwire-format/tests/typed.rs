@@ -15,7 +15,13 @@ fn value(text: &str) -> Value {
 
 fn full_width(text: &str) -> String {
     text.chars()
-        .map(|c| if c.is_ascii_graphic() { char::from_u32(c as u32 + 0xFEE0).unwrap() } else { c })
+        .map(|c| {
+            if c.is_ascii_graphic() {
+                char::from_u32(c as u32 + 0xFEE0).unwrap()
+            } else {
+                c
+            }
+        })
         .collect()
 }
 
@@ -24,12 +30,27 @@ fn ranges_are_read_as_labels_and_data_sheets_spell_them() {
     for (range, spellings) in [
         (
             Range::V_PM_10,
-            &["-10V~+10V", "−10 V … +10 V", "0-±10V", "0～±10Ｖ", "± 10 VDC", "-10 to +10 volts", "–10–10V"]
-                [..],
+            &[
+                "-10V~+10V",
+                "−10 V … +10 V",
+                "0-±10V",
+                "0～±10Ｖ",
+                "± 10 VDC",
+                "-10 to +10 volts",
+                "–10–10V",
+            ][..],
         ),
         (
             Range::V_0_2P5,
-            &["0-2,5V", "0—2，5 V", "0——2.5伏", "0 bis 2,5 V", "DC 0-2.50V", "0-2。5V", "0……2.5V"],
+            &[
+                "0-2,5V",
+                "0—2，5 V",
+                "0——2.5伏",
+                "0 bis 2,5 V",
+                "DC 0-2.50V",
+                "0-2。5V",
+                "0……2.5V",
+            ],
         ),
         (
             Range::MA_4_20,
@@ -43,35 +64,65 @@ fn ranges_are_read_as_labels_and_data_sheets_spell_them() {
                 "4毫安到20mA",
             ],
         ),
-        (Range::MA_4_20, &["4〜20㎃", "4\u{A0}-\u{A0}20\u{3000}mA", "直流4-20mA", "4-20mA(DC)"]),
-        (Range::MA_4_20, &["(4-20)mA", "（4～20） mA", "DC(4~20)mA", "4 à 20 mA"]),
-        (Range::TYPE_K, &["k", "Typ K", "type\u{A0}K", "type K", "K-type", "K型", "Ｋ"]),
+        (
+            Range::MA_4_20,
+            &[
+                "4〜20㎃",
+                "4\u{A0}-\u{A0}20\u{3000}mA",
+                "直流4-20mA",
+                "4-20mA(DC)",
+            ],
+        ),
+        (
+            Range::MA_4_20,
+            &["(4-20)mA", "（4～20） mA", "DC(4~20)mA", "4 à 20 mA"],
+        ),
+        (
+            Range::TYPE_K,
+            &["k", "Typ K", "type\u{A0}K", "type K", "K-type", "K型", "Ｋ"],
+        ),
     ] {
         for text in spellings {
             assert_eq!(text.parse(), Ok(range), "{text}");
         }
     }
-    for text in
-        ["4-20mA2", "4V-20mA", "4mA-20", "4-±20mA", "±-10V", "0-10 V AC", "0-100°CDC", "0-1 0V", "KK", "type"]
-    {
+    for text in [
+        "4-20mA2",
+        "4V-20mA",
+        "4mA-20",
+        "4-±20mA",
+        "±-10V",
+        "0-10 V AC",
+        "0-100°CDC",
+        "0-1 0V",
+        "KK",
+        "type",
+    ] {
         assert!(text.parse::<Range>().is_err(), "{text}");
     }
 }
 
 #[test]
 fn units_have_their_other_spellings() {
-    for (text, unit) in
-        [("℃", Unit::Celsius), ("％", Unit::Percent), ("mVdc", Unit::Millivolt), ("Ohms", Unit::Ohm)]
-    {
+    for (text, unit) in [
+        ("℃", Unit::Celsius),
+        ("％", Unit::Percent),
+        ("mVdc", Unit::Millivolt),
+        ("Ohms", Unit::Ohm),
+    ] {
         assert_eq!(text.parse(), Ok(unit));
     }
 }
 
 #[test]
 fn a_comma_is_a_decimal_one_unless_it_could_mark_thousands() {
-    for (text, expected) in
-        [("2,5", "2.5"), ("0,125", "0.125"), ("1234,567", "1234.567"), ("1,0625", "1.0625"), (",5", "0.5")]
-    {
+    for (text, expected) in [
+        ("2,5", "2.5"),
+        ("0,125", "0.125"),
+        ("1234,567", "1234.567"),
+        ("1,0625", "1.0625"),
+        (",5", "0.5"),
+    ] {
         assert_eq!(number(text), Ok(value(expected)));
     }
     for text in ["1,600", "999,000", "-10，000"] {
@@ -83,7 +134,10 @@ fn a_comma_is_a_decimal_one_unless_it_could_mark_thousands() {
 #[test]
 fn a_number_that_does_not_fit_is_refused_and_not_rounded() {
     assert_eq!(number("0.0000000010"), Ok(Value::from_nanos(1)));
-    assert_eq!([number("0.0000000001"), number("9300000000")], [Err(Error::Precision); 2]);
+    assert_eq!(
+        [number("0.0000000001"), number("9300000000")],
+        [Err(Error::Precision); 2]
+    );
     assert_eq!([number(""), number("-")], [Err(Error::Incomplete); 2]);
     assert_eq!(number("12 V"), Err(Error::Character('V')));
 }
@@ -111,23 +165,73 @@ fn the_rest_of_a_number_is_never_taken_for_a_unit() {
         ("1\u{200B}0 bar", '\u{200B}'),
         ("10 - 20 bar", '-'),
     ] {
-        assert_eq!(Quantity::parse(text), Err(Error::Character(culprit)), "{text}");
+        assert_eq!(
+            Quantity::parse(text),
+            Err(Error::Character(culprit)),
+            "{text}"
+        );
     }
-    assert_eq!(Error::Character('，').to_string(), "the character '，' (U+FF0C) is out of place");
+    assert_eq!(
+        Error::Character('，').to_string(),
+        "the character '，' (U+FF0C) is out of place"
+    );
 
-    for text in ["1/min", "m3/h", "×10³ Pa", "(0.1 bar)", "eV", "O2", "K2", "\"H2O", "/min"] {
-        assert_eq!(Quantity::parse(&format!("2 {text}")), Ok(Quantity { value: value("2"), unit: text }));
+    for text in [
+        "1/min",
+        "m3/h",
+        "×10³ Pa",
+        "(0.1 bar)",
+        "eV",
+        "O2",
+        "K2",
+        "\"H2O",
+        "/min",
+    ] {
+        assert_eq!(
+            Quantity::parse(&format!("2 {text}")),
+            Ok(Quantity {
+                value: value("2"),
+                unit: text
+            })
+        );
     }
     for text in ["Ohm", "kPa", "m3/h", "V"] {
-        assert_eq!(Quantity::parse(&format!("2{text}")), Ok(Quantity { value: value("2"), unit: text }));
+        assert_eq!(
+            Quantity::parse(&format!("2{text}")),
+            Ok(Quantity {
+                value: value("2"),
+                unit: text
+            })
+        );
     }
 }
 
 #[test]
 fn the_ends_of_a_span_have_one_unit() {
-    assert_eq!(Span::parse("0m3/h~5m3/h"), Ok(Span { low: value("0"), high: value("5"), unit: "m3/h" }));
-    assert_eq!(Span::parse("-40--.5"), Ok(Span { low: value("-40"), high: value("-0.5"), unit: "" }));
-    assert_eq!(Span::parse("-100kPa~0"), Ok(Span { low: value("-100"), high: value("0"), unit: "kPa" }));
+    assert_eq!(
+        Span::parse("0m3/h~5m3/h"),
+        Ok(Span {
+            low: value("0"),
+            high: value("5"),
+            unit: "m3/h"
+        })
+    );
+    assert_eq!(
+        Span::parse("-40--.5"),
+        Ok(Span {
+            low: value("-40"),
+            high: value("-0.5"),
+            unit: ""
+        })
+    );
+    assert_eq!(
+        Span::parse("-100kPa~0"),
+        Ok(Span {
+            low: value("-100"),
+            high: value("0"),
+            unit: "kPa"
+        })
+    );
     assert_eq!(
         [Span::parse("(0-5V)A"), Span::parse("(0-1)0 bar")],
         ['V', '0'].map(|culprit| Err(Error::Character(culprit)))
@@ -152,11 +256,25 @@ fn times_are_read_in_any_unit() {
         ("２秒", 2_000_000),
         ("0", 0),
     ] {
-        assert_eq!(duration(text, MILLISECOND), Ok(Duration::from_micros(micros)), "{text}");
+        assert_eq!(
+            duration(text, MILLISECOND),
+            Ok(Duration::from_micros(micros)),
+            "{text}"
+        );
     }
-    for text in
-        ["", "s", "-1s", "1 parsec", "1s 30", "30s 1min", "1s 1s", "1s-5ms", "1:30", "1 000", "9000000000d"]
-    {
+    for text in [
+        "",
+        "s",
+        "-1s",
+        "1 parsec",
+        "1s 30",
+        "30s 1min",
+        "1s 1s",
+        "1s-5ms",
+        "1:30",
+        "1 000",
+        "9000000000d",
+    ] {
         assert!(duration(text, MILLISECOND).is_err(), "{text}");
     }
     assert_eq!(duration("1:30", MILLISECOND), Err(Error::Character(':')));
@@ -165,30 +283,54 @@ fn times_are_read_in_any_unit() {
 
 /// A number in hundredths, and a spelling of it.
 fn numbers() -> impl Strategy<Value = (Value, String)> {
-    (-99_999..99_999i32, select(&[".", ",", "，"][..]), select(&["-", "−", "－"][..])).prop_map(
-        |(hundredths, point, minus)| {
-            let value = Value::new(hundredths, 2);
-            (value, value.to_string().replace('.', point).replace('-', minus))
-        },
+    (
+        -99_999..99_999i32,
+        select(&[".", ",", "，"][..]),
+        select(&["-", "−", "－"][..]),
     )
+        .prop_map(|(hundredths, point, minus)| {
+            let value = Value::new(hundredths, 2);
+            (
+                value,
+                value.to_string().replace('.', point).replace('-', minus),
+            )
+        })
 }
 
 /// The ends and the unit of a span, and a spelling of it.
 fn spans() -> impl Strategy<Value = (Value, Value, &'static str, String)> {
     let marks = select(&["-", " - ", "~", "～", "..", "...", " … ", " to ", "–", "至"][..]);
     let units = select(&["V", "mA", "bar", "°C", "MPa", "m3/h", "%", "毫米"][..]);
-    (numbers(), numbers(), marks, units, select(&["", " "][..]), any::<bool>()).prop_map(
-        |(low, high, mark, unit, space, repeats_unit)| {
-            let low_unit = if repeats_unit { format!("{space}{unit}") } else { String::new() };
-            (low.0, high.0, unit, format!("{}{low_unit}{mark}{}{space}{unit}", low.1, high.1))
-        },
+    (
+        numbers(),
+        numbers(),
+        marks,
+        units,
+        select(&["", " "][..]),
+        any::<bool>(),
     )
+        .prop_map(|(low, high, mark, unit, space, repeats_unit)| {
+            let low_unit = if repeats_unit {
+                format!("{space}{unit}")
+            } else {
+                String::new()
+            };
+            (
+                low.0,
+                high.0,
+                unit,
+                format!("{}{low_unit}{mark}{}{space}{unit}", low.1, high.1),
+            )
+        })
 }
 
 /// Anything but what the readers know: no digit, sign, point, space, or part of a mark between ends or of a unit.
 fn strange_characters() -> impl Strategy<Value = char> {
-    let look_alikes =
-        select(&['_', '/', '#', ';', '·', '’', '\u{200B}', '\u{AD}', '、', '½', '²', '٥', '$', '\0'][..]);
+    let look_alikes = select(
+        &[
+            '_', '/', '#', ';', '·', '’', '\u{200B}', '\u{AD}', '、', '½', '²', '٥', '$', '\0',
+        ][..],
+    );
     prop_oneof![look_alikes, prop::char::range('\u{2460}', '\u{27BF}')]
 }
 

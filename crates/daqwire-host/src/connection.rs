@@ -83,12 +83,17 @@ impl Connection {
     /// Notes that the connection has failed, or could not be made.
     pub(crate) fn handle_loss(&mut self, now: Instant) {
         if self.is_network && self.replies == 1 {
-            self.dials_in_a_row = self.dials_in_a_row.saturating_mul(2).max(FIRST_DIALS_IN_A_ROW);
+            self.dials_in_a_row = self
+                .dials_in_a_row
+                .saturating_mul(2)
+                .max(FIRST_DIALS_IN_A_ROW);
             self.dials_left = self.dials_in_a_row;
         }
         self.close(now.after_micros(self.back_off_micros));
-        self.back_off_micros =
-            self.back_off_micros.saturating_mul(2).clamp(FIRST_BACK_OFF_MICROS, LONGEST_BACK_OFF_MICROS);
+        self.back_off_micros = self
+            .back_off_micros
+            .saturating_mul(2)
+            .clamp(FIRST_BACK_OFF_MICROS, LONGEST_BACK_OFF_MICROS);
     }
 
     /// Gives the connection up, and has a new one made at `dial_at`.
@@ -101,7 +106,8 @@ impl Connection {
         self.replies = self.replies.saturating_add(1);
         self.silences = 0;
         self.back_off_micros = 0;
-        self.most_doublings.get_or_insert(self.redials.clamp(MOST_DOUBLINGS, MOST_DOUBLINGS_AT_FIRST));
+        self.most_doublings
+            .get_or_insert(self.redials.clamp(MOST_DOUBLINGS, MOST_DOUBLINGS_AT_FIRST));
         if self.replies > 1 {
             self.dials_in_a_row = 0;
         }
@@ -118,7 +124,9 @@ impl Connection {
         }
         self.silences = self.silences.saturating_add(1);
 
-        let doublings = self.redials.min(self.most_doublings.unwrap_or(MOST_DOUBLINGS_AT_FIRST));
+        let doublings = self
+            .redials
+            .min(self.most_doublings.unwrap_or(MOST_DOUBLINGS_AT_FIRST));
         let limit = redial_after.saturating_mul(1 << doublings);
         // Where nothing has answered yet, a wrong address is likelier than a mute connection, so it gets one more try.
         if self.silences >= limit.saturating_add(u8::from(!self.has_brought_replies())) {

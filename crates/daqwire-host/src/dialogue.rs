@@ -19,7 +19,9 @@ pub trait Operation: Sized {
     fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<Self::Output>;
 }
 
-pub(crate) fn operation<T>(script: impl FnMut(&mut Dialogue<'_>) -> Step<T>) -> impl Operation<Output = T> {
+pub(crate) fn operation<T>(
+    script: impl FnMut(&mut Dialogue<'_>) -> Step<T>,
+) -> impl Operation<Output = T> {
     struct Script<F>(F);
 
     impl<T, F: FnMut(&mut Dialogue<'_>) -> Step<T>> Operation for Script<F> {
@@ -101,7 +103,11 @@ pub(crate) struct Transcript {
 
 impl Transcript {
     pub(crate) const fn new() -> Self {
-        Self { bytes: heapless::Vec::new(), damage: Damage::Noise, stray: Stray::OtherRequest }
+        Self {
+            bytes: heapless::Vec::new(),
+            damage: Damage::Noise,
+            stray: Stray::OtherRequest,
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -168,7 +174,13 @@ pub struct Dialogue<'a> {
 
 impl<'a> Dialogue<'a> {
     pub(crate) fn new(link: Link, transcript: &'a Transcript, question: &'a mut Question) -> Self {
-        Self { link, transcript, position: 0, question, forgotten: false }
+        Self {
+            link,
+            transcript,
+            position: 0,
+            question,
+            forgotten: false,
+        }
     }
 
     /// The reply to the request that `encode` writes. Check it before asking anything else.
@@ -181,12 +193,15 @@ impl<'a> Dialogue<'a> {
         match self.next_outcome() {
             Some(Outcome::Reply(reply)) => Ok(reply),
             Some(Outcome::Refused) => Err(Error::Refused { address }.into()),
-            Some(Outcome::Exception(exception)) => Err(Error::Exception { address, exception }.into()),
+            Some(Outcome::Exception(exception)) => {
+                Err(Error::Exception { address, exception }.into())
+            }
             Some(Outcome::Silence) => Err(Error::NoReply { address }.into()),
             Some(Outcome::Stray(stray)) => Err(Error::Unanswered { address, stray }.into()),
             Some(Outcome::Damaged(damage)) => Err(Error::Damaged { address, damage }.into()),
             None => {
-                (self.question.len, self.question.terms) = (encode(&mut self.question.buffer)?, terms);
+                (self.question.len, self.question.terms) =
+                    (encode(&mut self.question.buffer)?, terms);
                 Err(Halt::Waiting)
             }
         }

@@ -41,7 +41,10 @@ pub enum Error {
     NeedsModel,
     /// The model lacks what was asked for.
     #[error("{model} cannot {what}")]
-    Unsupported { model: &'static str, what: &'static str },
+    Unsupported {
+        model: &'static str,
+        what: &'static str,
+    },
     /// The module has fewer channels.
     #[error("there is no channel {channel}: the module has {channels}, counted from 0")]
     NoSuchChannel { channel: u8, channels: u8 },
@@ -124,7 +127,9 @@ pub enum Damage {
 #[expect(missing_docs, reason = "the variants explain their fields")]
 pub enum Stray {
     /// A reply from this other address.
-    #[error("address {0} ({0:02X}h) answered: ask that one, or look for another master on the line")]
+    #[error(
+        "address {0} ({0:02X}h) answered: ask that one, or look for another master on the line"
+    )]
     Address(u8),
     /// A reply that does not fit the request, and names no other sender.
     #[error(
@@ -161,8 +166,13 @@ impl Error {
         match self {
             Self::NoReply { .. }
             | Self::Unanswered { .. }
-            | Self::Exception { exception: Exception::GATEWAY_TARGET_FAILED, .. } => ErrorKind::Silence,
-            Self::Refused { .. } | Self::Exception { .. } | Self::NeedsConfigMode(_) => ErrorKind::Refusal,
+            | Self::Exception {
+                exception: Exception::GATEWAY_TARGET_FAILED,
+                ..
+            } => ErrorKind::Silence,
+            Self::Refused { .. } | Self::Exception { .. } | Self::NeedsConfigMode(_) => {
+                ErrorKind::Refusal
+            }
             Self::Damaged { .. } | Self::NotApplied(_) => ErrorKind::Damage,
             Self::Disconnected => ErrorKind::Connection,
             _ => ErrorKind::Usage,

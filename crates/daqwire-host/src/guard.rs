@@ -11,7 +11,10 @@ pub(crate) struct Guard {
 
 impl Guard {
     pub(crate) const fn new() -> Self {
-        Self { until: Instant::from_micros(0), suspects: [0; 8] }
+        Self {
+            until: Instant::from_micros(0),
+            suspects: [0; 8],
+        }
     }
 
     pub(crate) const fn until(&self) -> Instant {
@@ -21,9 +24,12 @@ impl Guard {
     /// `None` holds up requests to every address.
     pub(crate) fn suspect(&mut self, address: Option<u8>, until: Instant) {
         self.until = self.until.max(until);
-        match address
-            .and_then(|address| Some((self.suspects.get_mut(usize::from(address / 32))?, address % 32)))
-        {
+        match address.and_then(|address| {
+            Some((
+                self.suspects.get_mut(usize::from(address / 32))?,
+                address % 32,
+            ))
+        }) {
             Some((word, bit)) => *word |= 1 << bit,
             None => self.suspects = [u32::MAX; 8],
         }
@@ -37,8 +43,14 @@ impl Guard {
 
     /// Whether a late reply may come from `address`, or with `None` from any address at all.
     pub(crate) fn awaits(&self, address: Option<u8>) -> bool {
-        let Some(address) = address else { return self.suspects != [0; 8] };
-        let word = self.suspects.get(usize::from(address / 32)).copied().unwrap_or_default();
+        let Some(address) = address else {
+            return self.suspects != [0; 8];
+        };
+        let word = self
+            .suspects
+            .get(usize::from(address / 32))
+            .copied()
+            .unwrap_or_default();
         word >> (address % 32) & 1 == 1
     }
 

@@ -2,8 +2,19 @@
 #![no_std]
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-#![cfg_attr(not(test), deny(clippy::arithmetic_side_effects, clippy::indexing_slicing, clippy::string_slice))]
-#![cfg_attr(not(test), deny(clippy::expect_used, clippy::panic, clippy::unreachable, clippy::unwrap_used))]
+// No input may cause a panic, so every construct that can panic is an error outside the tests.
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::arithmetic_side_effects,
+        clippy::expect_used,
+        clippy::indexing_slicing,
+        clippy::panic,
+        clippy::string_slice,
+        clippy::unreachable,
+        clippy::unwrap_used
+    )
+)]
 
 mod connection;
 mod counters;
@@ -27,8 +38,8 @@ pub use error::{Damage, Error, ErrorKind, Stray};
 pub use host::{Host, Output, Task};
 pub use list::{List, Text};
 pub use module::{
-    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, ModelMismatch, Module,
-    Readings, sample_together, send_line,
+    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, ModelMismatch,
+    Module, Readings, sample_together, send_line,
 };
 pub use node::Node;
 pub use options::{Link, Options};

@@ -13,7 +13,10 @@ pub struct List<T, const N: usize> {
 impl<T: Copy, const N: usize> List<T, N> {
     /// An empty list, whose unused places hold `filler`.
     pub(crate) const fn new(filler: T) -> Self {
-        Self { items: [filler; N], len: 0 }
+        Self {
+            items: [filler; N],
+            len: 0,
+        }
     }
 
     /// `None` if it is full.
@@ -29,7 +32,12 @@ impl<T: Copy, const N: usize> List<T, N> {
         T: Default,
     {
         let mut list = Self::new(T::default());
-        list.len = list.items.iter_mut().zip(items).map(|(slot, item)| *slot = item).count();
+        list.len = list
+            .items
+            .iter_mut()
+            .zip(items)
+            .map(|(slot, item)| *slot = item)
+            .count();
         list
     }
 }
@@ -100,7 +108,10 @@ pub struct Text(List<u8, MAX_LINE>);
 impl Text {
     /// `None` unless the bytes are printable.
     pub(crate) fn new(bytes: &[u8]) -> Option<Self> {
-        bytes.iter().all(|byte| matches!(byte, b' '..=b'~')).then(|| Self(List::of(bytes.iter().copied())))
+        bytes
+            .iter()
+            .all(|byte| matches!(byte, b' '..=b'~'))
+            .then(|| Self(List::of(bytes.iter().copied())))
     }
 }
 

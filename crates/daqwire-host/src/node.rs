@@ -21,13 +21,19 @@ impl Node {
     /// The device with this address or unit id. On a serial link 0 is the broadcast: a write to it returns after
     /// the turnaround time, and a read is an error.
     pub const fn new(address: u8) -> Self {
-        Self { address, baud: None }
+        Self {
+            address,
+            baud: None,
+        }
     }
 
     /// At a baud rate other than the line's.
     #[must_use]
     pub const fn with_baud(self, baud: u32) -> Self {
-        Self { baud: Some(baud), ..self }
+        Self {
+            baud: Some(baud),
+            ..self
+        }
     }
 
     /// Function 01.
@@ -36,17 +42,29 @@ impl Node {
     }
 
     /// Function 02.
-    pub fn read_discrete_inputs(self, start: u16, count: u16) -> impl Operation<Output = List<bool, 2000>> {
+    pub fn read_discrete_inputs(
+        self,
+        start: u16,
+        count: u16,
+    ) -> impl Operation<Output = List<bool, 2000>> {
         operation(move |dialogue| self.bits(dialogue, Request::ReadDiscreteInputs { start, count }))
     }
 
     /// Function 03.
-    pub fn read_holding_registers(self, start: u16, count: u16) -> impl Operation<Output = List<u16, 125>> {
+    pub fn read_holding_registers(
+        self,
+        start: u16,
+        count: u16,
+    ) -> impl Operation<Output = List<u16, 125>> {
         self.words(Request::ReadHoldingRegisters { start, count })
     }
 
     /// Function 04.
-    pub fn read_input_registers(self, start: u16, count: u16) -> impl Operation<Output = List<u16, 125>> {
+    pub fn read_input_registers(
+        self,
+        start: u16,
+        count: u16,
+    ) -> impl Operation<Output = List<u16, 125>> {
         self.words(Request::ReadInputRegisters { start, count })
     }
 
@@ -62,12 +80,22 @@ impl Node {
 
     /// Function 0F.
     pub fn write_multiple_coils(self, start: u16, values: &[bool]) -> impl Operation<Output = ()> {
-        self.write(Request::WriteMultipleCoils { start, values: Bits::from(values) })
+        self.write(Request::WriteMultipleCoils {
+            start,
+            values: Bits::from(values),
+        })
     }
 
     /// Function 10.
-    pub fn write_multiple_registers(self, start: u16, values: &[u16]) -> impl Operation<Output = ()> {
-        self.write(Request::WriteMultipleRegisters { start, values: values.into() })
+    pub fn write_multiple_registers(
+        self,
+        start: u16,
+        values: &[u16],
+    ) -> impl Operation<Output = ()> {
+        self.write(Request::WriteMultipleRegisters {
+            start,
+            values: values.into(),
+        })
     }
 
     /// Function 16.
@@ -77,7 +105,11 @@ impl Node {
         and_mask: u16,
         or_mask: u16,
     ) -> impl Operation<Output = ()> {
-        self.write(Request::MaskWriteRegister { address, and_mask, or_mask })
+        self.write(Request::MaskWriteRegister {
+            address,
+            and_mask,
+            or_mask,
+        })
     }
 
     /// Function 17, which writes first.
@@ -111,9 +143,17 @@ impl Node {
         data: &[u8],
         length: fn(&[u8]) -> Length,
     ) -> impl Operation<Output = List<u8, 253>> {
-        let request = Request::Other { function: Function(function), data };
+        let request = Request::Other {
+            function: Function(function),
+            data,
+        };
         operation(move |dialogue| {
-            Ok(List::of(self.ask(dialogue, request, Some(length))?.iter().skip(1).copied()))
+            Ok(List::of(
+                self.ask(dialogue, request, Some(length))?
+                    .iter()
+                    .skip(1)
+                    .copied(),
+            ))
         })
     }
 
@@ -127,7 +167,9 @@ impl Node {
 
     fn bits(self, dialogue: &mut Dialogue<'_>, request: Request<'_>) -> Step<List<bool, 2000>> {
         match request.parse_response(self.ask(dialogue, request, None)?) {
-            Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits)) => Ok(List::of(bits.iter())),
+            Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits)) => {
+                Ok(List::of(bits.iter()))
+            }
             _ => Err(Damage::Senseless("it holds no bits").into()),
         }
     }
@@ -181,8 +223,10 @@ impl Node {
     ) -> Step<&'a [u8]> {
         let (Self { address, baud }, function, pdu_len) =
             (self, request.function().0, request.response_len());
-        let only_reads = matches!(function, 0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18)
-            || matches!(request, Request::ReadDeviceIdentification { .. });
+        let only_reads = matches!(
+            function,
+            0x01..=0x04 | 0x07 | 0x0B | 0x0C | 0x11 | 0x14 | 0x18
+        ) || matches!(request, Request::ReadDeviceIdentification { .. });
         let expect = match dialogue.link {
             Link::ModbusTcp => Expect::Mbap,
             _ if address != BROADCAST => Expect::Rtu {
@@ -191,19 +235,43 @@ impl Node {
                 mirrored: !only_reads && !matches!(function, 0x0F | 0x10 | 0x17),
             },
             _ if only_reads || function == 0x17 => {
-                return Err(Error::Invalid("address 0 is the broadcast over RTU, and cannot be read").into());
+                return Err(Error::Invalid(
+                    "address 0 is the broadcast over RTU, and cannot be read",
+                )
+                .into());
             }
             _ => Expect::Nothing(None),
         };
         let is_broadcast = matches!(expect, Expect::Nothing(_));
-        let reply_len = if is_broadcast { 0 } else { pdu_len.map_or(MAX_FRAME, |len| len.saturating_add(3)) };
-        dialogue.ask(Terms { address, baud, expect, repeatable: only_reads, reply_len, rests }, |out| {
-            match expect {
-                Expect::Mbap => daqwire_mbap::encode(Header { transaction: 0, unit: address }, &request, out),
-                _ => daqwire_rtu::encode(address, &request, out),
-            }
-            .map_err(Error::Request)
-        })
+        let reply_len = if is_broadcast {
+            0
+        } else {
+            pdu_len.map_or(MAX_FRAME, |len| len.saturating_add(3))
+        };
+        dialogue.ask(
+            Terms {
+                address,
+                baud,
+                expect,
+                repeatable: only_reads,
+                reply_len,
+                rests,
+            },
+            |out| {
+                match expect {
+                    Expect::Mbap => daqwire_mbap::encode(
+                        Header {
+                            transaction: 0,
+                            unit: address,
+                        },
+                        &request,
+                        out,
+                    ),
+                    _ => daqwire_rtu::encode(address, &request, out),
+                }
+                .map_err(Error::Request)
+            },
+        )
     }
 }
 
@@ -214,10 +282,16 @@ fn registers_in<'a>(pdu: &'a [u8], request: Request<'_>) -> Result<Registers<'a>
         return Err(pdu::Error::WrongByteCount { expected, found: 0 });
     };
     if Function(function) != request.function() {
-        return Err(pdu::Error::WrongFunction { expected: request.function(), found: Function(function) });
+        return Err(pdu::Error::WrongFunction {
+            expected: request.function(),
+            found: Function(function),
+        });
     }
 
-    match [data.len(), byte_count.into()].into_iter().find(|&count| count != expected) {
+    match [data.len(), byte_count.into()]
+        .into_iter()
+        .find(|&count| count != expected)
+    {
         Some(found) => Err(pdu::Error::WrongByteCount { expected, found }),
         None => Registers::from_bytes(data),
     }

@@ -25,7 +25,11 @@ impl Link {
     }
 
     pub(crate) const fn timing(self) -> Option<Timing> {
-        if let Self::Serial { baud, bits } = self { Some(Timing::new(baud, bits)) } else { None }
+        if let Self::Serial { baud, bits } = self {
+            Some(Timing::new(baud, bits))
+        } else {
+            None
+        }
     }
 }
 
@@ -40,7 +44,11 @@ impl Micros {
     }
 
     const fn of(time: Duration) -> Self {
-        Self(time.as_secs().saturating_mul(1_000_000).saturating_add(time.subsec_micros() as u64))
+        Self(
+            time.as_secs()
+                .saturating_mul(1_000_000)
+                .saturating_add(time.subsec_micros() as u64),
+        )
     }
 
     /// The moment so long after `start`.
@@ -82,30 +90,45 @@ impl Options {
 
     /// How long a device may take, on top of the time that request and reply need on the line. By default 300 ms.
     pub const fn with_timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Micros::of(timeout), ..self }
+        Self {
+            timeout: Micros::of(timeout),
+            ..self
+        }
     }
 
     /// How long after a timeout a late reply is still waited for and discarded, so that it cannot pass for the
     /// answer to the next request. By default one more timeout.
     pub const fn with_guard(self, guard: Duration) -> Self {
-        Self { guard: Some(Micros::of(guard)), ..self }
+        Self {
+            guard: Some(Micros::of(guard)),
+            ..self
+        }
     }
 
     /// How long devices get to carry out a broadcast. By default 100 ms.
     pub const fn with_turnaround(self, turnaround: Duration) -> Self {
-        Self { turnaround: Micros::of(turnaround), ..self }
+        Self {
+            turnaround: Micros::of(turnaround),
+            ..self
+        }
     }
 
     /// Sets the least silence between a reply and the next request, for devices that are deaf after answering. By
     /// default there is only the t3.5 of a serial line.
     pub const fn with_pause(self, pause: Duration) -> Self {
-        Self { pause: Micros::of(pause), ..self }
+        Self {
+            pause: Micros::of(pause),
+            ..self
+        }
     }
 
     /// Sets how long to wait after opening a port or a connection, for devices that are deaf at first. By default
     /// there is no wait.
     pub const fn with_connect_delay(self, connect_delay: Duration) -> Self {
-        Self { connect_delay: Micros::of(connect_delay), ..self }
+        Self {
+            connect_delay: Micros::of(connect_delay),
+            ..self
+        }
     }
 
     /// Sets after how many unanswered requests in a row a TCP connection counts as mute, and is made anew. The default
@@ -114,7 +137,10 @@ impl Options {
     /// A connection that has not brought a reply yet gets one more. While new connections do not help, the number
     /// grows up to fourfold.
     pub const fn with_redial_after(self, silences: u8) -> Self {
-        Self { redial_after: silences, ..self }
+        Self {
+            redial_after: silences,
+            ..self
+        }
     }
 
     /// How many more times to ask after silence, damage or an exception that [means "later"](crate::pdu::Exception::means_later).

@@ -24,8 +24,14 @@ struct Signs {
 
 impl OtherMaster {
     pub(crate) const fn new() -> Self {
-        let none = Signs { near_until: Instant::from_micros(0), open_request: None };
-        Self { ascii: none, rtu: none }
+        let none = Signs {
+            near_until: Instant::from_micros(0),
+            open_request: None,
+        };
+        Self {
+            ascii: none,
+            rtu: none,
+        }
     }
 
     pub(crate) fn handle_sign(&mut self, now: Instant, framing: Framing) {
@@ -56,12 +62,16 @@ impl OtherMaster {
 
     /// Whether it has lately used this framing.
     pub(crate) fn is_near(&self, now: Instant, framing: Option<Framing>) -> bool {
-        self.signs(framing).is_some_and(|signs| now < signs.near_until)
+        self.signs(framing)
+            .is_some_and(|signs| now < signs.near_until)
     }
 
     /// Until when it waits for a reply that could pass for the answer to a request with these terms.
     pub(crate) fn awaits_reply_until(&self, terms: &Terms) -> Instant {
-        match self.signs(terms.framing()).and_then(|signs| signs.open_request) {
+        match self
+            .signs(terms.framing())
+            .and_then(|signs| signs.open_request)
+        {
             Some((asked, until)) if terms.is_anonymous() || asked == terms.address => until,
             _ => Instant::default(),
         }
@@ -76,6 +86,10 @@ impl OtherMaster {
     }
 
     fn signs_mut(&mut self, framing: Framing) -> &mut Signs {
-        if framing == Framing::Ascii { &mut self.ascii } else { &mut self.rtu }
+        if framing == Framing::Ascii {
+            &mut self.ascii
+        } else {
+            &mut self.rtu
+        }
     }
 }

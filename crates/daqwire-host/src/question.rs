@@ -89,7 +89,11 @@ impl Question {
             reply_len: 0,
             rests: None,
         };
-        Self { terms, buffer: [0; daqwire_mbap::MAX_FRAME], len: 0 }
+        Self {
+            terms,
+            buffer: [0; daqwire_mbap::MAX_FRAME],
+            len: 0,
+        }
     }
 
     /// Whether the request is an RTU frame with this PDU.

@@ -20,11 +20,18 @@ fn the_pause_follows_each_reply_and_outlasts_the_host() {
 #[test]
 fn the_connect_delay_follows_each_opening() {
     let mut line = rtu(&[&[(5, "")], &[(5, RSP)]]);
-    line.host.set_options(Options::new().with_connect_delay(MILLIS_100).with_guard(Duration::ZERO));
+    line.host.set_options(
+        Options::new()
+            .with_connect_delay(MILLIS_100)
+            .with_guard(Duration::ZERO),
+    );
     assert!(register(&mut line).is_err());
     line.now = Instant::from_micros(1_000_000);
     assert!(register(&mut line).is_ok());
-    assert_eq!([line.sent[0].0.micros(), line.sent[1].0.micros()], [100_000, 1_100_000]);
+    assert_eq!(
+        [line.sent[0].0.micros(), line.sent[1].0.micros()],
+        [100_000, 1_100_000]
+    );
 }
 
 #[test]
@@ -39,7 +46,8 @@ fn t35_is_kept_from_one_program_to_the_next() {
 #[test]
 fn a_gateways_line_can_be_described() {
     let mut line = tcp(&[]);
-    line.host = Host::new(Link::ModbusTcp, Options::new().with_retries(0)).with_gateway_line(1000, 11);
+    line.host =
+        Host::new(Link::ModbusTcp, Options::new().with_retries(0)).with_gateway_line(1000, 11);
     assert!(register(&mut line).is_err());
     // 12 + 7 characters of 11 ms, and the timeout.
     assert_eq!(line.now.micros(), 509_000);
@@ -49,8 +57,11 @@ fn a_gateways_line_can_be_described() {
 fn a_device_server_is_dialled_again_unless_that_is_switched_off() {
     for (redial_after, connects) in [(1, 1), (0, 0)] {
         let mut line = rtu(&[]);
-        line.host = Host::new(Link::serial(9600), Options::new().with_redial_after(redial_after))
-            .with_device_server();
+        line.host = Host::new(
+            Link::serial(9600),
+            Options::new().with_redial_after(redial_after),
+        )
+        .with_device_server();
         assert!(register(&mut line).is_err());
         assert_eq!(line.connects.len(), connects);
     }

@@ -20,12 +20,18 @@ fn ways(model: &Model) -> Vec<Way> {
         .map(Way::Ascii)
         .into_iter()
         .filter(|_| model.speaks(Protocol::Ascii));
-    ascii.chain(model.rtu().map(|_| Way::Rtu)).chain(model.ethernet().map(|_| Way::Tcp)).collect()
+    ascii
+        .chain(model.rtu().map(|_| Way::Rtu))
+        .chain(model.ethernet().map(|_| Way::Tcp))
+        .collect()
 }
 
 /// What one count is worth.
 fn step(model: &Model, way: Way, range: Range) -> i64 {
-    let (full_scale, family) = (range.full_scale().nanos(), model.id().split('-').next().unwrap());
+    let (full_scale, family) = (
+        range.full_scale().nanos(),
+        model.id().split('-').next().unwrap(),
+    );
     match (way, family) {
         (Way::Ascii(Format::Engineering), _) => 10i64.pow(9 - u32::from(range.decimals())),
         (Way::Ascii(Format::Percent), _) => full_scale / 10_000,
@@ -37,9 +43,19 @@ fn step(model: &Model, way: Way, range: Range) -> i64 {
 }
 
 fn check(model: &'static Model, option: &RangeOption, way: Way, shares: &[i64], checksum: bool) {
-    let (range, protocol) =
-        (option.range(), if way == Way::Rtu { Protocol::Rtu } else { model.factory_protocol() });
-    let format = if let Way::Ascii(format) = way { format } else { Format::Engineering };
+    let (range, protocol) = (
+        option.range(),
+        if way == Way::Rtu {
+            Protocol::Rtu
+        } else {
+            model.factory_protocol()
+        },
+    );
+    let format = if let Way::Ascii(format) = way {
+        format
+    } else {
+        Format::Engineering
+    };
     let mut rig = Rig::new(model, Mode::Normal, |settings| {
         settings
             .with_address(7)
@@ -48,9 +64,16 @@ fn check(model: &'static Model, option: &RangeOption, way: Way, shares: &[i64], 
             .with_format(format)
             .with_checksum(checksum.into())
     });
-    rig.device.set_jumpers(if option.code() == 0 { 0 } else { u16::MAX });
-    let (low, span) = (range.low().nanos(), range.full_scale().nanos() - range.low().nanos());
-    let inputs: Vec<_> = shares.iter().map(|share| low + span / 1_000_000 * share).collect();
+    rig.device
+        .set_jumpers(if option.code() == 0 { 0 } else { u16::MAX });
+    let (low, span) = (
+        range.low().nanos(),
+        range.full_scale().nanos() - range.low().nanos(),
+    );
+    let inputs: Vec<_> = shares
+        .iter()
+        .map(|share| low + span / 1_000_000 * share)
+        .collect();
     let kind = range.thermocouple().and_then(Thermocouple::from_letter);
     let signal = |&nanos: &i64| {
         kind.map_or(Value::from_nanos(nanos), |kind| {
@@ -60,12 +83,30 @@ fn check(model: &'static Model, option: &RangeOption, way: Way, shares: &[i64], 
     (rig.signals, rig.is_ethernet) = (inputs.iter().map(signal).collect(), way == Way::Tcp);
 
     let is_ascii = matches!(way, Way::Ascii(_));
-    let module =
-        if is_ascii { Module::at(7) } else { Module::of(model).with_address(7).with_protocol(protocol) };
+    let module = if is_ascii {
+        Module::at(7)
+    } else {
+        Module::of(model).with_address(7).with_protocol(protocol)
+    };
     let is_told = is_ascii && model.range_source() != RangeSource::Ordered;
-    let module = if is_told { module } else { module.with_range(range) }.with_checksum(checksum.into());
-    let mut line = Line::on(if way == Way::Tcp { Link::ModbusTcp } else { Link::serial(9600) }, rig);
-    let (readings, context) = (line.run(module.read()).unwrap(), format!("{} {range} {way:?}", model.id()));
+    let module = if is_told {
+        module
+    } else {
+        module.with_range(range)
+    }
+    .with_checksum(checksum.into());
+    let mut line = Line::on(
+        if way == Way::Tcp {
+            Link::ModbusTcp
+        } else {
+            Link::serial(9600)
+        },
+        rig,
+    );
+    let (readings, context) = (
+        line.run(module.read()).unwrap(),
+        format!("{} {range} {way:?}", model.id()),
+    );
 
     assert_eq!(
         (readings.len(), readings.module().model().map(Model::id)),

@@ -11,11 +11,15 @@ use daqwire_host::{Config, ErrorKind, Module};
 const EIGHT_VOLTS: &str = ">+01.000+01.000+01.000+01.000+01.000+01.000+01.000+01.000";
 
 fn over_rtu(model: &'static Model) -> Line<Rig> {
-    Line::new(Rig::new(model, Mode::Normal, |settings| settings.with_address(1).with_protocol(Protocol::Rtu)))
+    Line::new(Rig::new(model, Mode::Normal, |settings| {
+        settings.with_address(1).with_protocol(Protocol::Rtu)
+    }))
 }
 
 fn taken_for(model: &'static Model) -> Module {
-    Module::of(model).with_address(1).with_protocol(Protocol::Rtu)
+    Module::of(model)
+        .with_address(1)
+        .with_protocol(Protocol::Rtu)
 }
 
 #[test]
@@ -31,9 +35,13 @@ fn another_model_word_than_a_confirmed_one_is_an_error() {
             line.run(module.read()).unwrap_err(),
             line.run(module.read_channel(0)).unwrap_err(),
             line.run(module.config()).unwrap_err(),
-            line.run(module.configure(Config::new().with_mask(1))).unwrap_err(),
+            line.run(module.configure(Config::new().with_mask(1)))
+                .unwrap_err(),
         ] {
-            assert!(error.kind() == ErrorKind::Usage && error.to_string().contains(part), "{error}");
+            assert!(
+                error.kind() == ErrorKind::Usage && error.to_string().contains(part),
+                "{error}"
+            );
         }
         assert_eq!(line.peer.device.settings(), &settings);
     }
@@ -41,8 +49,20 @@ fn another_model_word_than_a_confirmed_one_is_an_error() {
 
 #[test]
 fn a_type_or_range_code_that_the_model_lacks_gives_no_unit() {
-    let adam = || Line::new(vec![("$012", "!01770600"), ("$01M", "!014017"), ("#01", EIGHT_VOLTS)]);
-    let dam = || Line::new(vec![("$012", "!01000600"), ("$018", "!0177"), ("#01", EIGHT_VOLTS)]);
+    let adam = || {
+        Line::new(vec![
+            ("$012", "!01770600"),
+            ("$01M", "!014017"),
+            ("#01", EIGHT_VOLTS),
+        ])
+    };
+    let dam = || {
+        Line::new(vec![
+            ("$012", "!01000600"),
+            ("$018", "!0177"),
+            ("#01", EIGHT_VOLTS),
+        ])
+    };
     for (mut line, module) in [
         (adam(), Module::of(&models::ADAM_4017)),
         (adam(), Module::at(1)),
@@ -50,15 +70,30 @@ fn a_type_or_range_code_that_the_model_lacks_gives_no_unit() {
         (adam(), Module::of(&models::SYAD08A)),
     ] {
         assert_eq!(line.run(module.read()).unwrap()[0].unit(), None);
-        let error = line.run(module.with_range(Range::V_PM_10).read()).unwrap_err();
-        assert!(error.kind() == ErrorKind::Usage && error.to_string().contains("77h"), "{error}");
+        let error = line
+            .run(module.with_range(Range::V_PM_10).read())
+            .unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::Usage && error.to_string().contains("77h"),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn a_syad_with_the_type_code_of_the_manuals_example_is_still_read() {
-    let mut line = Line::new(vec![("$012", "!010F0600"), ("$01M", "!01SYAD08"), ("#01", EIGHT_VOLTS)]);
-    let readings = line.run(Module::of(&models::SYAD08A).with_range(Range::V_0_10).read()).unwrap();
+    let mut line = Line::new(vec![
+        ("$012", "!010F0600"),
+        ("$01M", "!01SYAD08"),
+        ("#01", EIGHT_VOLTS),
+    ]);
+    let readings = line
+        .run(
+            Module::of(&models::SYAD08A)
+                .with_range(Range::V_0_10)
+                .read(),
+        )
+        .unwrap();
     assert_eq!(readings[0].to_string(), "1.000 V");
 }
 
@@ -66,16 +101,35 @@ fn a_syad_with_the_type_code_of_the_manuals_example_is_still_read() {
 fn an_adams_markers_and_blanks_are_states() {
     let mut line = Line::new(vec![
         ("$012", "!01080600"),
-        ("#01", ">+999999-999999-000000+888888-888888       +01.000+01.000"),
+        (
+            "#01",
+            ">+999999-999999-000000+888888-888888       +01.000+01.000",
+        ),
         ("#015", ">       "),
     ]);
     let adam = Module::of(&models::ADAM_4017);
-    let states: Vec<_> = line.run(adam.read()).unwrap().iter().map(ToString::to_string).collect();
+    let states: Vec<_> = line
+        .run(adam.read())
+        .unwrap()
+        .iter()
+        .map(ToString::to_string)
+        .collect();
     assert_eq!(
         states[..7],
-        ["over-range", "under-range", "under-range", "open", "open", "disabled", "1.000 V"]
+        [
+            "over-range",
+            "under-range",
+            "under-range",
+            "open",
+            "open",
+            "disabled",
+            "1.000 V"
+        ]
     );
-    assert_eq!(line.run(adam.read_channel(5)).unwrap().status(), Status::Disabled);
+    assert_eq!(
+        line.run(adam.read_channel(5)).unwrap().status(),
+        Status::Disabled
+    );
 }
 
 #[test]
@@ -87,7 +141,12 @@ fn a_blank_channel_does_not_decide_the_width_of_hex_fields() {
         ("#011", ">4000"),
         ("#01", ">    400020001000"),
     ]);
-    let readings: Vec<_> = line.run(Module::at(1).read()).unwrap().iter().map(ToString::to_string).collect();
+    let readings: Vec<_> = line
+        .run(Module::at(1).read())
+        .unwrap()
+        .iter()
+        .map(ToString::to_string)
+        .collect();
     assert_eq!(readings, ["disabled", "50.00 %", "25.00 %", "12.50 %"]);
 }
 
@@ -103,7 +162,10 @@ mod assumed {
         ] {
             let mut line = over_rtu(real);
             let module = line.run(taken_for(given).read()).unwrap().module();
-            assert_eq!(module.model_mismatch().map(|mismatch| mismatch.found), Some(found));
+            assert_eq!(
+                module.model_mismatch().map(|mismatch| mismatch.found),
+                Some(found)
+            );
 
             let first = std::mem::take(&mut line.sent).len();
             assert_eq!(line.run(module.read()).unwrap().module(), module);
@@ -113,8 +175,18 @@ mod assumed {
 
     #[test]
     fn every_model_passes_for_itself() {
-        for model in models::ALL.iter().filter(|model| model.speaks(Protocol::Rtu)) {
-            assert_eq!(over_rtu(model).run(taken_for(model).read()).unwrap().module().model_mismatch(), None);
+        for model in models::ALL
+            .iter()
+            .filter(|model| model.speaks(Protocol::Rtu))
+        {
+            assert_eq!(
+                over_rtu(model)
+                    .run(taken_for(model).read())
+                    .unwrap()
+                    .module()
+                    .model_mismatch(),
+                None
+            );
         }
     }
 }

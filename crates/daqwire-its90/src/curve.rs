@@ -17,10 +17,15 @@ impl Curve {
             return Err(Error::AboveRange);
         }
         let reached = |segment: &&Segment| segment.0 <= microdegrees;
-        let Segment(start, coefficients) = self.segments.iter().rfind(reached).ok_or(Error::BelowRange)?;
+        let Segment(start, coefficients) = self
+            .segments
+            .iter()
+            .rfind(reached)
+            .ok_or(Error::BelowRange)?;
         let x = i64::from(microdegrees.wrapping_sub(*start));
-        let step =
-            |sum: i64, &coefficient: &i32| (sum.wrapping_mul(x) >> 26).wrapping_add(coefficient.into());
+        let step = |sum: i64, &coefficient: &i32| {
+            (sum.wrapping_mul(x) >> 26).wrapping_add(coefficient.into())
+        };
         Ok((coefficients.iter().fold(0, step).wrapping_add(8) >> 4) as i32)
     }
 

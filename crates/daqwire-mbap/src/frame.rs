@@ -36,7 +36,15 @@ impl Header {
     #[inline]
     fn bytes(self, pdu_len: usize) -> [u8; HEADER_LEN] {
         let [high, low] = self.transaction.to_be_bytes();
-        [high, low, 0, 0, 0, (pdu_len as u8).wrapping_add(1), self.unit]
+        [
+            high,
+            low,
+            0,
+            0,
+            0,
+            (pdu_len as u8).wrapping_add(1),
+            self.unit,
+        ]
     }
 }
 
@@ -69,9 +77,13 @@ impl<'a> Frame<'a> {
             return Err(Error::Size);
         }
         match bytes.split_first_chunk() {
-            Some((&[high, low, 0, 0, _, _, unit], pdu @ [_, ..])) => {
-                Ok(Self { header: Header { transaction: u16::from_be_bytes([high, low]), unit }, pdu })
-            }
+            Some((&[high, low, 0, 0, _, _, unit], pdu @ [_, ..])) => Ok(Self {
+                header: Header {
+                    transaction: u16::from_be_bytes([high, low]),
+                    unit,
+                },
+                pdu,
+            }),
             _ => Err(Error::NotModbus),
         }
     }
@@ -90,8 +102,14 @@ impl<'a> Frame<'a> {
 
     /// Carries out this request, whatever its unit, and returns the response, built in `out`.
     #[inline]
-    pub fn serve<'b>(&self, handler: &mut (impl Handler + ?Sized), out: &'b mut [u8; MAX_FRAME]) -> &'b [u8] {
-        let Some((header, pdu)) = out.split_first_chunk_mut() else { return &[] };
+    pub fn serve<'b>(
+        &self,
+        handler: &mut (impl Handler + ?Sized),
+        out: &'b mut [u8; MAX_FRAME],
+    ) -> &'b [u8] {
+        let Some((header, pdu)) = out.split_first_chunk_mut() else {
+            return &[];
+        };
         let len = daqwire_pdu::serve(handler, self.pdu, pdu);
         *header = self.header.bytes(len);
         out.get(..HEADER_LEN.wrapping_add(len)).unwrap_or_default()
@@ -108,7 +126,9 @@ pub fn encode(
     pdu: &(impl Encode + ?Sized),
     out: &mut [u8],
 ) -> Result<usize, daqwire_pdu::Error> {
-    let (start, rest) = out.split_first_chunk_mut().ok_or(daqwire_pdu::Error::TooLong)?;
+    let (start, rest) = out
+        .split_first_chunk_mut()
+        .ok_or(daqwire_pdu::Error::TooLong)?;
     let len = pdu.encode(rest)?;
     *start = header.bytes(len);
     Ok(HEADER_LEN.wrapping_add(len))

@@ -26,7 +26,10 @@ pub struct Framer {
 impl Framer {
     /// A framer for a new connection.
     pub const fn new() -> Self {
-        Self { buffer: [0; MAX_FRAME], len: 0 }
+        Self {
+            buffer: [0; MAX_FRAME],
+            len: 0,
+        }
     }
 
     /// Takes bytes up to the end of the next frame and returns how many. It takes none until that frame is
@@ -34,7 +37,9 @@ impl Framer {
     #[inline]
     pub fn handle_bytes(&mut self, bytes: &[u8]) -> usize {
         let in_header = self.fill_to(UNCOUNTED, bytes);
-        let Ok(Some(size)) = size(self.partial()) else { return in_header };
+        let Ok(Some(size)) = size(self.partial()) else {
+            return in_header;
+        };
         in_header.wrapping_add(self.fill_to(size, bytes.get(in_header..).unwrap_or_default()))
     }
 
@@ -48,7 +53,10 @@ impl Framer {
             return Ok(None);
         }
         let len = core::mem::take(&mut self.len);
-        Ok(self.buffer.get(..len).and_then(|bytes| Frame::parse(bytes).ok()))
+        Ok(self
+            .buffer
+            .get(..len)
+            .and_then(|bytes| Frame::parse(bytes).ok()))
     }
 
     /// The bytes that have been taken and not yet polled.
@@ -61,7 +69,9 @@ impl Framer {
     fn fill_to(&mut self, end: usize, bytes: &[u8]) -> usize {
         let room = self.buffer.get_mut(self.len..end).unwrap_or_default();
         let taken = room.len().min(bytes.len());
-        room.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte);
+        room.iter_mut()
+            .zip(bytes)
+            .for_each(|(slot, &byte)| *slot = byte);
         self.len = self.len.wrapping_add(taken);
         taken
     }

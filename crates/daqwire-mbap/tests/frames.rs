@@ -7,7 +7,11 @@ fn frames(stream: &[u8], piece: usize) -> Result<Vec<(Header, Vec<u8>)>, Error> 
     for mut bytes in stream.chunks(piece) {
         while !bytes.is_empty() {
             bytes = &bytes[framer.handle_bytes(bytes)..];
-            frames.extend(framer.poll_frame()?.map(|frame| (frame.header(), frame.pdu().to_vec())));
+            frames.extend(
+                framer
+                    .poll_frame()?
+                    .map(|frame| (frame.header(), frame.pdu().to_vec())),
+            );
         }
     }
     Ok(frames)
@@ -16,9 +20,19 @@ fn frames(stream: &[u8], piece: usize) -> Result<Vec<(Header, Vec<u8>)>, Error> 
 #[test]
 fn short_foreign_and_impossible_frames() {
     let good = [0, 9, 0, 0, 0, 2, 1, 7];
-    let expected = Ok(vec![(Header { transaction: 9, unit: 1 }, vec![7])]);
+    let expected = Ok(vec![(
+        Header {
+            transaction: 9,
+            unit: 1,
+        },
+        vec![7],
+    )]);
     assert_eq!(frames(&[0, 1, 0, 0, 0], 9), Ok(vec![]));
-    for skipped in [&[0, 1, 0, 1, 0, 2, 1, 7][..], &[0, 1, 1, 0, 0, 2, 1, 7], &[0, 1, 0, 0, 0, 1, 1]] {
+    for skipped in [
+        &[0, 1, 0, 1, 0, 2, 1, 7][..],
+        &[0, 1, 1, 0, 0, 2, 1, 7],
+        &[0, 1, 0, 0, 0, 1, 1],
+    ] {
         assert_eq!(Frame::parse(skipped), Err(Error::NotModbus));
         assert_eq!(frames(&[skipped, &good].concat(), 99), expected);
     }
@@ -28,8 +42,14 @@ fn short_foreign_and_impossible_frames() {
             Err(Error::Length(len))
         );
     }
-    assert_eq!([&good[..7], &[&good[..], &[0]].concat()].map(Frame::parse), [Err(Error::Size); 2]);
-    assert_eq!(encode(Header::default(), &good[7..], &mut [0; 7]), Err(pdu::Error::TooLong));
+    assert_eq!(
+        [&good[..7], &[&good[..], &[0]].concat()].map(Frame::parse),
+        [Err(Error::Size); 2]
+    );
+    assert_eq!(
+        encode(Header::default(), &good[7..], &mut [0; 7]),
+        Err(pdu::Error::TooLong)
+    );
 }
 
 #[test]

@@ -34,7 +34,10 @@ impl Commands {
 
     /// The commands in the set.
     pub fn iter(self) -> impl Iterator<Item = CommandKind> + Clone {
-        CommandKind::ALL.iter().copied().filter(move |&kind| self.contains(kind))
+        CommandKind::ALL
+            .iter()
+            .copied()
+            .filter(move |&kind| self.contains(kind))
     }
 }
 

@@ -170,8 +170,15 @@ impl Model {
     /// Sets the number of channels, held within 1 and [`MAX_CHANNELS`].
     #[must_use]
     pub const fn with_channels(self, channels: u8) -> Self {
-        let channels = if channels as usize > MAX_CHANNELS { MAX_CHANNELS as u8 } else { channels };
-        Self { channels: if channels == 0 { 1 } else { channels }, ..self }
+        let channels = if channels as usize > MAX_CHANNELS {
+            MAX_CHANNELS as u8
+        } else {
+            channels
+        };
+        Self {
+            channels: if channels == 0 { 1 } else { channels },
+            ..self
+        }
     }
 
     /// Whether it has this command.
@@ -190,17 +197,27 @@ impl Model {
 
     /// The protocol that it comes with.
     pub fn factory_protocol(&self) -> Protocol {
-        if self.speaks(Protocol::Ascii) { Protocol::Ascii } else { Protocol::Rtu }
+        if self.speaks(Protocol::Ascii) {
+            Protocol::Ascii
+        } else {
+            Protocol::Rtu
+        }
     }
 
     /// The rate of a baud code.
     pub fn baud(&self, code: u8) -> Option<u32> {
-        self.bauds.iter().find(|baud| baud.0 == code).map(|baud| baud.1)
+        self.bauds
+            .iter()
+            .find(|baud| baud.0 == code)
+            .map(|baud| baud.1)
     }
 
     /// The code of a baud rate.
     pub fn baud_code(&self, rate: u32) -> Option<u8> {
-        self.bauds.iter().find(|baud| baud.1 == rate).map(|baud| baud.0)
+        self.bauds
+            .iter()
+            .find(|baud| baud.1 == rate)
+            .map(|baud| baud.0)
     }
 
     /// The range with this code.
@@ -211,16 +228,27 @@ impl Model {
     /// The option under which the model measures `range`: that very range, else one with its unit and full scale,
     /// else the one made to order.
     pub fn option_for(&self, range: Range) -> Option<&'static RangeOption> {
-        let find = |fits: &dyn Fn(&RangeOption) -> bool| self.ranges.iter().find(|option| fits(option));
+        let find =
+            |fits: &dyn Fn(&RangeOption) -> bool| self.ranges.iter().find(|option| fits(option));
         find(&|option| option.range() == range)
             .or_else(|| find(&|option| option.measures(range)))
-            .or_else(|| find(&|option| option.range() == Range::PERCENT && range.thermocouple().is_none()))
+            .or_else(|| {
+                find(&|option| option.range() == Range::PERCENT && range.thermocouple().is_none())
+            })
     }
 
     /// The range that `text` spells, or that has it as its order code, in any letter case.
     pub fn parse_range(&self, text: &str) -> Option<Range> {
-        let is_named = |option: &&RangeOption| option.name().is_some_and(|name| same_typed_word(name, text));
-        self.ranges.iter().find(is_named).map(RangeOption::range).or_else(|| text.parse().ok())
+        let is_named = |option: &&RangeOption| {
+            option
+                .name()
+                .is_some_and(|name| same_typed_word(name, text))
+        };
+        self.ranges
+            .iter()
+            .find(is_named)
+            .map(RangeOption::range)
+            .or_else(|| text.parse().ok())
     }
 
     /// Whether `name` is this model's reply to `$AAM`, apart from letter case, spaces and hyphens.
@@ -230,18 +258,26 @@ impl Model {
 
     /// Whether `name` starts as those of this model's family do.
     pub fn is_kin_of(&self, name: &str) -> bool {
-        self.family.is_some_and(|family| letters(name).take(letters(family).count()).eq(letters(family)))
+        self.family.is_some_and(|family| {
+            letters(name)
+                .take(letters(family).count())
+                .eq(letters(family))
+        })
     }
 }
 
 fn letters(text: &str) -> impl Iterator<Item = u8> {
-    text.bytes().filter(|byte| !matches!(byte, b' ' | b'-' | b'_')).map(|byte| byte.to_ascii_uppercase())
+    text.bytes()
+        .filter(|byte| !matches!(byte, b' ' | b'-' | b'_'))
+        .map(|byte| byte.to_ascii_uppercase())
 }
 
 /// The characters of a typed word that count: in upper case, plain width, and without spaces and hyphens.
 pub(crate) fn typed_letters(text: &str) -> impl Iterator<Item = char> + Clone {
     let plain = text.chars().map(daqwire_format::typed::plain);
-    plain.filter(|letter| !matches!(letter, ' ' | '-' | '_')).map(|letter| letter.to_ascii_uppercase())
+    plain
+        .filter(|letter| !matches!(letter, ' ' | '-' | '_'))
+        .map(|letter| letter.to_ascii_uppercase())
 }
 
 pub(crate) fn same_typed_word(one: &str, other: &str) -> bool {

@@ -29,20 +29,31 @@ impl RangeOption {
     /// `range` under `code`, which is what the wire and the stored settings call it. Its gain is calibrated at
     /// full scale. [`Range::PERCENT`] stands for a range made to order.
     pub const fn new(code: u8, range: Range) -> Self {
-        Self { code, name: None, range, gain_reference: range.full_scale() }
+        Self {
+            code,
+            name: None,
+            range,
+            gain_reference: range.full_scale(),
+        }
     }
 
     /// With the vendor's order code.
     #[must_use]
     pub const fn with_name(self, name: &'static str) -> Self {
-        Self { name: Some(name), ..self }
+        Self {
+            name: Some(name),
+            ..self
+        }
     }
 
     /// With another signal for gain calibration, in the [`signal_unit`](Self::signal_unit). A thermocouple range
     /// needs one.
     #[must_use]
     pub const fn with_gain_reference(self, gain_reference: Value) -> Self {
-        Self { gain_reference, ..self }
+        Self {
+            gain_reference,
+            ..self
+        }
     }
 
     /// The code.
@@ -67,7 +78,11 @@ impl RangeOption {
 
     /// The unit of the signal at the terminals: the range's, but millivolts for a thermocouple.
     pub const fn signal_unit(&self) -> Unit {
-        if self.range.thermocouple().is_some() { Unit::Millivolt } else { self.range.unit() }
+        if self.range.thermocouple().is_some() {
+            Unit::Millivolt
+        } else {
+            self.range.unit()
+        }
     }
 
     /// Whether a module on this range can be read as being on `range`, as ±20 mA can as 4-20 mA.

@@ -45,7 +45,11 @@ impl Content {
     pub const fn is_writable(self) -> bool {
         matches!(
             self,
-            Self::Mask | Self::AddressAndBaud | Self::AddressDigits | Self::BaudDigit | Self::Stored
+            Self::Mask
+                | Self::AddressAndBaud
+                | Self::AddressDigits
+                | Self::BaudDigit
+                | Self::Stored
         )
     }
 
@@ -99,12 +103,22 @@ pub struct Block {
 impl Block {
     /// `count` holding registers from the wire address `start`.
     pub const fn holding(start: u16, count: u16, content: Content) -> Self {
-        Self { table: Table::Holding, start, count, content }
+        Self {
+            table: Table::Holding,
+            start,
+            count,
+            content,
+        }
     }
 
     /// `count` input registers from the wire address `start`.
     pub const fn input(start: u16, count: u16, content: Content) -> Self {
-        Self { table: Table::Input, start, count, content }
+        Self {
+            table: Table::Input,
+            start,
+            count,
+            content,
+        }
     }
 
     /// The table.
@@ -152,8 +166,14 @@ impl RegisterMap {
         while let [block, later @ ..] = rest {
             (contents, rest) = (contents | block.content.bit(), later);
         }
-        Self { blocks, functions: 0, max_read: 125, contents, rival_words: None }
-            .with_functions(&[0x03, 0x06])
+        Self {
+            blocks,
+            functions: 0,
+            max_read: 125,
+            contents,
+            rival_words: None,
+        }
+        .with_functions(&[0x03, 0x06])
     }
 
     /// With other functions, out of 03, 04, 06, 10 hex and [`CALIBRATE`](Self::CALIBRATE).
@@ -169,7 +189,10 @@ impl RegisterMap {
     /// With fewer registers a read than the specification's 125, but at least 2.
     #[must_use]
     pub const fn with_max_read(self, max_read: u16) -> Self {
-        Self { max_read: if max_read < 2 { 2 } else { max_read }, ..self }
+        Self {
+            max_read: if max_read < 2 { 2 } else { max_read },
+            ..self
+        }
     }
 
     /// Marks the map's [`Content::ModelWord`] as assumed, where no manual confirms it.
@@ -178,13 +201,17 @@ impl RegisterMap {
     /// notes the difference, unless the module shows one of `rival_words`, which other models are known to have there.
     #[must_use]
     pub const fn with_assumed_word(self, rival_words: &'static [u16]) -> Self {
-        Self { rival_words: Some(rival_words), ..self }
+        Self {
+            rival_words: Some(rival_words),
+            ..self
+        }
     }
 
     /// Whether a module that does not show this map's model word is certainly of another model. `shown` is the word
     /// that it has instead, or `None` if it has no such register.
     pub fn rules_out(&self, shown: Option<u16>) -> bool {
-        self.rival_words.is_none_or(|rivals| shown.is_some_and(|shown| rivals.contains(&shown)))
+        self.rival_words
+            .is_none_or(|rivals| shown.is_some_and(|shown| rivals.contains(&shown)))
     }
 
     /// The blocks.
@@ -221,7 +248,10 @@ impl RegisterMap {
 
     /// The first block that holds `content`.
     pub fn find(&self, content: Content) -> Option<Block> {
-        self.blocks.iter().copied().find(|block| block.content == content)
+        self.blocks
+            .iter()
+            .copied()
+            .find(|block| block.content == content)
     }
 }
 

@@ -17,7 +17,11 @@ impl Encode for [u8] {
     fn encode(&self, out: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(out);
         writer.bytes(self)?;
-        if self.is_empty() { Err(Error::Length) } else { Ok(writer.len()) }
+        if self.is_empty() {
+            Err(Error::Length)
+        } else {
+            Ok(writer.len())
+        }
     }
 }
 
@@ -67,7 +71,11 @@ impl<'a> Reader<'a> {
     #[inline]
     pub(crate) fn registers_to_write(&mut self) -> Result<Registers<'a>, Error> {
         let (count, values) = (self.word()?, Registers::from_bytes(self.counted()?)?);
-        if values.len() == count.into() { Ok(values) } else { Err(Error::Length) }
+        if values.len() == count.into() {
+            Ok(values)
+        } else {
+            Err(Error::Length)
+        }
     }
 
     /// A quantity, a byte count and so many bits.
@@ -84,7 +92,11 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(crate) fn end(&self) -> Result<(), Error> {
-        if self.0.is_empty() { Ok(()) } else { Err(Error::Length) }
+        if self.0.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Length)
+        }
     }
 }
 
@@ -98,7 +110,10 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(crate) fn new(out: &'a mut [u8]) -> Self {
         let room = out.len().min(MAX_PDU);
-        Self { out: out.get_mut(..room).unwrap_or_default(), len: 0 }
+        Self {
+            out: out.get_mut(..room).unwrap_or_default(),
+            len: 0,
+        }
     }
 
     #[inline]
@@ -115,7 +130,10 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<&mut Self, Error> {
-        self.reserve(bytes.len())?.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte);
+        self.reserve(bytes.len())?
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(slot, &byte)| *slot = byte);
         Ok(self)
     }
 
@@ -158,8 +176,13 @@ impl<'a> Writer<'a> {
 
     pub(crate) fn counted_bits(&mut self, values: Bits<'_>) -> Result<&mut Self, Error> {
         let mut bits = values.iter();
-        for byte in self.count(values.byte_count())?.reserve(values.byte_count())? {
-            *byte = (0..8).zip(&mut bits).fold(0, |byte, (place, bit)| byte | u8::from(bit) << place);
+        for byte in self
+            .count(values.byte_count())?
+            .reserve(values.byte_count())?
+        {
+            *byte = (0..8)
+                .zip(&mut bits)
+                .fold(0, |byte, (place, bit)| byte | u8::from(bit) << place);
         }
         Ok(self)
     }

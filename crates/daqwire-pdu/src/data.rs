@@ -50,7 +50,9 @@ impl<'a> Registers<'a> {
 
     /// The registers in order.
     #[inline]
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = u16> + DoubleEndedIterator + Clone + use<'a> {
+    pub fn iter(
+        &self,
+    ) -> impl ExactSizeIterator<Item = u16> + DoubleEndedIterator + Clone + use<'a> {
         let registers = *self;
         (0..self.len()).map(move |index| registers.get(index).unwrap_or_default())
     }
@@ -72,10 +74,14 @@ impl<'a> Registers<'a> {
     #[inline]
     pub(crate) fn write(&self, out: &mut [[u8; 2]]) {
         match self.0 {
-            Words::Wire(words) => out.iter_mut().zip(words).for_each(|(slot, word)| *slot = *word),
-            Words::Native(words) => {
-                out.iter_mut().zip(words).for_each(|(slot, word)| *slot = word.to_be_bytes())
-            }
+            Words::Wire(words) => out
+                .iter_mut()
+                .zip(words)
+                .for_each(|(slot, word)| *slot = *word),
+            Words::Native(words) => out
+                .iter_mut()
+                .zip(words)
+                .for_each(|(slot, word)| *slot = word.to_be_bytes()),
         }
     }
 }
@@ -126,15 +132,18 @@ impl<'a> Bits<'a> {
     /// The bit at `index`.
     pub fn get(&self, index: usize) -> Option<bool> {
         match self.0 {
-            Flags::Wire(bytes, count) => {
-                bytes.get(index / 8).filter(|_| index < count).map(|byte| byte >> (index % 8) & 1 == 1)
-            }
+            Flags::Wire(bytes, count) => bytes
+                .get(index / 8)
+                .filter(|_| index < count)
+                .map(|byte| byte >> (index % 8) & 1 == 1),
             Flags::Native(bits) => bits.get(index).copied(),
         }
     }
 
     /// The bits in order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = bool> + DoubleEndedIterator + Clone + use<'a> {
+    pub fn iter(
+        &self,
+    ) -> impl ExactSizeIterator<Item = bool> + DoubleEndedIterator + Clone + use<'a> {
         let bits = *self;
         (0..self.len()).map(move |index| bits.get(index).unwrap_or_default())
     }
@@ -159,10 +168,19 @@ impl<'a> From<&'a [bool]> for Bits<'a> {
 }
 
 #[inline]
-fn copy<T>(values: impl ExactSizeIterator<Item = T>, table: &mut [T], start: u16) -> Result<(), Error> {
-    let slots =
-        table.get_mut(start.into()..).and_then(|rest| rest.get_mut(..values.len())).ok_or(Error::Address)?;
-    slots.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+fn copy<T>(
+    values: impl ExactSizeIterator<Item = T>,
+    table: &mut [T],
+    start: u16,
+) -> Result<(), Error> {
+    let slots = table
+        .get_mut(start.into()..)
+        .and_then(|rest| rest.get_mut(..values.len()))
+        .ok_or(Error::Address)?;
+    slots
+        .iter_mut()
+        .zip(values)
+        .for_each(|(slot, value)| *slot = value);
     Ok(())
 }
 

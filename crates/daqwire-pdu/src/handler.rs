@@ -2,7 +2,10 @@ use crate::{Bits, Exception, Function, Registers};
 
 /// The data behind a Modbus server. [`serve`](crate::serve) has checked a request's structure and quantity before
 /// it calls a method here, so what is left to check is addresses (exception 02) and values.
-#[expect(clippy::missing_errors_doc, reason = "every error is the exception that the client receives")]
+#[expect(
+    clippy::missing_errors_doc,
+    reason = "every error is the exception that the client receives"
+)]
 #[expect(unused_variables, reason = "the names document the defaults")]
 pub trait Handler {
     /// Whether this server has `function`; the others get exception 01 before anything else is looked at. When
@@ -128,7 +131,10 @@ impl BitRead<'_> {
     /// Exception 02 if the read runs past its end.
     pub fn copy_from(self, table: &[bool]) -> Result<Filled, Exception> {
         self.fill_with(|address| {
-            table.get(usize::from(address)).copied().ok_or(Exception::ILLEGAL_DATA_ADDRESS)
+            table
+                .get(usize::from(address))
+                .copied()
+                .ok_or(Exception::ILLEGAL_DATA_ADDRESS)
         })
     }
 
@@ -136,7 +142,10 @@ impl BitRead<'_> {
     ///
     /// # Errors
     /// The first that `bit` returns.
-    pub fn fill_with(self, mut bit: impl FnMut(u16) -> Result<bool, Exception>) -> Result<Filled, Exception> {
+    pub fn fill_with(
+        self,
+        mut bit: impl FnMut(u16) -> Result<bool, Exception>,
+    ) -> Result<Filled, Exception> {
         let mut addresses = (0..self.count).map(|index| self.start.wrapping_add(index));
         for byte in self.out {
             *byte = 0;
@@ -150,5 +159,8 @@ impl BitRead<'_> {
 
 #[inline]
 fn part(table: &[u16], start: u16, count: usize) -> Result<&[u16], Exception> {
-    table.get(start.into()..).and_then(|rest| rest.get(..count)).ok_or(Exception::ILLEGAL_DATA_ADDRESS)
+    table
+        .get(start.into()..)
+        .and_then(|rest| rest.get(..count))
+        .ok_or(Exception::ILLEGAL_DATA_ADDRESS)
 }

@@ -55,9 +55,12 @@ impl Length {
     /// Diagnostics (08) are taken to have one data word, which is true of all but a longer loopback test.
     #[inline]
     pub fn of(prefix: &[u8], direction: Direction) -> Self {
-        let Some(&function) = prefix.first() else { return Self::NeedMore };
+        let Some(&function) = prefix.first() else {
+            return Self::NeedMore;
+        };
         let layout = match (LAYOUTS.get(usize::from(function)), direction) {
-            (Some(&[layout, _]), Direction::Request) | (Some(&[_, layout]), Direction::Response) => layout,
+            (Some(&[layout, _]), Direction::Request)
+            | (Some(&[_, layout]), Direction::Response) => layout,
             _ if function == 0x2B => return Self::of_encapsulated(prefix, direction),
             (_, Direction::Response) if function > EXCEPTION_BIT => 2,
             _ => UNKNOWN,
@@ -79,7 +82,9 @@ impl Length {
                     let len = prefix.get(start.wrapping_add(1))?;
                     Some(start.wrapping_add(2).wrapping_add((*len).into()))
                 };
-                (0..*objects).try_fold(7, after_object).map_or(Self::NeedMore, Self::Known)
+                (0..*objects)
+                    .try_fold(7, after_object)
+                    .map_or(Self::NeedMore, Self::Known)
             }
             ([_] | [_, DEVICE_IDENTIFICATION, ..], _) => Self::NeedMore,
             _ => Self::Unknown,

@@ -15,12 +15,20 @@ pub(crate) const LAST_RECORD: u16 = 0x270F;
 
 #[inline]
 pub(crate) fn quantity(found: usize, max: u16) -> Result<(), Error> {
-    if (1..=max.into()).contains(&found) { Ok(()) } else { Err(Error::Quantity { found, max }) }
+    if (1..=max.into()).contains(&found) {
+        Ok(())
+    } else {
+        Err(Error::Quantity { found, max })
+    }
 }
 
 /// Checks the quantity and then the addresses, which is the order of the exceptions.
 #[inline]
 pub(crate) fn span(start: u16, count: usize, max: u16) -> Result<(), Error> {
     quantity(count, max)?;
-    if usize::from(!start) >= count.wrapping_sub(1) { Ok(()) } else { Err(Error::Address) }
+    if usize::from(!start) >= count.wrapping_sub(1) {
+        Ok(())
+    } else {
+        Err(Error::Address)
+    }
 }

@@ -47,7 +47,10 @@ impl<'a, T: Item<'a>> List<'a, T> {
         while reader.end().is_err() {
             T::read(&mut reader)?;
         }
-        Ok(Self { bytes, item: PhantomData })
+        Ok(Self {
+            bytes,
+            item: PhantomData,
+        })
     }
 
     /// The items in order.
@@ -84,26 +87,49 @@ pub struct FileRead {
 
 impl sealed::Wire<'_> for FileRead {
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
-        let (reference, file, record, count) =
-            (reader.byte()?, reader.word()?, reader.word()?, reader.word()?);
+        let (reference, file, record, count) = (
+            reader.byte()?,
+            reader.word()?,
+            reader.word()?,
+            reader.word()?,
+        );
         let exists = reference == REFERENCE_TYPE && file != 0 && record <= limits::LAST_RECORD;
-        if exists { Ok(Self { file, record, count }) } else { Err(Error::Address) }
+        if exists {
+            Ok(Self {
+                file,
+                record,
+                count,
+            })
+        } else {
+            Err(Error::Address)
+        }
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        writer.byte(REFERENCE_TYPE)?.word(self.file)?.word(self.record)?.word(self.count).map(drop)
+        writer
+            .byte(REFERENCE_TYPE)?
+            .word(self.file)?
+            .word(self.record)?
+            .word(self.count)
+            .map(drop)
     }
 }
 
 /// One part of a "read file record" response.
 impl<'a> sealed::Wire<'a> for Registers<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
-        let [REFERENCE_TYPE, values @ ..] = reader.counted()? else { return Err(Error::Value) };
+        let [REFERENCE_TYPE, values @ ..] = reader.counted()? else {
+            return Err(Error::Value);
+        };
         Self::from_bytes(values)
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        writer.count(self.byte_count().wrapping_add(1))?.byte(REFERENCE_TYPE)?.registers(*self).map(drop)
+        writer
+            .count(self.byte_count().wrapping_add(1))?
+            .byte(REFERENCE_TYPE)?
+            .registers(*self)
+            .map(drop)
     }
 }
 
@@ -121,7 +147,11 @@ pub struct FileWrite<'a> {
 
 impl<'a> sealed::Wire<'a> for FileWrite<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
-        let FileRead { file, record, count } = FileRead::read(reader)?;
+        let FileRead {
+            file,
+            record,
+            count,
+        } = FileRead::read(reader)?;
         Ok(Self {
             file,
             record,
@@ -130,7 +160,12 @@ impl<'a> sealed::Wire<'a> for FileWrite<'a> {
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        FileRead { file: self.file, record: self.record, count: self.values.len() as u16 }.write(writer)?;
+        FileRead {
+            file: self.file,
+            record: self.record,
+            count: self.values.len() as u16,
+        }
+        .write(writer)?;
         writer.registers(self.values).map(drop)
     }
 }
@@ -147,7 +182,10 @@ pub struct DeviceObject<'a> {
 
 impl<'a> sealed::Wire<'a> for DeviceObject<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
-        Ok(Self { id: reader.byte()?, value: reader.counted()? })
+        Ok(Self {
+            id: reader.byte()?,
+            value: reader.counted()?,
+        })
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {

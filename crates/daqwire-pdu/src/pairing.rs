@@ -34,7 +34,10 @@ impl Request<'_> {
 fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Response<'a>, Error> {
     let response = Response::parse(pdu)?;
     if response.function() != request.function() {
-        return Err(Error::WrongFunction { expected: request.function(), found: response.function() });
+        return Err(Error::WrongFunction {
+            expected: request.function(),
+            found: response.function(),
+        });
     }
     if matches!(response, Response::Exception { .. }) {
         return Ok(response);
@@ -58,25 +61,56 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
             response == Response::WriteSingleRegister { address, value }
         }
         (Request::WriteMultipleCoils { start, values }, _) => {
-            response == Response::WriteMultipleCoils { start, count: values.len() as u16 }
+            response
+                == Response::WriteMultipleCoils {
+                    start,
+                    count: values.len() as u16,
+                }
         }
         (Request::WriteMultipleRegisters { start, values }, _) => {
-            response == Response::WriteMultipleRegisters { start, count: values.len() as u16 }
+            response
+                == Response::WriteMultipleRegisters {
+                    start,
+                    count: values.len() as u16,
+                }
         }
-        (Request::MaskWriteRegister { address, and_mask, or_mask }, _) => {
-            response == Response::MaskWriteRegister { address, and_mask, or_mask }
+        (
+            Request::MaskWriteRegister {
+                address,
+                and_mask,
+                or_mask,
+            },
+            _,
+        ) => {
+            response
+                == Response::MaskWriteRegister {
+                    address,
+                    and_mask,
+                    or_mask,
+                }
         }
-        (Request::Diagnostics { sub_function: asked, .. }, Response::Diagnostics { sub_function, .. }) => {
-            asked == sub_function
+        (
+            Request::Diagnostics {
+                sub_function: asked,
+                ..
+            },
+            Response::Diagnostics { sub_function, .. },
+        ) => asked == sub_function,
+        (Request::WriteFileRecord(asked), Response::WriteFileRecord(written)) => {
+            asked.bytes == written.bytes
         }
-        (Request::WriteFileRecord(asked), Response::WriteFileRecord(written)) => asked.bytes == written.bytes,
-        (Request::ReadFileRecord(asked), Response::ReadFileRecord(read)) => {
-            asked.iter().map(|part| usize::from(part.count)).eq(read.iter().map(|values| values.len()))
-        }
+        (Request::ReadFileRecord(asked), Response::ReadFileRecord(read)) => asked
+            .iter()
+            .map(|part| usize::from(part.count))
+            .eq(read.iter().map(|values| values.len())),
         (Request::ReadDeviceIdentification { .. }, _) => {
             matches!(response, Response::ReadDeviceIdentification(_))
         }
         _ => true,
     };
-    if confirmed { Ok(response) } else { Err(Error::WrongConfirmation) }
+    if confirmed {
+        Ok(response)
+    } else {
+        Err(Error::WrongConfirmation)
+    }
 }

@@ -23,7 +23,10 @@ pub enum Request<'a> {
     /// 07.
     ReadExceptionStatus,
     /// 08: a sub-function and at least one word of data.
-    Diagnostics { sub_function: u16, data: Registers<'a> },
+    Diagnostics {
+        sub_function: u16,
+        data: Registers<'a>,
+    },
     /// 0B.
     GetCommEventCounter,
     /// 0C.
@@ -39,9 +42,18 @@ pub enum Request<'a> {
     /// 15.
     WriteFileRecord(List<'a, FileWrite<'a>>),
     /// 16: the register at `address` becomes `(old & and_mask) | (or_mask & !and_mask)`.
-    MaskWriteRegister { address: u16, and_mask: u16, or_mask: u16 },
+    MaskWriteRegister {
+        address: u16,
+        and_mask: u16,
+        or_mask: u16,
+    },
     /// 17: write up to 121 registers, then read up to 125.
-    ReadWriteMultipleRegisters { read_start: u16, read_count: u16, write_start: u16, values: Registers<'a> },
+    ReadWriteMultipleRegisters {
+        read_start: u16,
+        read_count: u16,
+        write_start: u16,
+        values: Registers<'a>,
+    },
     /// 18: the queue at `address`.
     ReadFifoQueue { address: u16 },
     /// 2B/0E: the objects of category `code` (1 to 3) from `object` on, or that object alone (4).
@@ -61,34 +73,53 @@ impl<'a> Request<'a> {
         let r = &mut Reader(pdu);
         let request = match Function(r.byte()?) {
             _ if pdu.len() > MAX_PDU => return Err(Error::Length),
-            Function::READ_COILS => Self::ReadCoils { start: r.word()?, count: r.word()? },
-            Function::READ_DISCRETE_INPUTS => Self::ReadDiscreteInputs { start: r.word()?, count: r.word()? },
-            Function::READ_HOLDING_REGISTERS => {
-                Self::ReadHoldingRegisters { start: r.word()?, count: r.word()? }
-            }
-            Function::READ_INPUT_REGISTERS => Self::ReadInputRegisters { start: r.word()?, count: r.word()? },
-            Function::WRITE_SINGLE_COIL => Self::WriteSingleCoil { address: r.word()?, value: r.coil()? },
-            Function::WRITE_SINGLE_REGISTER => {
-                Self::WriteSingleRegister { address: r.word()?, value: r.word()? }
-            }
+            Function::READ_COILS => Self::ReadCoils {
+                start: r.word()?,
+                count: r.word()?,
+            },
+            Function::READ_DISCRETE_INPUTS => Self::ReadDiscreteInputs {
+                start: r.word()?,
+                count: r.word()?,
+            },
+            Function::READ_HOLDING_REGISTERS => Self::ReadHoldingRegisters {
+                start: r.word()?,
+                count: r.word()?,
+            },
+            Function::READ_INPUT_REGISTERS => Self::ReadInputRegisters {
+                start: r.word()?,
+                count: r.word()?,
+            },
+            Function::WRITE_SINGLE_COIL => Self::WriteSingleCoil {
+                address: r.word()?,
+                value: r.coil()?,
+            },
+            Function::WRITE_SINGLE_REGISTER => Self::WriteSingleRegister {
+                address: r.word()?,
+                value: r.word()?,
+            },
             Function::READ_EXCEPTION_STATUS => Self::ReadExceptionStatus,
-            Function::DIAGNOSTICS => {
-                Self::Diagnostics { sub_function: r.word()?, data: Registers::from_bytes(r.rest())? }
-            }
+            Function::DIAGNOSTICS => Self::Diagnostics {
+                sub_function: r.word()?,
+                data: Registers::from_bytes(r.rest())?,
+            },
             Function::GET_COMM_EVENT_COUNTER => Self::GetCommEventCounter,
             Function::GET_COMM_EVENT_LOG => Self::GetCommEventLog,
-            Function::WRITE_MULTIPLE_COILS => {
-                Self::WriteMultipleCoils { start: r.word()?, values: r.bits_to_write()? }
-            }
-            Function::WRITE_MULTIPLE_REGISTERS => {
-                Self::WriteMultipleRegisters { start: r.word()?, values: r.registers_to_write()? }
-            }
+            Function::WRITE_MULTIPLE_COILS => Self::WriteMultipleCoils {
+                start: r.word()?,
+                values: r.bits_to_write()?,
+            },
+            Function::WRITE_MULTIPLE_REGISTERS => Self::WriteMultipleRegisters {
+                start: r.word()?,
+                values: r.registers_to_write()?,
+            },
             Function::REPORT_SERVER_ID => Self::ReportServerId,
             Function::READ_FILE_RECORD => Self::ReadFileRecord(List::parse(r.counted()?)?),
             Function::WRITE_FILE_RECORD => Self::WriteFileRecord(List::parse(r.counted()?)?),
-            Function::MASK_WRITE_REGISTER => {
-                Self::MaskWriteRegister { address: r.word()?, and_mask: r.word()?, or_mask: r.word()? }
-            }
+            Function::MASK_WRITE_REGISTER => Self::MaskWriteRegister {
+                address: r.word()?,
+                and_mask: r.word()?,
+                or_mask: r.word()?,
+            },
             Function::READ_WRITE_MULTIPLE_REGISTERS => Self::ReadWriteMultipleRegisters {
                 read_start: r.word()?,
                 read_count: r.word()?,
@@ -98,9 +129,15 @@ impl<'a> Request<'a> {
             Function::READ_FIFO_QUEUE => Self::ReadFifoQueue { address: r.word()? },
             Function::ENCAPSULATED_INTERFACE if r.0.first() == Some(&DEVICE_IDENTIFICATION) => {
                 r.byte()?;
-                Self::ReadDeviceIdentification { code: r.byte()?, object: r.byte()? }
+                Self::ReadDeviceIdentification {
+                    code: r.byte()?,
+                    object: r.byte()?,
+                }
             }
-            function => Self::Other { function, data: r.rest() },
+            function => Self::Other {
+                function,
+                data: r.rest(),
+            },
         };
         r.end()?;
         request.check().map(|()| request)
@@ -142,9 +179,9 @@ impl<'a> Request<'a> {
             }
             Self::ReadHoldingRegisters { count, .. }
             | Self::ReadInputRegisters { count, .. }
-            | Self::ReadWriteMultipleRegisters { read_count: count, .. } => {
-                (count as usize).saturating_add(1).saturating_mul(2)
-            }
+            | Self::ReadWriteMultipleRegisters {
+                read_count: count, ..
+            } => (count as usize).saturating_add(1).saturating_mul(2),
             Self::WriteSingleCoil { .. }
             | Self::WriteSingleRegister { .. }
             | Self::WriteMultipleCoils { .. }
@@ -164,7 +201,8 @@ impl<'a> Request<'a> {
             Self::ReadCoils { start, count } | Self::ReadDiscreteInputs { start, count } => {
                 limits::span(start, count.into(), limits::READ_BITS)
             }
-            Self::ReadHoldingRegisters { start, count } | Self::ReadInputRegisters { start, count } => {
+            Self::ReadHoldingRegisters { start, count }
+            | Self::ReadInputRegisters { start, count } => {
                 limits::span(start, count.into(), limits::READ_REGISTERS)
             }
             Self::Diagnostics { data, .. } => limits::quantity(data.len(), limits::READ_REGISTERS),
@@ -174,17 +212,31 @@ impl<'a> Request<'a> {
             Self::WriteMultipleRegisters { start, values } => {
                 limits::span(start, values.len(), limits::WRITE_REGISTERS)
             }
-            Self::ReadFileRecord(records) => limits::quantity(records.bytes.len(), limits::FILE_READ_BYTES),
-            Self::WriteFileRecord(records) => limits::quantity(records.bytes.len(), limits::FILE_WRITE_BYTES),
-            Self::ReadWriteMultipleRegisters { read_start, read_count, write_start, values } => {
+            Self::ReadFileRecord(records) => {
+                limits::quantity(records.bytes.len(), limits::FILE_READ_BYTES)
+            }
+            Self::WriteFileRecord(records) => {
+                limits::quantity(records.bytes.len(), limits::FILE_WRITE_BYTES)
+            }
+            Self::ReadWriteMultipleRegisters {
+                read_start,
+                read_count,
+                write_start,
+                values,
+            } => {
                 limits::quantity(read_count.into(), limits::READ_REGISTERS)?;
-                limits::span(write_start, values.len(), limits::WRITE_REGISTERS_BESIDE_READ)?;
+                limits::span(
+                    write_start,
+                    values.len(),
+                    limits::WRITE_REGISTERS_BESIDE_READ,
+                )?;
                 limits::span(read_start, read_count.into(), limits::READ_REGISTERS)
             }
             Self::ReadDeviceIdentification { code: 0 | 5.., .. } => Err(Error::Value),
-            Self::Other { function: Function(code @ (0 | EXCEPTION_BIT..)), .. } => {
-                Err(Error::Function(code))
-            }
+            Self::Other {
+                function: Function(code @ (0 | EXCEPTION_BIT..)),
+                ..
+            } => Err(Error::Function(code)),
             _ => Ok(()),
         }
     }
@@ -199,24 +251,37 @@ impl<'a> Request<'a> {
             | Self::ReadDiscreteInputs { start, count }
             | Self::ReadHoldingRegisters { start, count }
             | Self::ReadInputRegisters { start, count }
-            | Self::WriteSingleRegister { address: start, value: count } => w.word(start)?.word(count),
+            | Self::WriteSingleRegister {
+                address: start,
+                value: count,
+            } => w.word(start)?.word(count),
             Self::WriteSingleCoil { address, value } => w.word(address)?.coil(value),
             Self::Diagnostics { sub_function, data } => w.word(sub_function)?.registers(data),
-            Self::WriteMultipleCoils { start, values } => {
-                w.word(start)?.word(values.len() as u16)?.counted_bits(values)
-            }
-            Self::WriteMultipleRegisters { start, values } => {
-                w.word(start)?.word(values.len() as u16)?.counted_registers(values)
-            }
-            Self::ReadFileRecord(List { bytes, .. }) | Self::WriteFileRecord(List { bytes, .. }) => {
-                w.counted(bytes)
-            }
-            Self::MaskWriteRegister { address, and_mask, or_mask } => {
-                w.word(address)?.word(and_mask)?.word(or_mask)
-            }
-            Self::ReadWriteMultipleRegisters { read_start, read_count, write_start, values } => {
+            Self::WriteMultipleCoils { start, values } => w
+                .word(start)?
+                .word(values.len() as u16)?
+                .counted_bits(values),
+            Self::WriteMultipleRegisters { start, values } => w
+                .word(start)?
+                .word(values.len() as u16)?
+                .counted_registers(values),
+            Self::ReadFileRecord(List { bytes, .. })
+            | Self::WriteFileRecord(List { bytes, .. }) => w.counted(bytes),
+            Self::MaskWriteRegister {
+                address,
+                and_mask,
+                or_mask,
+            } => w.word(address)?.word(and_mask)?.word(or_mask),
+            Self::ReadWriteMultipleRegisters {
+                read_start,
+                read_count,
+                write_start,
+                values,
+            } => {
                 w.word(read_start)?.word(read_count)?;
-                w.word(write_start)?.word(values.len() as u16)?.counted_registers(values)
+                w.word(write_start)?
+                    .word(values.len() as u16)?
+                    .counted_registers(values)
             }
             Self::ReadFifoQueue { address } => w.word(address),
             Self::ReadDeviceIdentification { code, object } => {
@@ -233,7 +298,8 @@ impl Encode for Request<'_> {
     #[inline(always)]
     fn encode(&self, out: &mut [u8]) -> Result<usize, Error> {
         // Nearly all traffic is register reads.
-        let (Self::ReadHoldingRegisters { start, count } | Self::ReadInputRegisters { start, count }) = *self
+        let (Self::ReadHoldingRegisters { start, count }
+        | Self::ReadInputRegisters { start, count }) = *self
         else {
             return self.encode_any(out);
         };

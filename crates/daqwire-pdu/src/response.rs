@@ -1,7 +1,8 @@
 use crate::codes::{DEVICE_IDENTIFICATION, EXCEPTION_BIT};
 use crate::cursor::{Reader, Writer};
 use crate::{
-    Bits, DeviceObject, Encode, Error, Exception, FileWrite, Function, List, MAX_PDU, Registers, limits,
+    Bits, DeviceObject, Encode, Error, Exception, FileWrite, Function, List, MAX_PDU, Registers,
+    limits,
 };
 
 /// A response PDU.
@@ -25,11 +26,19 @@ pub enum Response<'a> {
     /// 07: eight status bits.
     ReadExceptionStatus(u8),
     /// 08: the sub-function again, and its data.
-    Diagnostics { sub_function: u16, data: Registers<'a> },
+    Diagnostics {
+        sub_function: u16,
+        data: Registers<'a>,
+    },
     /// 0B: `status` is `FFFF` while busy.
     GetCommEventCounter { status: u16, event_count: u16 },
     /// 0C: the counters and up to 64 events, newest first.
-    GetCommEventLog { status: u16, event_count: u16, message_count: u16, events: &'a [u8] },
+    GetCommEventLog {
+        status: u16,
+        event_count: u16,
+        message_count: u16,
+        events: &'a [u8],
+    },
     /// 0F: `count` coils from `start` were written.
     WriteMultipleCoils { start: u16, count: u16 },
     /// 10: `count` registers from `start` were written.
@@ -41,7 +50,11 @@ pub enum Response<'a> {
     /// 15: the request again.
     WriteFileRecord(List<'a, FileWrite<'a>>),
     /// 16: the request again.
-    MaskWriteRegister { address: u16, and_mask: u16, or_mask: u16 },
+    MaskWriteRegister {
+        address: u16,
+        and_mask: u16,
+        or_mask: u16,
+    },
     /// 17: the registers that were read.
     ReadWriteMultipleRegisters(Registers<'a>),
     /// 18: up to 31 queued registers.
@@ -51,7 +64,10 @@ pub enum Response<'a> {
     /// A vendor's function, or another interface of 2B, with the bytes after the function code.
     Other { function: Function, data: &'a [u8] },
     /// The server refuses `function`.
-    Exception { function: Function, exception: Exception },
+    Exception {
+        function: Function,
+        exception: Exception,
+    },
 }
 
 /// The response to "read device identification".
@@ -84,34 +100,53 @@ impl<'a> Response<'a> {
             _ if pdu.len() > MAX_PDU => return Err(Error::Length),
             Function::READ_COILS => Self::ReadCoils(bits(r.counted()?)?),
             Function::READ_DISCRETE_INPUTS => Self::ReadDiscreteInputs(bits(r.counted()?)?),
-            Function::READ_HOLDING_REGISTERS => Self::ReadHoldingRegisters(registers(r.counted()?)?),
+            Function::READ_HOLDING_REGISTERS => {
+                Self::ReadHoldingRegisters(registers(r.counted()?)?)
+            }
             Function::READ_INPUT_REGISTERS => Self::ReadInputRegisters(registers(r.counted()?)?),
-            Function::WRITE_SINGLE_COIL => Self::WriteSingleCoil { address: r.word()?, value: r.coil()? },
-            Function::WRITE_SINGLE_REGISTER => {
-                Self::WriteSingleRegister { address: r.word()?, value: r.word()? }
-            }
+            Function::WRITE_SINGLE_COIL => Self::WriteSingleCoil {
+                address: r.word()?,
+                value: r.coil()?,
+            },
+            Function::WRITE_SINGLE_REGISTER => Self::WriteSingleRegister {
+                address: r.word()?,
+                value: r.word()?,
+            },
             Function::READ_EXCEPTION_STATUS => Self::ReadExceptionStatus(r.byte()?),
-            Function::DIAGNOSTICS => {
-                Self::Diagnostics { sub_function: r.word()?, data: registers(r.rest())? }
-            }
-            Function::GET_COMM_EVENT_COUNTER => {
-                Self::GetCommEventCounter { status: r.word()?, event_count: r.word()? }
-            }
+            Function::DIAGNOSTICS => Self::Diagnostics {
+                sub_function: r.word()?,
+                data: registers(r.rest())?,
+            },
+            Function::GET_COMM_EVENT_COUNTER => Self::GetCommEventCounter {
+                status: r.word()?,
+                event_count: r.word()?,
+            },
             Function::GET_COMM_EVENT_LOG => {
                 let log = &mut Reader(r.counted()?);
                 let (status, event_count, message_count) = (log.word()?, log.word()?, log.word()?);
-                Self::GetCommEventLog { status, event_count, message_count, events: log.rest() }
+                Self::GetCommEventLog {
+                    status,
+                    event_count,
+                    message_count,
+                    events: log.rest(),
+                }
             }
-            Function::WRITE_MULTIPLE_COILS => Self::WriteMultipleCoils { start: r.word()?, count: r.word()? },
-            Function::WRITE_MULTIPLE_REGISTERS => {
-                Self::WriteMultipleRegisters { start: r.word()?, count: r.word()? }
-            }
+            Function::WRITE_MULTIPLE_COILS => Self::WriteMultipleCoils {
+                start: r.word()?,
+                count: r.word()?,
+            },
+            Function::WRITE_MULTIPLE_REGISTERS => Self::WriteMultipleRegisters {
+                start: r.word()?,
+                count: r.word()?,
+            },
             Function::REPORT_SERVER_ID => Self::ReportServerId(r.counted()?),
             Function::READ_FILE_RECORD => Self::ReadFileRecord(List::parse(r.counted()?)?),
             Function::WRITE_FILE_RECORD => Self::WriteFileRecord(List::parse(r.counted()?)?),
-            Function::MASK_WRITE_REGISTER => {
-                Self::MaskWriteRegister { address: r.word()?, and_mask: r.word()?, or_mask: r.word()? }
-            }
+            Function::MASK_WRITE_REGISTER => Self::MaskWriteRegister {
+                address: r.word()?,
+                and_mask: r.word()?,
+                or_mask: r.word()?,
+            },
             Function::READ_WRITE_MULTIPLE_REGISTERS => {
                 Self::ReadWriteMultipleRegisters(registers(r.counted()?)?)
             }
@@ -119,10 +154,14 @@ impl<'a> Response<'a> {
             Function::ENCAPSULATED_INTERFACE if r.0.first() == Some(&DEVICE_IDENTIFICATION) => {
                 Self::ReadDeviceIdentification(DeviceIdentification::read(r)?)
             }
-            Function(code @ EXCEPTION_BIT..) => {
-                Self::Exception { function: Function(code & !EXCEPTION_BIT), exception: Exception(r.byte()?) }
-            }
-            function => Self::Other { function, data: r.rest() },
+            Function(code @ EXCEPTION_BIT..) => Self::Exception {
+                function: Function(code & !EXCEPTION_BIT),
+                exception: Exception(r.byte()?),
+            },
+            function => Self::Other {
+                function,
+                data: r.rest(),
+            },
         };
         r.end()?;
         response.check().map(|()| response)
@@ -165,16 +204,24 @@ impl<'a> Response<'a> {
             | Self::Diagnostics { data: values, .. } => {
                 limits::quantity(values.len(), limits::READ_REGISTERS)
             }
-            Self::GetCommEventLog { events, .. } => limits::quantity(events.len().max(1), limits::EVENTS),
+            Self::GetCommEventLog { events, .. } => {
+                limits::quantity(events.len().max(1), limits::EVENTS)
+            }
             Self::WriteMultipleCoils { start, count } => {
                 limits::span(start, count.into(), limits::WRITE_BITS)
             }
             Self::WriteMultipleRegisters { start, count } => {
                 limits::span(start, count.into(), limits::WRITE_REGISTERS)
             }
-            Self::ReadFileRecord(records) => limits::quantity(records.bytes.len(), limits::FILE_READ_BYTES),
-            Self::WriteFileRecord(records) => limits::quantity(records.bytes.len(), limits::FILE_WRITE_BYTES),
-            Self::ReadFifoQueue(values) => limits::quantity(values.len().max(1), limits::FIFO_REGISTERS),
+            Self::ReadFileRecord(records) => {
+                limits::quantity(records.bytes.len(), limits::FILE_READ_BYTES)
+            }
+            Self::WriteFileRecord(records) => {
+                limits::quantity(records.bytes.len(), limits::FILE_WRITE_BYTES)
+            }
+            Self::ReadFifoQueue(values) => {
+                limits::quantity(values.len().max(1), limits::FIFO_REGISTERS)
+            }
             _ => match self.function() {
                 Function(code @ (0 | EXCEPTION_BIT..)) => Err(Error::Function(code)),
                 _ => Ok(()),
@@ -187,22 +234,48 @@ impl Encode for Response<'_> {
     fn encode(&self, out: &mut [u8]) -> Result<usize, Error> {
         self.check()?;
         let mut w = Writer::new(out);
-        w.byte(self.function().0 | if matches!(self, Self::Exception { .. }) { EXCEPTION_BIT } else { 0 })?;
+        w.byte(
+            self.function().0
+                | if matches!(self, Self::Exception { .. }) {
+                    EXCEPTION_BIT
+                } else {
+                    0
+                },
+        )?;
         match *self {
             Self::ReadCoils(bits) | Self::ReadDiscreteInputs(bits) => w.counted_bits(bits),
             Self::ReadHoldingRegisters(values)
             | Self::ReadInputRegisters(values)
             | Self::ReadWriteMultipleRegisters(values) => w.counted_registers(values),
             Self::WriteSingleCoil { address, value } => w.word(address)?.coil(value),
-            Self::WriteSingleRegister { address: first, value: second }
-            | Self::GetCommEventCounter { status: first, event_count: second }
-            | Self::WriteMultipleCoils { start: first, count: second }
-            | Self::WriteMultipleRegisters { start: first, count: second } => w.word(first)?.word(second),
-            Self::ReadExceptionStatus(byte) | Self::Exception { exception: Exception(byte), .. } => {
-                w.byte(byte)
+            Self::WriteSingleRegister {
+                address: first,
+                value: second,
             }
+            | Self::GetCommEventCounter {
+                status: first,
+                event_count: second,
+            }
+            | Self::WriteMultipleCoils {
+                start: first,
+                count: second,
+            }
+            | Self::WriteMultipleRegisters {
+                start: first,
+                count: second,
+            } => w.word(first)?.word(second),
+            Self::ReadExceptionStatus(byte)
+            | Self::Exception {
+                exception: Exception(byte),
+                ..
+            } => w.byte(byte),
             Self::Diagnostics { sub_function, data } => w.word(sub_function)?.registers(data),
-            Self::GetCommEventLog { status, event_count, message_count, events } => w
+            Self::GetCommEventLog {
+                status,
+                event_count,
+                message_count,
+                events,
+            } => w
                 .count(events.len().wrapping_add(6))?
                 .word(status)?
                 .word(event_count)?
@@ -211,9 +284,11 @@ impl Encode for Response<'_> {
             Self::ReportServerId(bytes)
             | Self::ReadFileRecord(List { bytes, .. })
             | Self::WriteFileRecord(List { bytes, .. }) => w.counted(bytes),
-            Self::MaskWriteRegister { address, and_mask, or_mask } => {
-                w.word(address)?.word(and_mask)?.word(or_mask)
-            }
+            Self::MaskWriteRegister {
+                address,
+                and_mask,
+                or_mask,
+            } => w.word(address)?.word(and_mask)?.word(or_mask),
             Self::ReadFifoQueue(values) => w
                 .word(values.byte_count().wrapping_add(2) as u16)?
                 .word(values.len() as u16)?
@@ -244,7 +319,11 @@ fn read_queue<'a>(r: &mut Reader<'a>) -> Result<Registers<'a>, Error> {
     let byte_count = r.word()?;
     let queue = &mut Reader(r.bytes(byte_count.into())?);
     let (count, values) = (queue.word()?, Registers::from_bytes(queue.rest())?);
-    if values.len() == count.into() { Ok(values) } else { Err(Error::Length) }
+    if values.len() == count.into() {
+        Ok(values)
+    } else {
+        Err(Error::Length)
+    }
 }
 
 impl<'a> DeviceIdentification<'a> {
@@ -256,6 +335,12 @@ impl<'a> DeviceIdentification<'a> {
         if objects.iter().count() != count.into() {
             return Err(Error::Length);
         }
-        Ok(Self { code, conformity, more_follows: more != 0, next_object, objects })
+        Ok(Self {
+            code,
+            conformity,
+            more_follows: more != 0,
+            next_object,
+            objects,
+        })
     }
 }

@@ -4,16 +4,23 @@
 
 use crate::codes::EXCEPTION_BIT;
 use crate::cursor::Reader;
-use crate::{BitRead, Bits, Error, Exception, Function, Handler, MAX_PDU, RegisterRead, Registers, limits};
+use crate::{
+    BitRead, Bits, Error, Exception, Function, Handler, MAX_PDU, RegisterRead, Registers, limits,
+};
 
 /// Answers the PDU `request` into `response`, and returns the response's length. That is 0 only for an empty
 /// request, or where `response` cannot hold even an exception; give it [`MAX_PDU`] bytes.
 #[inline]
 pub fn serve<H: Handler + ?Sized>(handler: &mut H, request: &[u8], response: &mut [u8]) -> usize {
-    let Some(&function) = request.first() else { return 0 };
+    let Some(&function) = request.first() else {
+        return 0;
+    };
     let answered = accept(handler, request).and_then(|plan| match plan {
         Plan::Read(read) => read.answer(handler, Function(function), response),
-        Plan::Repeat(len) => Ok(crate::Encode::encode(request.get(..len).unwrap_or_default(), response)?),
+        Plan::Repeat(len) => Ok(crate::Encode::encode(
+            request.get(..len).unwrap_or_default(),
+            response,
+        )?),
         Plan::Other => other(handler, request, response),
     });
     finish(function, answered, response)
@@ -21,8 +28,14 @@ pub fn serve<H: Handler + ?Sized>(handler: &mut H, request: &[u8], response: &mu
 
 /// Like [`serve`], with the request in the first `len` bytes of `buffer` and the response written over it.
 #[inline]
-pub fn serve_in_place<H: Handler + ?Sized>(handler: &mut H, buffer: &mut [u8; MAX_PDU], len: usize) -> usize {
-    let Some(request @ &[function, ..]) = buffer.get(..len) else { return 0 };
+pub fn serve_in_place<H: Handler + ?Sized>(
+    handler: &mut H,
+    buffer: &mut [u8; MAX_PDU],
+    len: usize,
+) -> usize {
+    let Some(request @ &[function, ..]) = buffer.get(..len) else {
+        return 0;
+    };
     let answered = accept(handler, request).and_then(|plan| match plan {
         Plan::Read(read) => read.answer(handler, Function(function), buffer),
         Plan::Repeat(len) => Ok(len),
@@ -72,15 +85,21 @@ fn accept<H: Handler + ?Sized>(handler: &mut H, request: &[u8]) -> Result<Plan, 
     } else if is(handler, function, Function::WRITE_SINGLE_REGISTER)
         || is(handler, function, Function::WRITE_MULTIPLE_REGISTERS)
     {
-        let (start, values) =
-            registers_to_write(r.0, is(handler, function, Function::WRITE_MULTIPLE_REGISTERS))?;
-        handler.write_registers(start, values).map(|()| Plan::Repeat(5))
+        let (start, values) = registers_to_write(
+            r.0,
+            is(handler, function, Function::WRITE_MULTIPLE_REGISTERS),
+        )?;
+        handler
+            .write_registers(start, values)
+            .map(|()| Plan::Repeat(5))
     } else if is(handler, function, Function::WRITE_SINGLE_COIL)
         || is(handler, function, Function::WRITE_MULTIPLE_COILS)
     {
         let start = r.word()?;
         let values = match function {
-            Function::WRITE_SINGLE_COIL => Bits::from(if r.coil()? { &[true][..] } else { &[false] }),
+            Function::WRITE_SINGLE_COIL => {
+                Bits::from(if r.coil()? { &[true][..] } else { &[false] })
+            }
             _ => r.bits_to_write()?,
         };
         r.end()?;
@@ -99,7 +118,9 @@ fn accept<H: Handler + ?Sized>(handler: &mut H, request: &[u8]) -> Result<Plan, 
 #[inline]
 fn registers_to_write(data: &[u8], is_multiple: bool) -> Result<(u16, Registers<'_>), Exception> {
     let (start, count, bytes) = match *data {
-        [high, low, 0, count, len, ref bytes @ ..] if is_multiple && usize::from(len) == bytes.len() => {
+        [high, low, 0, count, len, ref bytes @ ..]
+            if is_multiple && usize::from(len) == bytes.len() =>
+        {
             ([high, low], count, bytes)
         }
         [high, low, ref bytes @ ..] if !is_multiple => ([high, low], 1, bytes),
@@ -117,14 +138,28 @@ fn mask_write<H: Handler + ?Sized>(handler: &mut H, r: &mut Reader<'_>) -> Resul
     let (start, and_mask, or_mask) = (r.word()?, r.word()?, r.word()?);
     r.end()?;
     let mut old = [0; 2];
-    handler.read_holding_registers(RegisterRead { start, out: core::slice::from_mut(&mut old) })?;
+    handler.read_holding_registers(RegisterRead {
+        start,
+        out: core::slice::from_mut(&mut old),
+    })?;
     let new = u16::from_be_bytes(old) & and_mask | or_mask & !and_mask;
-    handler.write_registers(start, [new][..].into()).map(|()| Plan::Repeat(7))
+    handler
+        .write_registers(start, [new][..].into())
+        .map(|()| Plan::Repeat(7))
 }
 
-fn write_before_read<H: Handler + ?Sized>(handler: &mut H, r: &mut Reader<'_>) -> Result<Plan, Exception> {
-    let (read, start, values) =
-        (Read { start: r.word()?, count: r.word()? }, r.word()?, r.registers_to_write()?);
+fn write_before_read<H: Handler + ?Sized>(
+    handler: &mut H,
+    r: &mut Reader<'_>,
+) -> Result<Plan, Exception> {
+    let (read, start, values) = (
+        Read {
+            start: r.word()?,
+            count: r.word()?,
+        },
+        r.word()?,
+        r.registers_to_write()?,
+    );
     r.end()?;
     crate::Request::ReadWriteMultipleRegisters {
         read_start: read.start,
@@ -134,13 +169,17 @@ fn write_before_read<H: Handler + ?Sized>(handler: &mut H, r: &mut Reader<'_>) -
     }
     .check()?;
     handler.check_holding_read(read.start, read.count)?;
-    handler.write_registers(start, values).map(|()| Plan::Read(read))
+    handler
+        .write_registers(start, values)
+        .map(|()| Plan::Read(read))
 }
 
 impl Read {
     #[inline]
     fn parse(data: &[u8], max: u16) -> Result<Self, Exception> {
-        let [a, b, c, d] = *data else { return Err(Exception::ILLEGAL_DATA_VALUE) };
+        let [a, b, c, d] = *data else {
+            return Err(Exception::ILLEGAL_DATA_VALUE);
+        };
         let (start, count) = (u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d]));
         limits::span(start, count.into(), max)?;
         Ok(Self { start, count })
@@ -156,7 +195,11 @@ impl Read {
         let Self { start, count } = self;
         let bits = is(handler, function, Function::READ_COILS)
             || is(handler, function, Function::READ_DISCRETE_INPUTS);
-        let byte_count = usize::from(if bits { count.div_ceil(8) } else { count.wrapping_mul(2) });
+        let byte_count = usize::from(if bits {
+            count.div_ceil(8)
+        } else {
+            count.wrapping_mul(2)
+        });
         let len = byte_count.wrapping_add(2);
         let Some([code, count_byte, out @ ..]) = out.get_mut(..len) else {
             return Err(Error::TooLong.into());
@@ -165,10 +208,14 @@ impl Read {
         match function {
             Function::READ_COILS if bits => handler.read_coils(BitRead { start, count, out }),
             _ if bits => handler.read_discrete_inputs(BitRead { start, count, out }),
-            Function::READ_INPUT_REGISTERS => {
-                handler.read_input_registers(RegisterRead { start, out: out.as_chunks_mut().0 })
-            }
-            _ => handler.read_holding_registers(RegisterRead { start, out: out.as_chunks_mut().0 }),
+            Function::READ_INPUT_REGISTERS => handler.read_input_registers(RegisterRead {
+                start,
+                out: out.as_chunks_mut().0,
+            }),
+            _ => handler.read_holding_registers(RegisterRead {
+                start,
+                out: out.as_chunks_mut().0,
+            }),
         }
         .map(|_| len)
     }
@@ -182,7 +229,11 @@ fn other<H: Handler + ?Sized>(
 ) -> Result<usize, Exception> {
     let room = response.len().min(MAX_PDU);
     let len = handler.other(request, response.get_mut(..room).unwrap_or_default())?;
-    if (1..=room).contains(&len) { Ok(len) } else { Err(Exception::SERVER_DEVICE_FAILURE) }
+    if (1..=room).contains(&len) {
+        Ok(len)
+    } else {
+        Err(Exception::SERVER_DEVICE_FAILURE)
+    }
 }
 
 #[inline]

@@ -2,7 +2,9 @@ use daqwire_pdu::*;
 use proptest::prelude::*;
 
 fn hex(text: &str) -> Vec<u8> {
-    text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    text.split_whitespace()
+        .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+        .collect()
 }
 
 fn bytes(pdu: &impl Encode) -> Result<Vec<u8>, Error> {
@@ -18,27 +20,80 @@ fn words(values: &[u16]) -> Registers<'_> {
 #[test]
 fn every_public_function_has_its_layout() {
     use {Request as Q, Response as R};
-    let bits = Bits::from(&[true, false, true, true, false, false, true, true, true, false][..]);
+    let bits = Bits::from(
+        &[
+            true, false, true, true, false, false, true, true, true, false,
+        ][..],
+    );
     let [a, b, c, d] = &mut [[0; 64]; 4];
-    let reads =
-        List::new(&[FileRead { file: 4, record: 1, count: 2 }, FileRead { file: 3, record: 9, count: 1 }], a)
-            .unwrap();
+    let reads = List::new(
+        &[
+            FileRead {
+                file: 4,
+                record: 1,
+                count: 2,
+            },
+            FileRead {
+                file: 3,
+                record: 9,
+                count: 1,
+            },
+        ],
+        a,
+    )
+    .unwrap();
     let records = List::new(&[words(&[0x0DFE, 0x20]), words(&[0x33CD])], b).unwrap();
-    let writes = List::new(&[FileWrite { file: 4, record: 7, values: words(&[0x06AF]) }], c).unwrap();
-    let objects =
-        List::new(&[DeviceObject { id: 0, value: b"AB" }, DeviceObject { id: 1, value: b"C" }], d).unwrap();
-    let identification =
-        DeviceIdentification { code: 1, conformity: 0x81, more_follows: true, next_object: 2, objects };
+    let writes = List::new(
+        &[FileWrite {
+            file: 4,
+            record: 7,
+            values: words(&[0x06AF]),
+        }],
+        c,
+    )
+    .unwrap();
+    let objects = List::new(
+        &[
+            DeviceObject {
+                id: 0,
+                value: b"AB",
+            },
+            DeviceObject { id: 1, value: b"C" },
+        ],
+        d,
+    )
+    .unwrap();
+    let identification = DeviceIdentification {
+        code: 1,
+        conformity: 0x81,
+        more_follows: true,
+        next_object: 2,
+        objects,
+    };
     let table = [
-        (Q::ReadCoils { start: 19, count: 10 }, "01 00 13 00 0A", R::ReadCoils(bits), "01 02 CD 01"),
         (
-            Q::ReadDiscreteInputs { start: 196, count: 10 },
+            Q::ReadCoils {
+                start: 19,
+                count: 10,
+            },
+            "01 00 13 00 0A",
+            R::ReadCoils(bits),
+            "01 02 CD 01",
+        ),
+        (
+            Q::ReadDiscreteInputs {
+                start: 196,
+                count: 10,
+            },
             "02 00 C4 00 0A",
             R::ReadDiscreteInputs(bits),
             "02 02 CD 01",
         ),
         (
-            Q::ReadHoldingRegisters { start: 107, count: 2 },
+            Q::ReadHoldingRegisters {
+                start: 107,
+                count: 2,
+            },
             "03 00 6B 00 02",
             R::ReadHoldingRegisters(words(&[555, 100])),
             "03 04 02 2B 00 64",
@@ -50,49 +105,94 @@ fn every_public_function_has_its_layout() {
             "04 02 00 0A",
         ),
         (
-            Q::WriteSingleCoil { address: 172, value: true },
+            Q::WriteSingleCoil {
+                address: 172,
+                value: true,
+            },
             "05 00 AC FF 00",
-            R::WriteSingleCoil { address: 172, value: true },
+            R::WriteSingleCoil {
+                address: 172,
+                value: true,
+            },
             "05 00 AC FF 00",
         ),
         (
-            Q::WriteSingleRegister { address: 1, value: 3 },
+            Q::WriteSingleRegister {
+                address: 1,
+                value: 3,
+            },
             "06 00 01 00 03",
-            R::WriteSingleRegister { address: 1, value: 3 },
+            R::WriteSingleRegister {
+                address: 1,
+                value: 3,
+            },
             "06 00 01 00 03",
         ),
-        (Q::ReadExceptionStatus, "07", R::ReadExceptionStatus(0x6D), "07 6D"),
         (
-            Q::Diagnostics { sub_function: 11, data: words(&[0]) },
+            Q::ReadExceptionStatus,
+            "07",
+            R::ReadExceptionStatus(0x6D),
+            "07 6D",
+        ),
+        (
+            Q::Diagnostics {
+                sub_function: 11,
+                data: words(&[0]),
+            },
             "08 00 0B 00 00",
-            R::Diagnostics { sub_function: 11, data: words(&[9]) },
+            R::Diagnostics {
+                sub_function: 11,
+                data: words(&[9]),
+            },
             "08 00 0B 00 09",
         ),
         (
             Q::GetCommEventCounter,
             "0B",
-            R::GetCommEventCounter { status: 0xFFFF, event_count: 264 },
+            R::GetCommEventCounter {
+                status: 0xFFFF,
+                event_count: 264,
+            },
             "0B FF FF 01 08",
         ),
         (
             Q::GetCommEventLog,
             "0C",
-            R::GetCommEventLog { status: 0, event_count: 264, message_count: 289, events: &[0x20, 0] },
+            R::GetCommEventLog {
+                status: 0,
+                event_count: 264,
+                message_count: 289,
+                events: &[0x20, 0],
+            },
             "0C 08 00 00 01 08 01 21 20 00",
         ),
         (
-            Q::WriteMultipleCoils { start: 19, values: bits },
+            Q::WriteMultipleCoils {
+                start: 19,
+                values: bits,
+            },
             "0F 00 13 00 0A 02 CD 01",
-            R::WriteMultipleCoils { start: 19, count: 10 },
+            R::WriteMultipleCoils {
+                start: 19,
+                count: 10,
+            },
             "0F 00 13 00 0A",
         ),
         (
-            Q::WriteMultipleRegisters { start: 1, values: words(&[10, 258]) },
+            Q::WriteMultipleRegisters {
+                start: 1,
+                values: words(&[10, 258]),
+            },
             "10 00 01 00 02 04 00 0A 01 02",
             R::WriteMultipleRegisters { start: 1, count: 2 },
             "10 00 01 00 02",
         ),
-        (Q::ReportServerId, "11", R::ReportServerId(&[7, 0xFF]), "11 02 07 FF"),
+        (
+            Q::ReportServerId,
+            "11",
+            R::ReportServerId(&[7, 0xFF]),
+            "11 02 07 FF",
+        ),
         (
             Q::ReadFileRecord(reads),
             "14 0E 06 00 04 00 01 00 02 06 00 03 00 09 00 01",
@@ -106,9 +206,17 @@ fn every_public_function_has_its_layout() {
             "15 09 06 00 04 00 07 00 01 06 AF",
         ),
         (
-            Q::MaskWriteRegister { address: 4, and_mask: 0xF2, or_mask: 0x25 },
+            Q::MaskWriteRegister {
+                address: 4,
+                and_mask: 0xF2,
+                or_mask: 0x25,
+            },
             "16 00 04 00 F2 00 25",
-            R::MaskWriteRegister { address: 4, and_mask: 0xF2, or_mask: 0x25 },
+            R::MaskWriteRegister {
+                address: 4,
+                and_mask: 0xF2,
+                or_mask: 0x25,
+            },
             "16 00 04 00 F2 00 25",
         ),
         (
@@ -135,17 +243,30 @@ fn every_public_function_has_its_layout() {
             "2B 0E 01 81 FF 02 02 00 02 41 42 01 01 43",
         ),
     ];
-    let public: Vec<_> = (0..=255).map(Function).filter(|function| function.name().is_some()).collect();
+    let public: Vec<_> = (0..=255)
+        .map(Function)
+        .filter(|function| function.name().is_some())
+        .collect();
     assert_eq!(table.map(|row| row.0.function()), public[..]);
     for (request, sent, response, received) in table {
         let (sent, received) = (hex(sent), hex(received));
-        assert_eq!((bytes(&request).as_ref(), Request::parse(&sent)), (Ok(&sent), Ok(request)));
+        assert_eq!(
+            (bytes(&request).as_ref(), Request::parse(&sent)),
+            (Ok(&sent), Ok(request))
+        );
         assert_eq!(
             (bytes(&response).as_ref(), request.parse_response(&received)),
             (Ok(&received), Ok(response))
         );
-        assert!(request.response_len().is_none_or(|len| len == received.len()));
-        for (pdu, direction) in [(&sent, Direction::Request), (&received, Direction::Response)] {
+        assert!(
+            request
+                .response_len()
+                .is_none_or(|len| len == received.len())
+        );
+        for (pdu, direction) in [
+            (&sent, Direction::Request),
+            (&received, Direction::Response),
+        ] {
             assert_eq!(Length::of(pdu, direction), Length::Known(pdu.len()));
             for cut in 0..pdu.len() {
                 assert!(
@@ -159,7 +280,10 @@ fn every_public_function_has_its_layout() {
                 && Request::parse(&[&sent[..], &[0]].concat()).is_err()
         );
         assert!(Response::parse(&received[..received.len() - 1]).is_err());
-        assert_eq!(request.encode(&mut vec![0; sent.len() - 1]), Err(Error::TooLong));
+        assert_eq!(
+            request.encode(&mut vec![0; sent.len() - 1]),
+            Err(Error::TooLong)
+        );
     }
 }
 
@@ -168,14 +292,23 @@ fn vendor_codes_and_exceptions_pass_through() {
     for pdu in [hex("41 01 05"), hex("2B 0D 01")] {
         let (function, data) = (Function(pdu[0]), &pdu[1..]);
         assert_eq!(Request::parse(&pdu), Ok(Request::Other { function, data }));
-        assert_eq!(Response::parse(&pdu), Ok(Response::Other { function, data }));
+        assert_eq!(
+            Response::parse(&pdu),
+            Ok(Response::Other { function, data })
+        );
         assert_eq!(
             [Direction::Request, Direction::Response].map(|way| Length::of(&pdu, way)),
             [Length::Unknown; 2]
         );
     }
-    let refusal = Response::Exception { function: Function(0x41), exception: Exception(0x77) };
-    assert_eq!((bytes(&refusal), Response::parse(&hex("C1 77"))), (Ok(hex("C1 77")), Ok(refusal)));
+    let refusal = Response::Exception {
+        function: Function(0x41),
+        exception: Exception(0x77),
+    };
+    assert_eq!(
+        (bytes(&refusal), Response::parse(&hex("C1 77"))),
+        (Ok(hex("C1 77")), Ok(refusal))
+    );
     assert_eq!(Length::of(&[0xC1], Direction::Response), Length::Known(2));
     assert_eq!(
         format!("{}, {}", Exception(2), Function(0x41)),
@@ -187,10 +320,34 @@ fn vendor_codes_and_exceptions_pass_through() {
 fn the_limits_of_the_specification_hold() {
     type Make = fn(u16, usize) -> Request<'static>;
     let table: [(Make, u16); 5] = [
-        (|start, count| Request::ReadCoils { start, count: count as u16 }, 2000),
-        (|start, count| Request::ReadInputRegisters { start, count: count as u16 }, 125),
-        (|start, count| Request::WriteMultipleCoils { start, values: [true; 2000][..count].into() }, 1968),
-        (|start, count| Request::WriteMultipleRegisters { start, values: [1; 200][..count].into() }, 123),
+        (
+            |start, count| Request::ReadCoils {
+                start,
+                count: count as u16,
+            },
+            2000,
+        ),
+        (
+            |start, count| Request::ReadInputRegisters {
+                start,
+                count: count as u16,
+            },
+            125,
+        ),
+        (
+            |start, count| Request::WriteMultipleCoils {
+                start,
+                values: [true; 2000][..count].into(),
+            },
+            1968,
+        ),
+        (
+            |start, count| Request::WriteMultipleRegisters {
+                start,
+                values: [1; 200][..count].into(),
+            },
+            123,
+        ),
         (
             |write_start, count| Request::ReadWriteMultipleRegisters {
                 read_start: 0,
@@ -220,28 +377,83 @@ fn the_limits_of_the_specification_hold() {
     ] {
         assert_eq!(Request::parse(&hex(pdu)), Err(error), "{pdu}");
     }
-    assert_eq!(bytes(&Request::Other { function: Function(0x41), data: &[0; 253] }), Err(Error::TooLong));
-    assert_eq!(bytes(&Response::ReadFifoQueue(words(&[0; 32]))), Err(Error::Quantity { found: 32, max: 31 }));
+    assert_eq!(
+        bytes(&Request::Other {
+            function: Function(0x41),
+            data: &[0; 253]
+        }),
+        Err(Error::TooLong)
+    );
+    assert_eq!(
+        bytes(&Response::ReadFifoQueue(words(&[0; 32]))),
+        Err(Error::Quantity { found: 32, max: 31 })
+    );
 }
 
 #[test]
 fn an_answer_to_something_else_is_refused() {
     for (request, response, error) in [
-        ("03 00 00 00 01", "04 02 00 01", Error::WrongFunction { expected: Function(3), found: Function(4) }),
-        ("03 00 00 00 01", "84 02", Error::WrongFunction { expected: Function(3), found: Function(4) }),
-        ("03 00 00 00 01", "03 04 00 01 00 02", Error::WrongByteCount { expected: 2, found: 4 }),
+        (
+            "03 00 00 00 01",
+            "04 02 00 01",
+            Error::WrongFunction {
+                expected: Function(3),
+                found: Function(4),
+            },
+        ),
+        (
+            "03 00 00 00 01",
+            "84 02",
+            Error::WrongFunction {
+                expected: Function(3),
+                found: Function(4),
+            },
+        ),
+        (
+            "03 00 00 00 01",
+            "03 04 00 01 00 02",
+            Error::WrongByteCount {
+                expected: 2,
+                found: 4,
+            },
+        ),
         ("03 00 00 00 01", "03 04 00 01", Error::Length),
-        ("01 00 00 00 09", "01 01 FF", Error::WrongByteCount { expected: 2, found: 1 }),
+        (
+            "01 00 00 00 09",
+            "01 01 FF",
+            Error::WrongByteCount {
+                expected: 2,
+                found: 1,
+            },
+        ),
         ("05 00 01 00 00", "05 00 01 FF 00", Error::WrongConfirmation),
         ("06 00 01 00 03", "06 00 02 00 03", Error::WrongConfirmation),
         ("08 00 0B 00 00", "08 00 0C 00 00", Error::WrongConfirmation),
-        ("0F 00 01 00 01 01 01", "0F 00 01 00 02", Error::WrongConfirmation),
-        ("10 00 01 00 01 02 00 00", "10 00 00 00 01", Error::WrongConfirmation),
-        ("14 07 06 00 01 00 00 00 02", "14 04 03 06 00 00", Error::WrongConfirmation),
-        ("16 00 04 00 F2 00 25", "16 00 04 00 F2 00 26", Error::WrongConfirmation),
+        (
+            "0F 00 01 00 01 01 01",
+            "0F 00 01 00 02",
+            Error::WrongConfirmation,
+        ),
+        (
+            "10 00 01 00 01 02 00 00",
+            "10 00 00 00 01",
+            Error::WrongConfirmation,
+        ),
+        (
+            "14 07 06 00 01 00 00 00 02",
+            "14 04 03 06 00 00",
+            Error::WrongConfirmation,
+        ),
+        (
+            "16 00 04 00 F2 00 25",
+            "16 00 04 00 F2 00 26",
+            Error::WrongConfirmation,
+        ),
     ] {
         assert_eq!(
-            Request::parse(&hex(request)).unwrap().parse_response(&hex(response)),
+            Request::parse(&hex(request))
+                .unwrap()
+                .parse_response(&hex(response)),
             Err(error),
             "{response}"
         );
@@ -290,8 +502,10 @@ impl Handler for Tables {
 fn answer(tables: &mut Tables, request: &[u8]) -> Vec<u8> {
     let (mut twin, mut apart, mut shared) = (tables.clone(), [0xAA; MAX_PDU], [0xAA; MAX_PDU]);
     shared[..request.len()].copy_from_slice(request);
-    let (len, len_in_place) =
-        (serve(tables, request, &mut apart), serve_in_place(&mut twin, &mut shared, request.len()));
+    let (len, len_in_place) = (
+        serve(tables, request, &mut apart),
+        serve_in_place(&mut twin, &mut shared, request.len()),
+    );
     assert_eq!((&apart[..len], &*tables), (&shared[..len_in_place], &twin));
     apart[..len].to_vec()
 }
@@ -305,7 +519,10 @@ fn a_handler_is_served() {
         ("16 00 00 00 F2 00 25", "16 00 00 00 F2 00 25"),
         ("10 00 03 00 02 04 FF FF FF FF", "90 02"),
         ("17 00 03 00 02 00 00 00 01 02 FF FF", "97 02"),
-        ("17 00 00 00 04 00 01 00 01 02 00 07", "17 08 00 17 00 07 00 0A 01 02"),
+        (
+            "17 00 00 00 04 00 01 00 01 02 00 07",
+            "17 08 00 17 00 07 00 0A 01 02",
+        ),
         ("03 00 03 00 01", "03 02 01 02"),
         ("0F 00 01 00 09 02 81 01", "0F 00 01 00 09"),
         ("05 00 00 FF 00", "05 00 00 FF 00"),
@@ -322,7 +539,11 @@ fn a_handler_is_served() {
         ("65", "E5 01"),
         ("", ""),
     ] {
-        assert_eq!(answer(&mut tables, &hex(request)), hex(response), "{request}");
+        assert_eq!(
+            answer(&mut tables, &hex(request)),
+            hex(response),
+            "{request}"
+        );
     }
 }
 
@@ -381,7 +602,11 @@ fn function_17h_writes_and_then_reads_once() {
     }
 
     let (mut recorder, mut response) = (Recorder(Vec::new()), [0; MAX_PDU]);
-    let len = serve(&mut recorder, &hex("17 00 03 00 01 00 0E 00 01 02 00 FF"), &mut response);
+    let len = serve(
+        &mut recorder,
+        &hex("17 00 03 00 01 00 0E 00 01 02 00 FF"),
+        &mut response,
+    );
     assert_eq!(response[..len], hex("17 02 00 03"));
     assert_eq!(recorder.0, ["write", "read"]);
 }

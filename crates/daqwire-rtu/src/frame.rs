@@ -41,7 +41,11 @@ impl<'a> Frame<'a> {
             .filter(|_| (4..=MAX_FRAME).contains(&bytes.len()))
             .ok_or(Error::Length)?;
         let (expected, found) = (crc(body), u16::from_le_bytes(*found));
-        if expected == found { Ok(Self { bytes }) } else { Err(Error::Crc { expected, found }) }
+        if expected == found {
+            Ok(Self { bytes })
+        } else {
+            Err(Error::Crc { expected, found })
+        }
     }
 
     /// The frame at the start of `bytes` if its PDU has this `length`, or `None` while more bytes are needed.
@@ -52,9 +56,10 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn parse_prefix(bytes: &'a [u8], length: Length) -> Result<Option<Self>, Error> {
         match length {
-            Length::Known(len @ 1..=MAX_PDU) => {
-                bytes.get(..len.wrapping_add(OVERHEAD)).map(Self::parse).transpose()
-            }
+            Length::Known(len @ 1..=MAX_PDU) => bytes
+                .get(..len.wrapping_add(OVERHEAD))
+                .map(Self::parse)
+                .transpose(),
             Length::NeedMore if bytes.len() < MAX_FRAME => Ok(None),
             _ => Err(Error::Length),
         }
@@ -67,13 +72,21 @@ impl<'a> Frame<'a> {
     /// The server that it goes to or comes from.
     #[inline]
     pub const fn address(&self) -> u8 {
-        if let [address, ..] = self.bytes { *address } else { BROADCAST }
+        if let [address, ..] = self.bytes {
+            *address
+        } else {
+            BROADCAST
+        }
     }
 
     /// The function code and its data.
     #[inline]
     pub const fn pdu(&self) -> &'a [u8] {
-        if let [_, pdu @ .., _, _] = self.bytes { pdu } else { &[] }
+        if let [_, pdu @ .., _, _] = self.bytes {
+            pdu
+        } else {
+            &[]
+        }
     }
 
     /// The whole frame.
@@ -110,7 +123,9 @@ pub fn encode(
     out: &mut [u8],
 ) -> Result<usize, daqwire_pdu::Error> {
     let len = pdu.encode(out.get_mut(1..).unwrap_or_default())?;
-    seal(address, len, out).map(<[u8]>::len).ok_or(daqwire_pdu::Error::TooLong)
+    seal(address, len, out)
+        .map(<[u8]>::len)
+        .ok_or(daqwire_pdu::Error::TooLong)
 }
 
 /// Puts the address before a PDU that stands at index 1, and the CRC after it.

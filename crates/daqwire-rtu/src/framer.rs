@@ -64,7 +64,13 @@ enum Head {
 impl Framer {
     /// A framer that has seen nothing.
     pub const fn new() -> Self {
-        Self { buffer: [0; 2 * MAX_FRAME], start: 0, end: 0, ended: false, awaited: None }
+        Self {
+            buffer: [0; 2 * MAX_FRAME],
+            start: 0,
+            end: 0,
+            ended: false,
+            awaited: None,
+        }
     }
 
     /// Takes as many bytes as there is room for and returns how many. Polling until `None` makes room.
@@ -74,12 +80,18 @@ impl Framer {
         }
         self.ended = false;
         if self.start >= MAX_FRAME || self.start == self.end {
-            self.end =
-                crate::server::discard(self.buffer.get_mut(..self.end).unwrap_or_default(), self.start);
+            self.end = crate::server::discard(
+                self.buffer.get_mut(..self.end).unwrap_or_default(),
+                self.start,
+            );
             self.start = 0;
         }
         let room = self.buffer.get_mut(self.end..).unwrap_or_default();
-        let taken = room.iter_mut().zip(bytes).map(|(slot, &byte)| *slot = byte).count();
+        let taken = room
+            .iter_mut()
+            .zip(bytes)
+            .map(|(slot, &byte)| *slot = byte)
+            .count();
         self.end = self.end.wrapping_add(taken);
         taken
     }
@@ -93,7 +105,8 @@ impl Framer {
     /// The next frame or junk, or `None` until more bytes come.
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
         let pending = self.buffer.get(self.start..self.end)?;
-        let heads = (0..pending.len()).map(|junk| (junk, self.head(pending.get(junk..).unwrap_or_default())));
+        let heads = (0..pending.len())
+            .map(|junk| (junk, self.head(pending.get(junk..).unwrap_or_default())));
         let first = { heads }.find(|(_, head)| !matches!(head, Head::Junk));
         let (event, len) = match first.unwrap_or((pending.len(), Head::Incomplete)) {
             (0, Head::Frame(direction, len)) => {
@@ -112,7 +125,9 @@ impl Framer {
         let pdu = bytes.get(1..).unwrap_or_default();
         let is_awaited = self.awaited.is_some_and(|awaited| {
             bytes.starts_with(&awaited.address_and_function)
-                && awaited.len.is_none_or(|len| Length::of(pdu, Direction::Response) == Length::Known(len))
+                && awaited
+                    .len
+                    .is_none_or(|len| Length::of(pdu, Direction::Response) == Length::Known(len))
         });
         let order = if is_awaited {
             [Direction::Response, Direction::Request]
@@ -156,6 +171,9 @@ impl Awaited {
             return None;
         }
         let len = Request::parse(frame.pdu()).ok()?.response_len();
-        Some(Self { address_and_function: *frame.bytes().first_chunk()?, len })
+        Some(Self {
+            address_and_function: *frame.bytes().first_chunk()?,
+            len,
+        })
     }
 }

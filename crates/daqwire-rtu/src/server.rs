@@ -152,7 +152,10 @@ impl Server {
                 if self.allowance == 0 {
                     self.state = State::Idle;
                     self.len = 0;
-                } else if self.trailing.is_some_and(|address| self.starts_frame(address, byte)) {
+                } else if self
+                    .trailing
+                    .is_some_and(|address| self.starts_frame(address, byte))
+                {
                     self.deadline = now;
                     self.is_followed = true;
                     return taken;
@@ -204,7 +207,11 @@ impl Server {
 
     /// Carries out the request that is due at `now`, if any, and returns the response to send.
     #[inline(never)] // This and the other inlining here save 56 bytes of flash.
-    pub fn poll_transmit(&mut self, now: Instant, handler: &mut (impl Handler + ?Sized)) -> Option<&[u8]> {
+    pub fn poll_transmit(
+        &mut self,
+        now: Instant,
+        handler: &mut (impl Handler + ?Sized),
+    ) -> Option<&[u8]> {
         self.handle_time(now);
         if self.state != State::Ready || now < self.deadline {
             return None;
@@ -229,14 +236,20 @@ impl Server {
         // The next request can start with the very bytes of this response: any of functions 05 and 06, and about one
         // in 65,536 of 0Fh and 10h. Unless an echo is known to come, those bytes must not be taken for one.
         let may_be_next_request = sent == request || matches!(response, [_, 0x0F | 0x10, ..]);
-        self.sent = if may_be_next_request && !self.echo { 0 } else { sent };
+        self.sent = if may_be_next_request && !self.echo {
+            0
+        } else {
+            sent
+        };
         Some(response)
     }
 
     /// What [`poll_transmit`](Self::poll_transmit) last returned, for a caller that had to do something else
     /// first. It is empty once more bytes have been taken.
     pub fn response(&self) -> &[u8] {
-        self.buffer.get(..self.response_len.into()).unwrap_or_default()
+        self.buffer
+            .get(..self.response_len.into())
+            .unwrap_or_default()
     }
 
     fn handle_time(&mut self, now: Instant) {
@@ -304,7 +317,11 @@ impl Server {
     /// Makes the request that ends at `end` the one to answer, unless what is around it speaks against that.
     fn accepts(&mut self, end: usize) -> bool {
         // Behind two dropped bytes it may stand inside a damaged or unknown frame, whose CRC would then follow it.
-        let allowance = if self.dropped >= 2 { 1 } else { MOST_STRAY_BYTES };
+        let allowance = if self.dropped >= 2 {
+            1
+        } else {
+            MOST_STRAY_BYTES
+        };
         let behind = self.len.wrapping_sub(end);
 
         // One that ended before the latest silence has been overtaken by other traffic.
@@ -319,7 +336,9 @@ impl Server {
 
     /// Decides what stands at `start` in the buffer.
     fn head(&self, start: usize) -> Head {
-        let Some(bytes @ [address, pdu @ ..]) = self.buffer.get(start..self.len) else { return Head::Junk };
+        let Some(bytes @ [address, pdu @ ..]) = self.buffer.get(start..self.len) else {
+            return Head::Junk;
+        };
         let mine = *address == self.address || *address == BROADCAST;
         if let Some(echo) = bytes.get(..(self.sent >> 16) as usize)
             && fingerprint(echo) == self.sent
@@ -350,12 +369,20 @@ impl Server {
             && (mine || is_at_frame_start)
         {
             if (self.state != State::Receiving || !may_go_on) && is_frame(bytes) {
-                return if mine { Head::Request(bytes.len()) } else { Head::Skip(bytes.len()) };
+                return if mine {
+                    Head::Request(bytes.len())
+                } else {
+                    Head::Skip(bytes.len())
+                };
             }
             // The usual reads and writes are not waited for, so that a damaged one does not hold up what follows.
             incomplete |= !is_usual(function);
         }
-        if may_go_on && incomplete { Head::Incomplete } else { Head::Junk }
+        if may_go_on && incomplete {
+            Head::Incomplete
+        } else {
+            Head::Junk
+        }
     }
 }
 
@@ -402,7 +429,10 @@ fn is_frame(bytes: &[u8]) -> bool {
 /// A frame's length in the high half, and its CRC in the low.
 #[inline(always)]
 fn fingerprint(frame: &[u8]) -> u32 {
-    (frame.len() as u32) << 16 | frame.last_chunk().map_or(0, |&crc| u16::from_le_bytes(crc).into())
+    (frame.len() as u32) << 16
+        | frame
+            .last_chunk()
+            .map_or(0, |&crc| u16::from_le_bytes(crc).into())
 }
 
 /// Moves the bytes after the first `count` to the front, and returns how many they are.
@@ -410,7 +440,10 @@ pub(crate) fn discard(bytes: &mut [u8], count: usize) -> usize {
     let cells = core::cell::Cell::from_mut(bytes).as_slice_of_cells();
     let kept = cells.get(count..).unwrap_or_default();
     if count > 0 {
-        cells.iter().zip(kept).for_each(|(to, from)| to.set(from.get()));
+        cells
+            .iter()
+            .zip(kept)
+            .for_each(|(to, from)| to.set(from.get()));
     }
     kept.len()
 }

@@ -39,13 +39,21 @@ impl SilenceFramer {
     /// Takes bytes that came back to back, the last of them complete at `now`, and returns how many: all, or none
     /// if an earlier frame has ended and must be polled first.
     pub fn handle_bytes(&mut self, now: Instant, bytes: &[u8]) -> usize {
-        let without_gap = self.last_byte.after_micros(self.timing.characters_micros(bytes.len()));
-        if bytes.is_empty() || (self.len > 0 && now >= without_gap.after_micros(self.timing.t35_micros())) {
+        let without_gap = self
+            .last_byte
+            .after_micros(self.timing.characters_micros(bytes.len()));
+        if bytes.is_empty()
+            || (self.len > 0 && now >= without_gap.after_micros(self.timing.t35_micros()))
+        {
             return 0;
         }
-        self.interrupted =
-            self.len > 0 && (self.interrupted || now > without_gap.after_micros(self.timing.t15_micros()));
-        self.buffer.iter_mut().skip(self.len).zip(bytes).for_each(|(slot, &byte)| *slot = byte);
+        self.interrupted = self.len > 0
+            && (self.interrupted || now > without_gap.after_micros(self.timing.t15_micros()));
+        self.buffer
+            .iter_mut()
+            .skip(self.len)
+            .zip(bytes)
+            .for_each(|(slot, &byte)| *slot = byte);
         (self.len, self.last_byte) = (self.len.saturating_add(bytes.len()), now);
         bytes.len()
     }
@@ -58,7 +66,14 @@ impl SilenceFramer {
     /// The frame that has ended by `now`, or what was wrong with it.
     pub fn poll_frame(&mut self, now: Instant) -> Option<Result<Frame<'_>, Error>> {
         self.poll_deadline().filter(|&deadline| now >= deadline)?;
-        let bytes = self.buffer.get(..core::mem::take(&mut self.len)).ok_or(Error::Length);
-        Some(if self.interrupted { Err(Error::Interrupted) } else { bytes.and_then(Frame::parse) })
+        let bytes = self
+            .buffer
+            .get(..core::mem::take(&mut self.len))
+            .ok_or(Error::Length);
+        Some(if self.interrupted {
+            Err(Error::Interrupted)
+        } else {
+            bytes.and_then(Frame::parse)
+        })
     }
 }

@@ -35,7 +35,10 @@ impl Add<Duration> for Instant {
     type Output = Self;
 
     fn add(self, duration: Duration) -> Self {
-        Self(self.0.saturating_add(duration.as_micros().try_into().unwrap_or(u64::MAX)))
+        Self(
+            self.0
+                .saturating_add(duration.as_micros().try_into().unwrap_or(u64::MAX)),
+        )
     }
 }
 
@@ -53,20 +56,30 @@ impl Timing {
     /// Above 19200 baud the silences are fixed at 750 and 1750 µs. A rate of 0 counts as 1.
     pub const fn new(baud: u32, bits: u8) -> Self {
         const fn micros(half_characters: u32, baud: u32, bits: u8) -> u32 {
-            half_characters.saturating_mul(500_000).saturating_mul(bits as u32).div_ceil(if baud == 0 {
-                1
-            } else {
-                baud
-            })
+            half_characters
+                .saturating_mul(500_000)
+                .saturating_mul(bits as u32)
+                .div_ceil(if baud == 0 { 1 } else { baud })
         }
-        let (t15, t35) =
-            if baud > 19_200 { (750, 1750) } else { (micros(3, baud, bits), micros(7, baud, bits)) };
-        Self { character: micros(2, baud, bits), t15, t35 }
+        let (t15, t35) = if baud > 19_200 {
+            (750, 1750)
+        } else {
+            (micros(3, baud, bits), micros(7, baud, bits))
+        };
+        Self {
+            character: micros(2, baud, bits),
+            t15,
+            t35,
+        }
     }
 
     /// The time that so many characters take on the line.
     pub const fn characters_micros(self, count: usize) -> u32 {
-        self.character.saturating_mul(if count > u32::MAX as usize { u32::MAX } else { count as u32 })
+        self.character.saturating_mul(if count > u32::MAX as usize {
+            u32::MAX
+        } else {
+            count as u32
+        })
     }
 
     /// t1.5, the longest silence inside a frame.

@@ -11,35 +11,66 @@ use proptest::prelude::*;
 fn a_frame_is_checked_and_built() {
     let bytes = hex(REQ);
     let frame = Frame::parse(&bytes).unwrap();
-    assert_eq!((frame.address(), frame.pdu(), frame.bytes()), (1, &bytes[1..6], &bytes[..]));
+    assert_eq!(
+        (frame.address(), frame.pdu(), frame.bytes()),
+        (1, &bytes[1..6], &bytes[..])
+    );
     let error = Frame::parse(&hex("01 03 00 00 00 01 84 0B")).unwrap_err();
-    assert_eq!(error.to_string(), "the CRC is 840B, but the frame's bytes give 840A");
+    assert_eq!(
+        error.to_string(),
+        "the CRC is 840B, but the frame's bytes give 840A"
+    );
     for (len, fits) in [(1, false), (2, true), (254, true), (255, false)] {
-        assert_eq!(Frame::parse(&seal(vec![1; len])).err(), (!fits).then_some(Error::Length));
+        assert_eq!(
+            Frame::parse(&seal(vec![1; len])).err(),
+            (!fits).then_some(Error::Length)
+        );
     }
     let mut out = [0; 8];
-    assert_eq!((encode(1, frame.pdu(), &mut out), &out[..]), (Ok(8), &bytes[..]));
-    assert_eq!(encode(1, frame.pdu(), &mut out[..7]), Err(pdu::Error::TooLong));
+    assert_eq!(
+        (encode(1, frame.pdu(), &mut out), &out[..]),
+        (Ok(8), &bytes[..])
+    );
+    assert_eq!(
+        encode(1, frame.pdu(), &mut out[..7]),
+        Err(pdu::Error::TooLong)
+    );
     assert_eq!(Frame::parse_prefix(&bytes[..7], Length::Known(5)), Ok(None));
-    assert_eq!(Frame::parse_prefix(&bytes, Length::Known(254)), Err(Error::Length));
+    assert_eq!(
+        Frame::parse_prefix(&bytes, Length::Known(254)),
+        Err(Error::Length)
+    );
     assert_eq!(Frame::parse_prefix(&[0; 255], Length::NeedMore), Ok(None));
-    assert_eq!(Frame::parse_prefix(&[0; 256], Length::NeedMore), Err(Error::Length));
+    assert_eq!(
+        Frame::parse_prefix(&[0; 256], Length::NeedMore),
+        Err(Error::Length)
+    );
 }
 
 #[test]
 fn the_silences_are_the_specifications() {
     let times = |baud, bits| {
         let timing = Timing::new(baud, bits);
-        (timing.characters_micros(2), timing.t15_micros(), timing.t35_micros())
+        (
+            timing.characters_micros(2),
+            timing.t15_micros(),
+            timing.t35_micros(),
+        )
     };
     assert_eq!(times(9600, 11), (2292, 1719, 4011));
     assert_eq!(times(19_200, 10), (1042, 782, 1823));
     assert_eq!(times(38_400, 11), (574, 750, 1750));
     assert_eq!(times(0, 10), times(1, 10));
     // A count whose low 32 bits are 0 must not come to no time at all.
-    assert_eq!(Timing::new(9600, 10).characters_micros(usize::MAX / 2 + 1), u32::MAX);
+    assert_eq!(
+        Timing::new(9600, 10).characters_micros(usize::MAX / 2 + 1),
+        u32::MAX
+    );
     let later = Instant::from_micros(5) + Duration::from_millis(2);
-    assert_eq!((later.micros(), later.since(Instant::from_micros(1005))), (2005, Duration::from_millis(1)));
+    assert_eq!(
+        (later.micros(), later.since(Instant::from_micros(1005))),
+        (2005, Duration::from_millis(1))
+    );
     assert_eq!((later + Duration::MAX).micros(), u64::MAX);
 }
 
@@ -48,14 +79,23 @@ fn by_silence(first: &[u8], gap: u64, second: &[u8]) -> Vec<Result<usize, Error>
     let mut framer = SilenceFramer::new(Timing::new(10_000, 10));
     let mut frames = Vec::new();
     let now = Instant::from_micros(1_000_000 + gap + 1000 * second.len() as u64);
-    assert_eq!(framer.handle_bytes(Instant::from_micros(1_000_000), first), first.len());
+    assert_eq!(
+        framer.handle_bytes(Instant::from_micros(1_000_000), first),
+        first.len()
+    );
     if framer.handle_bytes(now, second) == 0 {
-        frames.extend(framer.poll_frame(now).map(|frame| frame.map(|frame| frame.bytes().len())));
+        frames.extend(
+            framer
+                .poll_frame(now)
+                .map(|frame| frame.map(|frame| frame.bytes().len())),
+        );
         assert_eq!(framer.handle_bytes(now, second), second.len());
     }
     assert_eq!(framer.poll_frame(now.after_micros(3499)), None);
     frames.extend(
-        framer.poll_frame(now.after_micros(3500)).map(|frame| frame.map(|frame| frame.bytes().len())),
+        framer
+            .poll_frame(now.after_micros(3500))
+            .map(|frame| frame.map(|frame| frame.bytes().len())),
     );
     assert_eq!(framer.poll_deadline(), None);
     frames
@@ -68,8 +108,14 @@ fn silence_ends_and_spoils_frames() {
     assert_eq!(by_silence(first, 1500, second), [Ok(8)]);
     assert_eq!(by_silence(first, 1501, second), [Err(Error::Interrupted)]);
     assert_eq!(by_silence(first, 3499, &request), [Err(Error::Interrupted)]);
-    assert_eq!(by_silence(first, 3500, &request), [Err(Error::Length), Ok(8)]);
-    assert_eq!(by_silence(&[0; 1000], 3500, &request), [Err(Error::Length), Ok(8)]);
+    assert_eq!(
+        by_silence(first, 3500, &request),
+        [Err(Error::Length), Ok(8)]
+    );
+    assert_eq!(
+        by_silence(&[0; 1000], 3500, &request),
+        [Err(Error::Length), Ok(8)]
+    );
 }
 
 type Found = Vec<(Option<Direction>, Vec<u8>)>;
@@ -79,7 +125,9 @@ fn by_length(stream: &[u8], piece: usize) -> Found {
     let mut drain = |framer: &mut Framer| {
         while let Some(event) = framer.poll_event() {
             match (event, found.last_mut()) {
-                (Event::Frame(direction, frame), _) => found.push((Some(direction), frame.bytes().to_vec())),
+                (Event::Frame(direction, frame), _) => {
+                    found.push((Some(direction), frame.bytes().to_vec()))
+                }
                 (Event::Junk(more), Some((None, junk))) => junk.extend(more),
                 (Event::Junk(junk), _) => found.push((None, junk.to_vec())),
             }
@@ -116,7 +164,16 @@ fn directions_are_told_apart() {
         (response, sealed("01 83 03")),
         (None, hex("01 03 00")),
     ];
-    assert_eq!(by_length(&expected.iter().flat_map(|part| part.1.clone()).collect::<Vec<_>>(), 5), expected);
+    assert_eq!(
+        by_length(
+            &expected
+                .iter()
+                .flat_map(|part| part.1.clone())
+                .collect::<Vec<_>>(),
+            5
+        ),
+        expected
+    );
 }
 
 #[test]
@@ -124,7 +181,10 @@ fn the_end_of_a_burst_is_polled_before_the_next() {
     let mut framer = Framer::new();
     framer.handle_bytes(&[1, 3]);
     framer.handle_end();
-    assert_eq!((framer.handle_bytes(&[1]), framer.poll_event()), (0, Some(Event::Junk(&[1, 3]))));
+    assert_eq!(
+        (framer.handle_bytes(&[1]), framer.poll_event()),
+        (0, Some(Event::Junk(&[1, 3])))
+    );
     assert_eq!((framer.handle_bytes(&[1]), framer.poll_event()), (1, None));
 }
 

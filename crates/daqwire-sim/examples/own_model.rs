@@ -8,11 +8,21 @@ use daqwire_sim::{SimModule, Simulator};
 static ACME_3: Model = Model::new("acme-3")
     .with_name(Some("ACME3"))
     .with_channels(3)
-    .with_ranges(&[RangeOption::new(0x20, Range::V_0_10), RangeOption::new(0x21, Range::V_0_5)])
+    .with_ranges(&[
+        RangeOption::new(0x20, Range::V_0_10),
+        RangeOption::new(0x21, Range::V_0_5),
+    ])
     .with_range_source(RangeSource::TypeCode)
     .with_factory_range(0x20)
-    .with_commands(Commands::of(&[ReadAll, ReadConfiguration, ReadName, Configure]))
-    .with_rtu(Some(&RegisterMap::new(&[Block::input(100, 3, Content::Values)]).with_functions(&[0x04])));
+    .with_commands(Commands::of(&[
+        ReadAll,
+        ReadConfiguration,
+        ReadName,
+        Configure,
+    ]))
+    .with_rtu(Some(
+        &RegisterMap::new(&[Block::input(100, 3, Content::Values)]).with_functions(&[0x04]),
+    ));
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut simulator = Simulator::new([SimModule::new(&ACME_3).with_input(2, "3.3V".parse()?)])?;

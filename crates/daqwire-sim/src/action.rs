@@ -31,11 +31,16 @@ impl FromStr for Action {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let channel = |text: &str| text.parse().map_err(|_| invalid!("{text:?} is not a channel's number"));
+        let channel = |text: &str| {
+            text.parse()
+                .map_err(|_| invalid!("{text:?} is not a channel's number"))
+        };
         let lower = text.to_ascii_lowercase();
         Ok(match lower.split_whitespace().collect::<Vec<_>>()[..] {
             ["input", "all", ref signal @ ..] => Self::InputAll(signal.join(" ").parse()?),
-            ["input", number, ref signal @ ..] => Self::Input(channel(number)?, signal.join(" ").parse()?),
+            ["input", number, ref signal @ ..] => {
+                Self::Input(channel(number)?, signal.join(" ").parse()?)
+            }
             ["open", number] => Self::Open(channel(number)?),
             ["cjc", ref temperature @ ..] if !temperature.is_empty() => {
                 Self::ColdJunction(celsius(&temperature.join(" "))?)
@@ -53,8 +58,8 @@ impl FromStr for Action {
 }
 
 fn celsius(text: &str) -> Result<Value, Error> {
-    let quantity =
-        Quantity::parse(text).map_err(|cause| invalid!("{text:?} is not a temperature: {cause}"))?;
+    let quantity = Quantity::parse(text)
+        .map_err(|cause| invalid!("{text:?} is not a temperature: {cause}"))?;
     if matches!(quantity.unit, "" | "°") || quantity.unit.parse() == Ok(Unit::Celsius) {
         Ok(quantity.value)
     } else {

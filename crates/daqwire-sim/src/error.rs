@@ -11,7 +11,10 @@ pub enum Error {
     Invalid(String),
     /// A state file holds something other than the module's settings. It is left as it is.
     #[error("{}: {cause}; the file is left as it is", path.display())]
-    State { path: PathBuf, cause: daqwire::device::Error },
+    State {
+        path: PathBuf,
+        cause: daqwire::device::Error,
+    },
     /// A file, a pty or a socket failed.
     #[error("cannot {doing}: {cause}")]
     Io { doing: String, cause: io::Error },
@@ -22,7 +25,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn io(doing: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
-        |cause| Self::Io { doing: doing.into(), cause }
+        |cause| Self::Io {
+            doing: doing.into(),
+            cause,
+        }
     }
 }
 

@@ -96,7 +96,12 @@ fn rate(parts: &[&str]) -> Option<f64> {
         [text] => text,
         _ => return None,
     };
-    let (number, whole) = text.strip_suffix('%').map_or((*text, 1.0), |percent| (percent, 100.0));
-    let number = number.parse().ok().or_else(|| typed::number(number).map(Value::to_f64).ok())?;
+    let (number, whole) = text
+        .strip_suffix('%')
+        .map_or((*text, 1.0), |percent| (percent, 100.0));
+    let number = number
+        .parse()
+        .ok()
+        .or_else(|| typed::number(number).map(Value::to_f64).ok())?;
     Some(number / whole).filter(|rate| (0.0..=1.0).contains(rate))
 }

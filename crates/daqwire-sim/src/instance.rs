@@ -37,28 +37,45 @@ pub(crate) struct Instance {
 impl Instance {
     pub(crate) fn new(module: &SimModule) -> Result<Self, Error> {
         let (model, (described, jumpers)) = (module.named_model()?, module.settings()?);
-        let loaded = module.state.as_deref().map(|path| state::load(path, &model)).transpose()?.flatten();
+        let loaded = module
+            .state
+            .as_deref()
+            .map(|path| state::load(path, &model))
+            .transpose()?
+            .flatten();
         let (mut device, stored) = (Device::new(model), loaded.unwrap_or(described));
         device.set_jumpers(jumpers);
         // A file does not wear out as flash does.
         device.set_stores_every_output_change(true);
-        device.power_up(&stored, module.mode).map_err(|cause| invalid!("{}: {cause}", model.id()))?;
-        let is_custom =
-            |range: &Range| model.option_for(*range).is_some_and(|option| !option.measures(*range));
+        device
+            .power_up(&stored, module.mode)
+            .map_err(|cause| invalid!("{}: {cause}", model.id()))?;
+        let is_custom = |range: &Range| {
+            model
+                .option_for(*range)
+                .is_some_and(|option| !option.measures(*range))
+        };
         let mut instance = Self {
             random: fastrand::Rng::with_seed(device.address().into()),
             device,
             stored,
             state: module.state.clone(),
             mode: module.mode,
-            custom: module.ranges.last().map(|&(_, range)| range).filter(is_custom),
+            custom: module
+                .ranges
+                .last()
+                .map(|&(_, range)| range)
+                .filter(is_custom),
             inputs: vec![Input::Idle; model.channels().into()],
             cold_junction: Value::from(25),
         };
         if !module.inputs.is_empty() {
             instance.apply(Action::InputAll(Signal::steady(Value::ZERO, Unit::Percent)))?;
         }
-        module.inputs.iter().try_for_each(|&input| instance.apply(input))?;
+        module
+            .inputs
+            .iter()
+            .try_for_each(|&input| instance.apply(input))?;
         Ok(instance)
     }
 
@@ -77,15 +94,20 @@ impl Instance {
                 *self.input(channel)? = Input::Applied(self.source(channel, signal)?)
             }
             Action::InputAll(signal) => {
-                let results: Vec<_> =
-                    (0..model.channels()).map(|channel| self.apply(Action::Input(channel, signal))).collect();
+                let results: Vec<_> = (0..model.channels())
+                    .map(|channel| self.apply(Action::Input(channel, signal)))
+                    .collect();
                 results.into_iter().reduce(Result::or).transpose()?;
             }
             Action::Open(channel) => *self.input(channel)? = Input::Open,
-            Action::ColdJunction(celsius) if (Value::from(-50)..=Value::from(150)).contains(&celsius) => {
+            Action::ColdJunction(celsius)
+                if (Value::from(-50)..=Value::from(150)).contains(&celsius) =>
+            {
                 self.cold_junction = celsius
             }
-            Action::ColdJunction(_) => return Err(invalid!("the cold junction is at -50 to 150 °C")),
+            Action::ColdJunction(_) => {
+                return Err(invalid!("the cold junction is at -50 to 150 °C"));
+            }
             Action::DigitalInput(high) if model.has(CommandKind::ReadDigital) => {
                 self.device.handle_digital_input(high)
             }
@@ -95,12 +117,17 @@ impl Instance {
                 self.device.power_cycle(mode);
             }
             Action::FactoryReset => {
-                let is_settable =
-                    model.range_source() == RangeSource::TypeCode || model.has(CommandKind::SetRange);
-                let fixed = self.device.range(0).filter(|_| !is_settable).map(RangeOption::code);
+                let is_settable = model.range_source() == RangeSource::TypeCode
+                    || model.has(CommandKind::SetRange);
+                let fixed = self
+                    .device
+                    .range(0)
+                    .filter(|_| !is_settable)
+                    .map(RangeOption::code);
                 self.mode = Mode::Normal;
                 self.power_up(
-                    &Settings::factory(&model).with_range(&model, fixed.unwrap_or(model.factory_range())),
+                    &Settings::factory(&model)
+                        .with_range(&model, fixed.unwrap_or(model.factory_range())),
                 );
                 self.store()?;
             }
@@ -109,33 +136,44 @@ impl Instance {
     }
 
     fn input(&mut self, channel: u8) -> Result<&mut Input, Error> {
-        self.inputs.get_mut(usize::from(channel)).ok_or_else(|| no_such_channel(self.device.model(), channel))
+        self.inputs
+            .get_mut(usize::from(channel))
+            .ok_or_else(|| no_such_channel(self.device.model(), channel))
     }
 
     fn source(&self, channel: u8, signal: Signal) -> Result<Source, Error> {
-        let option =
-            self.device.range(channel).ok_or_else(|| no_such_channel(self.device.model(), channel))?;
+        let option = self
+            .device
+            .range(channel)
+            .ok_or_else(|| no_such_channel(self.device.model(), channel))?;
         let range = measured(option, self.custom);
         signal.on(range).ok_or_else(|| {
-            invalid!("channel {channel} is on the range {range}, and cannot take a signal in that unit")
+            invalid!(
+                "channel {channel} is on the range {range}, and cannot take a signal in that unit"
+            )
         })
     }
 
     /// Keeps the device's settings. If the file cannot be written, the device goes back to those that it holds.
     pub(crate) fn store(&mut self) -> Result<(), Error> {
-        let written =
-            self.state.iter().try_for_each(|path| state::store(path, self.device.settings().as_bytes()));
+        let written = self
+            .state
+            .iter()
+            .try_for_each(|path| state::store(path, self.device.settings().as_bytes()));
         match written {
             Ok(()) => self.stored.clone_from(self.device.settings()),
-            Err(_) => {
-                self.device.restore(self.stored.as_bytes(), self.mode).expect("these have been its settings")
-            }
+            Err(_) => self
+                .device
+                .restore(self.stored.as_bytes(), self.mode)
+                .expect("these have been its settings"),
         }
         written
     }
 
     fn power_up(&mut self, settings: &Settings) {
-        self.device.power_up(settings, self.mode).expect("these are the factory's settings");
+        self.device
+            .power_up(settings, self.mode)
+            .expect("these are the factory's settings");
     }
 
     pub(crate) fn convert_if_due(&mut self, now: Instant) {
@@ -155,9 +193,9 @@ impl Instance {
             };
             let value = source.at(now.since(Instant::default()), &mut self.random);
             let signal = match range.thermocouple().and_then(Thermocouple::from_letter) {
-                Some(kind) if source.unit == Unit::Celsius => {
-                    Some(millivolts(kind, value).saturating_sub(millivolts(kind, self.cold_junction)))
-                }
+                Some(kind) if source.unit == Unit::Celsius => Some(
+                    millivolts(kind, value).saturating_sub(millivolts(kind, self.cold_junction)),
+                ),
                 _ if range != option.range() => {
                     convert(value, source.unit, range.unit()).map(|value| percent(value, range))
                 }
@@ -170,11 +208,14 @@ impl Instance {
 }
 
 fn measured(option: &RangeOption, custom: Option<Range>) -> Range {
-    custom.filter(|_| option.range() == Range::PERCENT).unwrap_or(option.range())
+    custom
+        .filter(|_| option.range() == Range::PERCENT)
+        .unwrap_or(option.range())
 }
 
 fn percent(value: Value, range: Range) -> Value {
-    let nanos = i128::from(value.nanos()) * 100_000_000_000 / i128::from(range.full_scale().nanos());
+    let nanos =
+        i128::from(value.nanos()) * 100_000_000_000 / i128::from(range.full_scale().nanos());
     Value::from_nanos(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
 }
 

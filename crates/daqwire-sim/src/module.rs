@@ -48,27 +48,42 @@ impl SimModule {
 
     /// With another reply to `$AAM`.
     pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
+        Self {
+            name: Some(name.into()),
+            ..self
+        }
     }
 
     /// At another address.
     pub fn with_address(self, address: u8) -> Self {
-        Self { address: Some(address), ..self }
+        Self {
+            address: Some(address),
+            ..self
+        }
     }
 
     /// At another baud rate.
     pub fn with_baud(self, baud: u32) -> Self {
-        Self { baud: Some(baud), ..self }
+        Self {
+            baud: Some(baud),
+            ..self
+        }
     }
 
     /// In another protocol.
     pub fn with_protocol(self, protocol: Protocol) -> Self {
-        Self { protocol: Some(protocol), ..self }
+        Self {
+            protocol: Some(protocol),
+            ..self
+        }
     }
 
     /// With another data format.
     pub fn with_format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+        Self {
+            format: Some(format),
+            ..self
+        }
     }
 
     /// With the checksum on or off.
@@ -107,17 +122,26 @@ impl SimModule {
 
     /// With a file as its EEPROM. If the file exists it overrides the settings given here; if not, it is made.
     pub fn with_state(self, path: impl Into<PathBuf>) -> Self {
-        Self { state: Some(path.into()), ..self }
+        Self {
+            state: Some(path.into()),
+            ..self
+        }
     }
 
     /// The model, under the name that was given.
     pub(crate) fn named_model(&self) -> Result<Model, Error> {
-        let Some(name) = &self.name else { return Ok(*self.model) };
-        let is_plain = name.bytes().all(|byte| matches!(byte, b' '..=b'~') && !b"!>?$#%@~".contains(&byte));
+        let Some(name) = &self.name else {
+            return Ok(*self.model);
+        };
+        let is_plain = name
+            .bytes()
+            .all(|byte| matches!(byte, b' '..=b'~') && !b"!>?$#%@~".contains(&byte));
         if !self.model.has(CommandKind::ReadName) {
             Err(invalid!("{} has no name to change", self.model.id()))
         } else if name.trim().is_empty() || name.len() > 32 || !is_plain {
-            Err(invalid!("a name has 1 to 32 printable ASCII characters, and none of ! > ? $ # % @ ~"))
+            Err(invalid!(
+                "a name has 1 to 32 printable ASCII characters, and none of ! > ? $ # % @ ~"
+            ))
         } else {
             // Models are made for firmware, where all text is static.
             Ok(self.model.with_name(Some(name.clone().leak())))
@@ -135,23 +159,44 @@ impl SimModule {
         if !model.speaks(protocol) {
             return Err(invalid!("{id} does not speak {protocol}"));
         } else if protocol == Protocol::Rtu && address == 0 && self.mode == Mode::Normal {
-            return Err(invalid!("address 0 is the broadcast over RTU; give {id} another address"));
+            return Err(invalid!(
+                "address 0 is the broadcast over RTU; give {id} another address"
+            ));
         } else if self.mode == Mode::Config && model.config_mode() == ConfigMode::Absent {
             return Err(invalid!("{id} has no configuration mode"));
         }
         let baud = self.baud.unwrap_or(model.factory_baud());
-        let rates = || model.bauds().iter().map(|baud| baud.1.to_string()).collect::<Vec<_>>().join(", ");
+        let rates = || {
+            model
+                .bauds()
+                .iter()
+                .map(|baud| baud.1.to_string())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         let code = model
             .baud_code(baud)
             .ok_or_else(|| invalid!("{id} does not run at {baud} baud, only at {}", rates()))?;
-        let settings =
-            Settings::factory(model).with_address(address).with_baud_code(code).with_protocol(protocol);
-        let mut settings = settings.with_format(self.format.unwrap_or_default()).with_checksum(self.checksum);
-        let mut jumpers =
-            if let RangeSource::Jumpers(jumpers) = model.range_source() { Some(jumpers) } else { None };
+        let settings = Settings::factory(model)
+            .with_address(address)
+            .with_baud_code(code)
+            .with_protocol(protocol);
+        let mut settings = settings
+            .with_format(self.format.unwrap_or_default())
+            .with_checksum(self.checksum);
+        let mut jumpers = if let RangeSource::Jumpers(jumpers) = model.range_source() {
+            Some(jumpers)
+        } else {
+            None
+        };
         for &(channel, range) in &self.ranges {
             let ranges = || {
-                model.ranges().iter().map(|option| option.range().to_string()).collect::<Vec<_>>().join(", ")
+                model
+                    .ranges()
+                    .iter()
+                    .map(|option| option.range().to_string())
+                    .collect::<Vec<_>>()
+                    .join(", ")
             };
             let code = model
                 .option_for(range)
@@ -176,5 +221,9 @@ impl SimModule {
 }
 
 pub(crate) fn no_such_channel(model: &Model, channel: u8) -> Error {
-    invalid!("{} has no channel {channel}, only 0 to {}", model.id(), model.channels() - 1)
+    invalid!(
+        "{} has no channel {channel}, only 0 to {}",
+        model.id(),
+        model.channels() - 1
+    )
 }

@@ -58,7 +58,12 @@ impl Outbox {
     }
 
     /// Takes bytes from the client, and returns those that the modules hear.
-    pub(crate) fn handle_request<'a>(&mut self, now: Instant, faults: &[Fault], bytes: &'a [u8]) -> &'a [u8] {
+    pub(crate) fn handle_request<'a>(
+        &mut self,
+        now: Instant,
+        faults: &[Fault],
+        bytes: &'a [u8],
+    ) -> &'a [u8] {
         if now < self.deaf_until {
             return &[];
         }
@@ -71,7 +76,9 @@ impl Outbox {
     pub(crate) fn handle_reply(&mut self, now: Instant, faults: &[Fault], mut reply: Vec<u8>) {
         let framing = Framing::of(&reply, self.is_serial);
         let at = self.forge(now, faults, framing, &mut reply);
-        let Some(sent_at) = self.send(at, faults, reply) else { return };
+        let Some(sent_at) = self.send(at, faults, reply) else {
+            return;
+        };
 
         let never = Instant::from_micros(u64::MAX);
         for fault in faults {
@@ -88,21 +95,34 @@ impl Outbox {
     }
 
     /// Applies the faults that make well-formed traffic, and returns when the reply itself is due.
-    fn forge(&mut self, mut at: Instant, faults: &[Fault], framing: Framing, reply: &mut Vec<u8>) -> Instant {
+    fn forge(
+        &mut self,
+        mut at: Instant,
+        faults: &[Fault],
+        framing: Framing,
+        reply: &mut Vec<u8>,
+    ) -> Instant {
         for fault in faults {
             match *fault {
                 Fault::Master(rate) if self.is_serial && self.hits(rate) => {
                     let shows_request = self.random.bool();
-                    self.push(at, forgery::other_masters_traffic(framing, reply, shows_request));
+                    self.push(
+                        at,
+                        forgery::other_masters_traffic(framing, reply, shows_request),
+                    );
                     at = at + AFTER_OTHER_MASTER;
                 }
                 Fault::Busy(rate) if self.hits(rate) => {
-                    if let Some(busy) = forgery::exception(framing, reply, Exception::SERVER_DEVICE_BUSY) {
+                    if let Some(busy) =
+                        forgery::exception(framing, reply, Exception::SERVER_DEVICE_BUSY)
+                    {
                         *reply = busy;
                     }
                 }
                 Fault::Late(rate) if self.hits(rate) => {
-                    if let Some(working) = forgery::exception(framing, reply, Exception::ACKNOWLEDGE) {
+                    if let Some(working) =
+                        forgery::exception(framing, reply, Exception::ACKNOWLEDGE)
+                    {
                         self.push(at, working);
                         at = at + AFTER_ACKNOWLEDGE;
                     }
@@ -122,14 +142,17 @@ impl Outbox {
             match *fault {
                 Fault::Drop(rate) if self.hits(rate) => return None,
                 Fault::Delay(time, rate) if self.hits(rate) => at = at + time,
-                Fault::Split(rate) if self.hits(rate) => cut = Some(self.random.usize(1..reply.len().max(2))),
+                Fault::Split(rate) if self.hits(rate) => {
+                    cut = Some(self.random.usize(1..reply.len().max(2)))
+                }
                 Fault::Damage(rate) if self.is_serial && self.hits(rate) => {
                     let place = self.random.usize(..reply.len());
                     reply[place] ^= self.random.u8(1..);
                 }
                 Fault::Junk(rate) if self.is_serial && self.hits(rate) => {
                     let lengths = [self.random.usize(1..=3), self.random.usize(..=2)];
-                    [before, after] = lengths.map(|len| (0..len).map(|_| self.random.u8(..)).collect());
+                    [before, after] =
+                        lengths.map(|len| (0..len).map(|_| self.random.u8(..)).collect());
                 }
                 _ => {}
             }
@@ -156,9 +179,16 @@ impl Outbox {
 
     pub(crate) fn push(&mut self, at: Instant, bytes: Vec<u8>) {
         // TCP never reorders, and so never puts one frame inside another.
-        let at = self.queue.back().filter(|_| !self.is_serial).map_or(at, |last| at.max(last.0));
+        let at = self
+            .queue
+            .back()
+            .filter(|_| !self.is_serial)
+            .map_or(at, |last| at.max(last.0));
         if self.queue.len() < MAX_QUEUED && !bytes.is_empty() {
-            self.queue.insert(self.queue.partition_point(|queued| queued.0 <= at), (at, bytes));
+            self.queue.insert(
+                self.queue.partition_point(|queued| queued.0 <= at),
+                (at, bytes),
+            );
         }
     }
 

@@ -34,14 +34,26 @@ impl Pty {
         rustix::fs::fcntl_setfl(&master, OFlags::NONBLOCK)?;
         grantpt(&master)?;
         unlockpt(&master)?;
-        let name = PathBuf::from(OsString::from_vec(ptsname(&master, Vec::new())?.into_bytes()));
-        let slave = rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())?;
+        let name = PathBuf::from(OsString::from_vec(
+            ptsname(&master, Vec::new())?.into_bytes(),
+        ));
+        let slave = rustix::fs::open(
+            &name,
+            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )?;
         let mut settings = tcgetattr(&slave)?;
         settings.make_raw();
         settings.set_speed(baud)?;
         tcsetattr(&slave, OptionalActions::Now, &settings)?;
         std::os::unix::fs::symlink(&name, link)?;
-        Ok(Self { master, slave, name, link: link.to_owned(), strict_baud })
+        Ok(Self {
+            master,
+            slave,
+            name,
+            link: link.to_owned(),
+            strict_baud,
+        })
     }
 }
 
@@ -56,8 +68,11 @@ fn is_stale(link: &Path) -> bool {
 impl Port for Pty {
     fn receive<'a>(&mut self, buffer: &'a mut [u8], timeout: Duration) -> io::Result<&'a [u8]> {
         let timeout = Timespec::try_from(timeout).ok();
-        match poll(&mut [PollFd::new(&self.master, PollFlags::IN)], timeout.as_ref())
-            .and_then(|_| rustix::io::read(&self.master, &mut *buffer))
+        match poll(
+            &mut [PollFd::new(&self.master, PollFlags::IN)],
+            timeout.as_ref(),
+        )
+        .and_then(|_| rustix::io::read(&self.master, &mut *buffer))
         {
             Err(Errno::AGAIN | Errno::INTR) => Ok(&[]),
             read => Ok(&buffer[..read?]),
@@ -73,7 +88,11 @@ impl Port for Pty {
     }
 
     fn tune(&mut self, _: u32) -> io::Result<Option<u32>> {
-        Ok(if self.strict_baud { Some(tcgetattr(&self.slave)?.output_speed()) } else { None })
+        Ok(if self.strict_baud {
+            Some(tcgetattr(&self.slave)?.output_speed())
+        } else {
+            None
+        })
     }
 }
 

@@ -23,7 +23,11 @@ pub(crate) struct Shared {
 
 impl Shared {
     pub(crate) fn new(bus: Bus) -> Self {
-        Self { bus: Mutex::new(bus), start: std::time::Instant::now(), stopped: AtomicBool::new(false) }
+        Self {
+            bus: Mutex::new(bus),
+            start: std::time::Instant::now(),
+            stopped: AtomicBool::new(false),
+        }
     }
 
     pub(crate) fn bus(&self) -> MutexGuard<'_, Bus> {
@@ -81,9 +85,9 @@ pub(crate) fn pump(
 ) -> io::Result<()> {
     let (mut buffer, mut last_heard) = ([0; 512], shared.now());
     while shared.is_running() && idle.is_none_or(|idle| shared.now() < last_heard + idle) {
-        let wait = wire
-            .poll_deadline()
-            .map_or(CHECK_FOR_STOP, |deadline| deadline.since(shared.now()).min(CHECK_FOR_STOP));
+        let wait = wire.poll_deadline().map_or(CHECK_FOR_STOP, |deadline| {
+            deadline.since(shared.now()).min(CHECK_FOR_STOP)
+        });
         let bytes = match port.receive(&mut buffer, wait) {
             // A client that has closed only its sending half still gets what it has asked for.
             Err(_) if wire.poll_deadline().is_some() => {

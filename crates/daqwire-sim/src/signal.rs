@@ -52,7 +52,11 @@ const PERIOD: Duration = Duration::from_secs(10);
 impl Signal {
     /// A steady signal.
     pub fn steady(value: Value, unit: Unit) -> Self {
-        Self { shape: Shape::Square, levels: Some([Level(value, Some(unit)); 2]), period: PERIOD }
+        Self {
+            shape: Shape::Square,
+            levels: Some([Level(value, Some(unit)); 2]),
+            period: PERIOD,
+        }
     }
 
     /// `None` if a module on `range` cannot take it.
@@ -64,8 +68,14 @@ impl Signal {
         };
         let ends = [Level(range.low(), None), Level(range.full_scale(), None)];
         let [(low, unit), (high, high_unit)] = self.levels.unwrap_or(ends).map(physical);
-        let measured = [Some(range.unit()), range.thermocouple().map(|_| Unit::Millivolt)];
-        measured.into_iter().flatten().find_map(|measured| convert(low, unit, measured))?;
+        let measured = [
+            Some(range.unit()),
+            range.thermocouple().map(|_| Unit::Millivolt),
+        ];
+        measured
+            .into_iter()
+            .flatten()
+            .find_map(|measured| convert(low, unit, measured))?;
         Some(Source {
             shape: self.shape,
             levels: [low, convert(high, high_unit, unit)?],
@@ -78,7 +88,10 @@ impl Signal {
 impl Source {
     /// A slow wave of the channel's own, well inside the range.
     pub(crate) fn idle(range: Range, channel: u8) -> Self {
-        let (low, span) = (range.low().nanos(), range.full_scale().nanos() - range.low().nanos());
+        let (low, span) = (
+            range.low().nanos(),
+            range.full_scale().nanos() - range.low().nanos(),
+        );
         let levels = [10 + 3 * i64::from(channel), 45 + 3 * i64::from(channel)]
             .map(|percent| Value::from_nanos(low + span / 100 * percent));
         Self {
@@ -98,13 +111,17 @@ impl Source {
             Shape::Noise => random.f64(),
         };
         let [low, high] = self.levels;
-        low.saturating_add(Value::from_nanos((high.saturating_sub(low).nanos() as f64 * share) as i64))
+        low.saturating_add(Value::from_nanos(
+            (high.saturating_sub(low).nanos() as f64 * share) as i64,
+        ))
     }
 }
 
 pub(crate) fn convert(value: Value, from: Unit, to: Unit) -> Option<Value> {
     match (from, to) {
-        (Unit::Volt, Unit::Millivolt) => Some(Value::from_nanos(value.nanos().saturating_mul(1000))),
+        (Unit::Volt, Unit::Millivolt) => {
+            Some(Value::from_nanos(value.nanos().saturating_mul(1000)))
+        }
         (Unit::Millivolt, Unit::Volt) => Some(Value::from_nanos(value.nanos() / 1000)),
         _ => (from == to).then_some(value),
     }
@@ -119,14 +136,21 @@ pub(crate) fn time(text: &str, bare: Duration) -> Result<Duration, typed::Error>
 }
 
 fn unit(text: &str) -> Result<Option<Unit>, typed::Error> {
-    if text.is_empty() { Ok(None) } else { text.parse().map(Some).map_err(|_| typed::Error::Unit) }
+    if text.is_empty() {
+        Ok(None)
+    } else {
+        text.parse().map(Some).map_err(|_| typed::Error::Unit)
+    }
 }
 
 fn level(text: &str) -> Result<Level, typed::Error> {
     // `5.V` is as a module would print it.
     let quantity = Quantity::parse(text).or_else(|error| match text.split_once('.') {
         Some((whole, rest)) if unit(rest.trim()).is_ok() && whole.parse::<i64>().is_ok() => {
-            Ok(Quantity { value: typed::number(whole)?, unit: rest.trim() })
+            Ok(Quantity {
+                value: typed::number(whole)?,
+                unit: rest.trim(),
+            })
         }
         _ => Err(error),
     })?;
@@ -151,7 +175,11 @@ fn wave(shape: Shape, parts: &[&str]) -> Result<Signal, typed::Error> {
         [period] => time(period, Duration::from_secs(1))?,
         _ => return Err(typed::Error::Character(':')),
     };
-    Ok(Signal { shape, levels, period })
+    Ok(Signal {
+        shape,
+        levels,
+        period,
+    })
 }
 
 impl FromStr for Signal {
@@ -166,7 +194,10 @@ impl FromStr for Signal {
         ];
 
         let parts: Vec<_> = text.split([':', '：']).map(str::trim).collect();
-        let signal = match SHAPES.iter().find(|(name, _)| typed::is_word(parts[0], name)) {
+        let signal = match SHAPES
+            .iter()
+            .find(|(name, _)| typed::is_word(parts[0], name))
+        {
             Some(&(_, shape)) => wave(shape, &parts[1..]),
             None => level(text.trim()).map(|level| Self {
                 shape: Shape::Square,

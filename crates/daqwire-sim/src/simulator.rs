@@ -35,11 +35,19 @@ impl Simulator {
             return Err(invalid!("there is no module to simulate"));
         }
         let shared = Arc::new(Shared::new(Bus::new(&modules)?));
-        let mut simulator =
-            Self { shared, limits: Limits::new(), listeners: Vec::new(), threads: Vec::new() };
+        let mut simulator = Self {
+            shared,
+            limits: Limits::new(),
+            listeners: Vec::new(),
+            threads: Vec::new(),
+        };
         simulator.spawn(|shared| {
             while shared.is_running() {
-                shared.bus().modules.iter_mut().for_each(|module| module.convert_if_due(shared.now()));
+                shared
+                    .bus()
+                    .modules
+                    .iter_mut()
+                    .for_each(|module| module.convert_if_due(shared.now()));
                 thread::sleep(TICK);
             }
         });
@@ -75,9 +83,15 @@ impl Simulator {
     ///
     /// # Errors
     /// If the address cannot be bound.
-    pub fn listen_modbus_tcp(&mut self, address: impl ToSocketAddrs + Debug) -> Result<Endpoint, Error> {
+    pub fn listen_modbus_tcp(
+        &mut self,
+        address: impl ToSocketAddrs + Debug,
+    ) -> Result<Endpoint, Error> {
         let address = self.listen(address, Wire::mbap)?;
-        Ok(Endpoint::modbus_tcp(address.ip().to_string(), address.port()))
+        Ok(Endpoint::modbus_tcp(
+            address.ip().to_string(),
+            address.port(),
+        ))
     }
 
     /// Carries the serial side on a new pty, at the symbolic link `link`. Clients may close it and open it again.
@@ -124,7 +138,9 @@ impl Simulator {
     /// # Errors
     /// If there is none, or it cannot take the action.
     pub fn apply_to(&self, address: u8, action: Action) -> Result<(), Error> {
-        self.shared.bus().apply(self.shared.now(), Some(address), action)
+        self.shared
+            .bus()
+            .apply(self.shared.now(), Some(address), action)
     }
 
     /// The latest thing to go wrong in the background, once: a lost port, or a state file that could not be
@@ -142,11 +158,15 @@ impl Simulator {
         address: impl ToSocketAddrs + Debug,
         wire: fn(&mut Bus) -> Wire,
     ) -> Result<SocketAddr, Error> {
-        let (shared, idle, failed) =
-            (Arc::clone(&self.shared), self.limits.idle(), Error::io(format!("listen at {address:?}")));
+        let (shared, idle, failed) = (
+            Arc::clone(&self.shared),
+            self.limits.idle(),
+            Error::io(format!("listen at {address:?}")),
+        );
         let serve = move |stream| {
             let mut wire = wire(&mut shared.bus());
-            wire.outbox.handle_connect(shared.now(), &shared.bus().faults);
+            wire.outbox
+                .handle_connect(shared.now(), &shared.bus().faults);
             pump(&shared, Tuned(stream, None), wire, Some(idle))
         };
         let serving = Serving::start(address, self.limits, serve).map_err(failed)?;

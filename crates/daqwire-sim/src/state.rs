@@ -19,14 +19,18 @@ pub(crate) fn load(path: &Path, model: &Model) -> Result<Option<Settings>, Error
         } else {
             Err(io::Error::other("it is not a plain file"))?
         };
-        file.take(Settings::MAX_LEN as u64 + 1).read_to_end(&mut bytes)
+        file.take(Settings::MAX_LEN as u64 + 1)
+            .read_to_end(&mut bytes)
     });
     match read {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         Err(error) => Err(Error::io(format!("read {}", path.display()))(error)),
         Ok(_) => Settings::from_bytes(model, &bytes)
             .map(Some)
-            .map_err(|cause| Error::State { path: path.to_owned(), cause }),
+            .map_err(|cause| Error::State {
+                path: path.to_owned(),
+                cause,
+            }),
     }
 }
 
@@ -48,13 +52,17 @@ pub(crate) fn store(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
 
     // Not every system can sync a folder. Without it the change survives a kill, if not a power cut.
-    File::open(folder_of(&target)).and_then(|folder| folder.sync_all()).ok();
+    File::open(folder_of(&target))
+        .and_then(|folder| folder.sync_all())
+        .ok();
     Ok(())
 }
 
 /// The parent of a bare file name is the empty path, which cannot be opened.
 fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    file.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 #[cfg(all(test, unix))]
@@ -63,7 +71,13 @@ mod tests {
 
     #[test]
     fn the_folder_of_a_bare_file_name_can_be_synced() {
-        File::open(folder_of(Path::new("module.state"))).unwrap().sync_all().unwrap();
-        assert_eq!(folder_of(Path::new("plant/module.state")), Path::new("plant"));
+        File::open(folder_of(Path::new("module.state")))
+            .unwrap()
+            .sync_all()
+            .unwrap();
+        assert_eq!(
+            folder_of(Path::new("plant/module.state")),
+            Path::new("plant")
+        );
     }
 }

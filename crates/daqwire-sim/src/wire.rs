@@ -30,7 +30,10 @@ impl Wire {
     }
 
     pub(crate) fn mbap(bus: &mut Bus) -> Self {
-        Self { side: Side::Mbap(Box::default()), outbox: Outbox::new(bus.seeds.u64(..), false) }
+        Self {
+            side: Side::Mbap(Box::default()),
+            outbox: Outbox::new(bus.seeds.u64(..), false),
+        }
     }
 
     /// Takes bytes, or none when only time has passed. With a `baud`, modules at another rate hear nothing.
@@ -47,7 +50,9 @@ impl Wire {
             Side::Mbap(framer) => {
                 while !bytes.is_empty() {
                     bytes = &bytes[framer.handle_bytes(bytes)..];
-                    if let Some(response) = framer.poll_frame()?.and_then(|frame| bus.answer_mbap(now, frame))
+                    if let Some(response) = framer
+                        .poll_frame()?
+                        .and_then(|frame| bus.answer_mbap(now, frame))
                     {
                         self.outbox.handle_reply(now, &bus.faults, response);
                     }
@@ -57,8 +62,16 @@ impl Wire {
             Side::Serial(sides) => {
                 for piece in bytes.chunks(1).chain([&[][..]]) {
                     for (index, side) in sides.iter_mut().enumerate() {
-                        let is_heard = baud.is_none_or(|baud| baud == bus.modules[index].device.baud());
-                        feed(side, bus, index, now, if is_heard { piece } else { &[] }, &mut self.outbox);
+                        let is_heard =
+                            baud.is_none_or(|baud| baud == bus.modules[index].device.baud());
+                        feed(
+                            side,
+                            bus,
+                            index,
+                            now,
+                            if is_heard { piece } else { &[] },
+                            &mut self.outbox,
+                        );
                     }
                 }
             }
@@ -67,8 +80,16 @@ impl Wire {
     }
 
     pub(crate) fn poll_deadline(&self) -> Option<Instant> {
-        let sides = if let Side::Serial(sides) = &self.side { &sides[..] } else { &[] };
-        sides.iter().filter_map(SerialSide::poll_deadline).chain(self.outbox.poll_deadline()).min()
+        let sides = if let Side::Serial(sides) = &self.side {
+            &sides[..]
+        } else {
+            &[]
+        };
+        sides
+            .iter()
+            .filter_map(SerialSide::poll_deadline)
+            .chain(self.outbox.poll_deadline())
+            .min()
     }
 
     pub(crate) fn poll_transmit(&mut self, now: Instant) -> Option<Vec<u8>> {

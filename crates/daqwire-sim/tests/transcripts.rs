@@ -15,29 +15,42 @@ use daqwire::{Checksum, Protocol, Stream, models};
 use daqwire_sim::{SimModule, Simulator};
 
 fn module(options: &str) -> SimModule {
-    let mut options =
-        options.split(" --").skip(1).map(|option| option.split_once(' ').unwrap_or((option, "")));
+    let mut options = options
+        .split(" --")
+        .skip(1)
+        .map(|option| option.split_once(' ').unwrap_or((option, "")));
     let model = models::find(options.next().unwrap().1).unwrap();
-    options.fold(SimModule::new(model).with_all_inputs("0".parse().unwrap()), |module, option| match option {
-        ("address", text) => module.with_address(
-            text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u8::from_str_radix(hex, 16)).unwrap(),
-        ),
-        ("baud", text) => module.with_baud(text.parse().unwrap()),
-        ("protocol", "rtu") => module.with_protocol(Protocol::Rtu),
-        ("format", text) => module.with_format(text.parse().unwrap()),
-        ("range", text) => module.with_range(model.parse_range(text).unwrap()),
-        ("name", text) => module.with_name(text),
-        ("checksum", _) => module.with_checksum(Checksum::On),
-        ("config-mode", _) => module.with_mode(Mode::Config),
-        other => panic!("{other:?}"),
-    })
+    options.fold(
+        SimModule::new(model).with_all_inputs("0".parse().unwrap()),
+        |module, option| match option {
+            ("address", text) => module.with_address(
+                text.strip_prefix("0x")
+                    .map_or_else(|| text.parse(), |hex| u8::from_str_radix(hex, 16))
+                    .unwrap(),
+            ),
+            ("baud", text) => module.with_baud(text.parse().unwrap()),
+            ("protocol", "rtu") => module.with_protocol(Protocol::Rtu),
+            ("format", text) => module.with_format(text.parse().unwrap()),
+            ("range", text) => module.with_range(model.parse_range(text).unwrap()),
+            ("name", text) => module.with_name(text),
+            ("checksum", _) => module.with_checksum(Checksum::On),
+            ("config-mode", _) => module.with_mode(Mode::Config),
+            other => panic!("{other:?}"),
+        },
+    )
 }
 
 fn exchange(side: &mut Stream, request: &[u8], len: usize) -> Vec<u8> {
     side.send(request).unwrap();
     let (mut reply, mut buffer) = (Vec::new(), [0; 512]);
     while reply.len() < len.max(1) {
-        match side.receive(&mut buffer, Duration::from_millis(if len == 0 { 40 } else { 5000 })).unwrap() {
+        match side
+            .receive(
+                &mut buffer,
+                Duration::from_millis(if len == 0 { 40 } else { 5000 }),
+            )
+            .unwrap()
+        {
             [] => break,
             bytes => reply.extend(bytes),
         }
@@ -46,28 +59,44 @@ fn exchange(side: &mut Stream, request: &[u8], len: usize) -> Vec<u8> {
 }
 
 fn play(case: &str) {
-    let mut steps = case.lines().filter(|line| !line.is_empty() && !line.starts_with("//"));
-    let (title, mut simulator) =
-        (steps.next().unwrap(), Simulator::new([module(steps.next().unwrap())]).unwrap());
-    let endpoints = [simulator.listen_tcp("127.0.0.1:0"), simulator.listen_modbus_tcp("127.0.0.1:0")];
+    let mut steps = case
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("//"));
+    let (title, mut simulator) = (
+        steps.next().unwrap(),
+        Simulator::new([module(steps.next().unwrap())]).unwrap(),
+    );
+    let endpoints = [
+        simulator.listen_tcp("127.0.0.1:0"),
+        simulator.listen_modbus_tcp("127.0.0.1:0"),
+    ];
     let mut sides = endpoints.map(|endpoint| Stream::open(&endpoint.unwrap()).unwrap());
     let hex = |text: &str| {
-        text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect::<Vec<_>>()
+        text.split_whitespace()
+            .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+            .collect::<Vec<_>>()
     };
     for step in steps {
         let (request, expected) = step
             .split_once(" -> ")
-            .map_or((step, ""), |(request, reply)| (request, if reply == "silence" { "" } else { reply }));
+            .map_or((step, ""), |(request, reply)| {
+                (request, if reply == "silence" { "" } else { reply })
+            });
         match request.split_once(' ').unwrap_or_default() {
             ("do", action) => simulator.apply(action.parse().unwrap()).unwrap(),
             ("wait", millis) => thread::sleep(Duration::from_millis(millis.parse().unwrap())),
             (side @ ("rtu" | "tcp"), bytes) => {
-                let reply =
-                    exchange(&mut sides[usize::from(side == "tcp")], &hex(bytes), hex(expected).len());
+                let reply = exchange(
+                    &mut sides[usize::from(side == "tcp")],
+                    &hex(bytes),
+                    hex(expected).len(),
+                );
                 assert_eq!(reply, hex(expected), "{title}: {step}");
             }
             _ => {
-                let request = request.strip_prefix("raw ").map_or(format!("{request}\r"), str::to_owned);
+                let request = request
+                    .strip_prefix("raw ")
+                    .map_or(format!("{request}\r"), str::to_owned);
                 let expected = if expected.is_empty() {
                     String::new()
                 } else {

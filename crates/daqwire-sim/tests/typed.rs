@@ -10,21 +10,36 @@ use proptest::sample::{Index, select};
 #[test]
 fn a_wave_takes_a_span_and_any_time() {
     let plain: Signal = "sine:4mA:20mA:120s".parse().unwrap();
-    for text in
-        ["sine:4-20mA:2min", "Sine：4～20 mA：120", "sine:4,0mA:20毫安:120000ms", "sine:4mA..20mA:1.2e2"]
-    {
+    for text in [
+        "sine:4-20mA:2min",
+        "Sine：4～20 mA：120",
+        "sine:4,0mA:20毫安:120000ms",
+        "sine:4mA..20mA:1.2e2",
+    ] {
         assert_eq!(text.parse::<Signal>().expect(text), plain);
     }
-    assert_eq!("ramp:±5V".parse::<Signal>().unwrap(), "ramp:-5V:5V".parse().unwrap());
-    assert_eq!("5.V".parse::<Signal>().unwrap(), Signal::steady(Value::from(5), Unit::Volt));
+    assert_eq!(
+        "ramp:±5V".parse::<Signal>().unwrap(),
+        "ramp:-5V:5V".parse().unwrap()
+    );
+    assert_eq!(
+        "5.V".parse::<Signal>().unwrap(),
+        Signal::steady(Value::from(5), Unit::Volt)
+    );
 }
 
 #[test]
 fn a_space_inside_a_number_is_not_dropped() {
     assert!("input 0 1 2mA".parse::<Action>().is_err());
     assert!("cjc 2 5".parse::<Action>().is_err());
-    assert_eq!("input 0 12 mA".parse::<Action>().unwrap(), "input 0 12mA".parse().unwrap());
-    assert_eq!("cjc 24,9 °C".parse::<Action>().unwrap(), Action::ColdJunction(Value::new(249, 1)));
+    assert_eq!(
+        "input 0 12 mA".parse::<Action>().unwrap(),
+        "input 0 12mA".parse().unwrap()
+    );
+    assert_eq!(
+        "cjc 24,9 °C".parse::<Action>().unwrap(),
+        Action::ColdJunction(Value::new(249, 1))
+    );
 }
 
 #[test]

@@ -35,7 +35,13 @@ impl Client {
         let stream = Some(Stream::open(&endpoint)?);
         let clock = Clock::start();
         let host = endpoint.host(options, clock.now());
-        Ok(Self { endpoint, stream, host, clock, tap: None })
+        Ok(Self {
+            endpoint,
+            stream,
+            host,
+            clock,
+            tap: None,
+        })
     }
 
     /// Runs `operation`. If the port or the connection was lost, it is opened again first.
@@ -46,13 +52,19 @@ impl Client {
         let (mut task, mut buffer, mut failure) = (self.host.start(operation), [0; 512], None);
         loop {
             let mut tap = |direction, bytes: &[u8]| {
-                self.tap.iter_mut().filter(|_| !bytes.is_empty()).for_each(|tap| tap(direction, bytes))
+                self.tap
+                    .iter_mut()
+                    .filter(|_| !bytes.is_empty())
+                    .for_each(|tap| tap(direction, bytes))
             };
-            let stream = self.stream.as_mut().ok_or(io::ErrorKind::NotConnected.into());
+            let stream = self
+                .stream
+                .as_mut()
+                .ok_or(io::ErrorKind::NotConnected.into());
             let done = match self.host.poll_output(&mut task, self.clock.now()) {
-                Output::Transmit(bytes) => {
-                    stream.and_then(|stream| stream.send(bytes)).map(|()| tap(Direction::Request, bytes))
-                }
+                Output::Transmit(bytes) => stream
+                    .and_then(|stream| stream.send(bytes))
+                    .map(|()| tap(Direction::Request, bytes)),
                 Output::Listen { until } => stream
                     .and_then(|stream| stream.receive(&mut buffer, self.clock.until(until)))
                     .map(|bytes| {
@@ -69,7 +81,13 @@ impl Client {
                 Output::Done(result) => return Error::explain(result, failure),
             };
             if let Err(cause) = done {
-                (self.stream, failure) = (None, Some(Error::Lost { endpoint: self.endpoint.clone(), cause }));
+                (self.stream, failure) = (
+                    None,
+                    Some(Error::Lost {
+                        endpoint: self.endpoint.clone(),
+                        cause,
+                    }),
+                );
                 self.host.handle_disconnect(self.clock.now());
             }
         }
@@ -77,7 +95,8 @@ impl Client {
 
     fn reconnect(&mut self) -> Result<(), Error> {
         self.stream = Some(
-            Stream::open(&self.endpoint).inspect_err(|_| self.host.handle_disconnect(self.clock.now()))?,
+            Stream::open(&self.endpoint)
+                .inspect_err(|_| self.host.handle_disconnect(self.clock.now()))?,
         );
         self.host.handle_connect_at(self.clock.now());
         Ok(())

@@ -33,7 +33,11 @@ pub enum StopBits {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Place {
     Serial(PathBuf),
-    Tcp { host: String, port: Option<u16>, modbus: bool },
+    Tcp {
+        host: String,
+        port: Option<u16>,
+        modbus: bool,
+    },
 }
 
 /// Where a line is, and how it is set: by default 9600 baud, 8N1. It parses from and prints as one of these.
@@ -57,7 +61,13 @@ pub struct Endpoint {
 
 impl Endpoint {
     fn at(place: Place) -> Self {
-        Self { place, baud: 9600, parity: Parity::None, stop_bits: StopBits::One, rs485: false }
+        Self {
+            place,
+            baud: 9600,
+            parity: Parity::None,
+            stop_bits: StopBits::One,
+            rs485: false,
+        }
     }
 
     /// A serial port.
@@ -67,12 +77,20 @@ impl Endpoint {
 
     /// A device server. `host` is a name or an IP address.
     pub fn tcp(host: impl Into<String>, port: u16) -> Self {
-        Self::at(Place::Tcp { host: host.into(), port: Some(port), modbus: false })
+        Self::at(Place::Tcp {
+            host: host.into(),
+            port: Some(port),
+            modbus: false,
+        })
     }
 
     /// A Modbus TCP server. `host` is a name or an IP address.
     pub fn modbus_tcp(host: impl Into<String>, port: u16) -> Self {
-        Self::at(Place::Tcp { host: host.into(), port: Some(port), modbus: true })
+        Self::at(Place::Tcp {
+            host: host.into(),
+            port: Some(port),
+            modbus: true,
+        })
     }
 
     /// With another baud rate.
@@ -111,7 +129,9 @@ impl Endpoint {
 
     /// The host and the port, unless it is a serial port.
     pub fn socket(&self) -> Option<(&str, u16)> {
-        let Place::Tcp { host, port, .. } = &self.place else { return None };
+        let Place::Tcp { host, port, .. } = &self.place else {
+            return None;
+        };
         Some((host, port.unwrap_or(daqwire_mbap::PORT)))
     }
 
@@ -119,7 +139,10 @@ impl Endpoint {
     pub fn link(&self) -> Link {
         match self.place {
             Place::Tcp { modbus: true, .. } => Link::ModbusTcp,
-            _ => Link::Serial { baud: self.baud, bits: self.character_bits() },
+            _ => Link::Serial {
+                baud: self.baud,
+                bits: self.character_bits(),
+            },
         }
     }
 
@@ -129,7 +152,9 @@ impl Endpoint {
         let mut host = match self.place {
             Place::Serial(_) => host,
             Place::Tcp { modbus: false, .. } => host.with_device_server(),
-            Place::Tcp { modbus: true, .. } => host.with_gateway_line(self.baud, self.character_bits()),
+            Place::Tcp { modbus: true, .. } => {
+                host.with_gateway_line(self.baud, self.character_bits())
+            }
         };
         host.handle_connect_at(now);
         host
@@ -143,7 +168,11 @@ impl Endpoint {
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scheme = if self.link() == Link::ModbusTcp { "modbus-tcp" } else { "tcp" };
+        let scheme = if self.link() == Link::ModbusTcp {
+            "modbus-tcp"
+        } else {
+            "tcp"
+        };
         match (&self.place, self.socket().unwrap_or_default()) {
             (Place::Serial(path), _) => path.display().fmt(f),
             (_, (host, port)) if host.contains(':') => write!(f, "{scheme}://[{host}]:{port}"),
@@ -156,28 +185,51 @@ impl FromStr for Endpoint {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let wrong = |reason| Error::Endpoint { text: text.to_owned(), reason };
+        let wrong = |reason| Error::Endpoint {
+            text: text.to_owned(),
+            reason,
+        };
         let Some((scheme, rest)) = text.split_once("://") else {
-            return if text.is_empty() { Err(wrong("it is empty")) } else { Ok(Self::serial(text)) };
+            return if text.is_empty() {
+                Err(wrong("it is empty"))
+            } else {
+                Ok(Self::serial(text))
+            };
         };
         let modbus = match scheme.to_ascii_lowercase().as_str() {
             "tcp" => false,
             "modbus-tcp" => true,
-            _ => return Err(wrong("give a serial port, tcp://HOST:PORT or modbus-tcp://HOST[:PORT]")),
+            _ => {
+                return Err(wrong(
+                    "give a serial port, tcp://HOST:PORT or modbus-tcp://HOST[:PORT]",
+                ));
+            }
         };
         let rest = rest.trim_end_matches('/');
         let (host, port) = match rest.rsplit_once(':').filter(|_| !rest.ends_with(']')) {
             Some((host, port)) => (
                 host,
-                Some(port.parse().ok().filter(|&port| port != 0).ok_or(wrong("a port is 1 to 65535"))?),
+                Some(
+                    port.parse()
+                        .ok()
+                        .filter(|&port| port != 0)
+                        .ok_or(wrong("a port is 1 to 65535"))?,
+                ),
             ),
             None if modbus => (rest, None),
             None => return Err(wrong("a device server needs a port, as in tcp://HOST:4001")),
         };
-        match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        match host
+            .strip_prefix('[')
+            .and_then(|host| host.strip_suffix(']'))
+        {
             None if host.is_empty() => Err(wrong("it names no host")),
             None if host.contains(':') => Err(wrong("an IPv6 address goes in square brackets")),
-            bare => Ok(Self::at(Place::Tcp { host: bare.unwrap_or(host).to_owned(), port, modbus })),
+            bare => Ok(Self::at(Place::Tcp {
+                host: bare.unwrap_or(host).to_owned(),
+                port,
+                modbus,
+            })),
         }
     }
 }

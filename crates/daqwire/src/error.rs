@@ -12,10 +12,16 @@ pub enum Error {
     Operation(#[from] daqwire_host::Error),
     /// The port or the connection could not be opened.
     #[error("cannot open {endpoint}: {cause}")]
-    Open { endpoint: Endpoint, cause: io::Error },
+    Open {
+        endpoint: Endpoint,
+        cause: io::Error,
+    },
     /// It failed while in use. A client's next operation opens it again.
     #[error("lost {endpoint}: {cause}")]
-    Lost { endpoint: Endpoint, cause: io::Error },
+    Lost {
+        endpoint: Endpoint,
+        cause: io::Error,
+    },
     /// The text is not an endpoint.
     #[error("{text:?} is not an endpoint: {reason}")]
     Endpoint { text: String, reason: &'static str },
@@ -32,9 +38,14 @@ impl Error {
     }
 
     /// An operation's result, with the system's own words for a lost connection.
-    pub(crate) fn explain<T>(result: Result<T, daqwire_host::Error>, cause: Option<Self>) -> Result<T, Self> {
+    pub(crate) fn explain<T>(
+        result: Result<T, daqwire_host::Error>,
+        cause: Option<Self>,
+    ) -> Result<T, Self> {
         result.map_err(|error| {
-            cause.filter(|_| error == daqwire_host::Error::Disconnected).unwrap_or(error.into())
+            cause
+                .filter(|_| error == daqwire_host::Error::Disconnected)
+                .unwrap_or(error.into())
         })
     }
 }

@@ -23,8 +23,8 @@ pub use daqwire_host as host;
 pub use daqwire_host::model::format::{Format, Range, Reading, Status, Unit, Value};
 pub use daqwire_host::model::{self, Model, Protocol, format, models};
 pub use daqwire_host::{
-    Alarm, AlarmChange, CalibrationStep, Config, Configured, Counters, ErrorKind, Identity, Module, Node,
-    Operation, Options, Readings,
+    Alarm, AlarmChange, CalibrationStep, Config, Configured, Counters, ErrorKind, Identity, Module,
+    Node, Operation, Options, Readings,
 };
 pub use daqwire_its90 as its90;
 pub use daqwire_mbap as mbap;

@@ -23,12 +23,18 @@ pub struct Limits {
 impl Limits {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { connections: 256, idle: Duration::from_secs(300) }
+        Self {
+            connections: 256,
+            idle: Duration::from_secs(300),
+        }
     }
 
     /// How many clients are served at once; by default 256. Any more are closed at once.
     pub const fn with_connections(self, connections: usize) -> Self {
-        Self { connections, ..self }
+        Self {
+            connections,
+            ..self
+        }
     }
 
     /// How long a client may send nothing before it is closed; by default 5 minutes.
@@ -74,8 +80,13 @@ impl Serving {
         rustix::net::listen(&listener, 1024)?;
         let (address, stop) = (listener.local_addr()?, Arc::new(AtomicBool::new(false)));
         let stopped = Arc::clone(&stop);
-        let thread = thread::Builder::new().spawn(move || accept(&listener, limits, &stopped, &serve))?;
-        Ok(Self { address, stop, thread: Some(thread) })
+        let thread =
+            thread::Builder::new().spawn(move || accept(&listener, limits, &stopped, &serve))?;
+        Ok(Self {
+            address,
+            stop,
+            thread: Some(thread),
+        })
     }
 
     /// Where it listens, with the port that was picked for 0.
@@ -89,12 +100,17 @@ impl Drop for Serving {
         self.stop.store(true, Ordering::Release);
         let mut own = self.address;
         if own.ip().is_unspecified() {
-            own.set_ip(if own.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+            own.set_ip(if own.is_ipv4() {
+                Ipv4Addr::LOCALHOST.into()
+            } else {
+                Ipv6Addr::LOCALHOST.into()
+            });
         }
         // Only a connection wakes a thread that waits in `accept`.
-        if let (Ok(_), Some(thread)) =
-            (TcpStream::connect_timeout(&own, Duration::from_secs(1)), self.thread.take())
-        {
+        if let (Ok(_), Some(thread)) = (
+            TcpStream::connect_timeout(&own, Duration::from_secs(1)),
+            self.thread.take(),
+        ) {
             thread.join().ok();
         }
     }
@@ -108,7 +124,10 @@ fn accept(
 ) {
     thread::scope(|scope| {
         let (mut clients, mut was_full) = (Vec::<Weak<TcpStream>>::new(), false);
-        for socket in listener.incoming().take_while(|_| !stop.load(Ordering::Acquire)) {
+        for socket in listener
+            .incoming()
+            .take_while(|_| !stop.load(Ordering::Acquire))
+        {
             let mut is_full = || {
                 clients.retain(|client| client.strong_count() > 0);
                 clients.len() >= limits.connections
@@ -120,7 +139,9 @@ fn accept(
             was_full = is_full();
             if let (Ok(socket), false) = (socket.map(Arc::new), was_full) {
                 clients.push(Arc::downgrade(&socket));
-                thread::Builder::new().spawn_scoped(scope, || Stream::over(socket).and_then(serve)).ok();
+                thread::Builder::new()
+                    .spawn_scoped(scope, || Stream::over(socket).and_then(serve))
+                    .ok();
             }
         }
         for client in clients.iter().filter_map(Weak::upgrade) {

@@ -18,13 +18,22 @@ pub(crate) fn mode_to_set(
     }
 
     // While the mode is off, the serial library does not show those settings. The board's device tree has them.
-    let name = path.canonicalize()?.file_name().unwrap_or_default().to_owned();
-    let device = Path::new("/sys/class/tty").join(name).canonicalize().unwrap_or_default();
+    let name = path
+        .canonicalize()?
+        .file_name()
+        .unwrap_or_default()
+        .to_owned();
+    let device = Path::new("/sys/class/tty")
+        .join(name)
+        .canonicalize()
+        .unwrap_or_default();
     let node = device
         .ancestors()
         .map(|folder| folder.join("of_node"))
         .find(|node| node.is_absolute() && node.is_dir());
-    Ok(Some(node.map_or_else(Rs485Config::new, |node| from_device_tree(&node))))
+    Ok(Some(node.map_or_else(Rs485Config::new, |node| {
+        from_device_tree(&node)
+    })))
 }
 
 /// Reads the properties that the kernel's `rs485.yaml` binding defines.
@@ -49,15 +58,27 @@ mod tests {
     fn a_mode_that_the_board_has_switched_on_is_left_alone() {
         let mut boards = Rs485Config::new();
         boards.set_invert_rts(true);
-        assert!(mode_to_set(Ok(TransceiverMode::Rs485(boards)), Path::new("/dev/null")).unwrap().is_none());
-        assert!(mode_to_set(Ok(TransceiverMode::Default), Path::new("/dev/null")).unwrap().is_some());
+        assert!(
+            mode_to_set(Ok(TransceiverMode::Rs485(boards)), Path::new("/dev/null"))
+                .unwrap()
+                .is_none()
+        );
+        assert!(
+            mode_to_set(Ok(TransceiverMode::Default), Path::new("/dev/null"))
+                .unwrap()
+                .is_some()
+        );
     }
 
     #[test]
     fn the_device_tree_gives_the_level_and_the_delays() {
         let node = tempfile::tempdir().unwrap();
         fs::write(node.path().join("rs485-rts-active-low"), []).unwrap();
-        fs::write(node.path().join("rs485-rts-delay"), [0, 0, 0, 2, 0, 0, 1, 0]).unwrap();
+        fs::write(
+            node.path().join("rs485-rts-delay"),
+            [0, 0, 0, 2, 0, 0, 1, 0],
+        )
+        .unwrap();
 
         let config = from_device_tree(node.path());
         assert!(config.get_invert_rts() && !config.get_full_duplex());

@@ -12,9 +12,18 @@ pub(crate) fn settings(
     path: &Path,
 ) -> impl FnOnce(Settings) -> io::Result<Settings> + use<> {
     // A pty has no wire, and refuses a parity bit.
-    let is_pty = path.canonicalize().is_ok_and(|path| path.starts_with("/dev/pts"));
-    let (baud, parity, stop_bits) =
-        (endpoint.baud, if is_pty { Parity::None } else { endpoint.parity }, endpoint.stop_bits);
+    let is_pty = path
+        .canonicalize()
+        .is_ok_and(|path| path.starts_with("/dev/pts"));
+    let (baud, parity, stop_bits) = (
+        endpoint.baud,
+        if is_pty {
+            Parity::None
+        } else {
+            endpoint.parity
+        },
+        endpoint.stop_bits,
+    );
     move |mut settings| {
         settings.set_raw();
         #[cfg(unix)]
@@ -51,7 +60,10 @@ fn set_line_flags(settings: &mut Settings) {
 pub(crate) fn set_baud(settings: &mut Settings, baud: u32) -> io::Result<()> {
     // To a terminal driver, a rate of 0 means hanging up.
     if baud == 0 {
-        Err(io::Error::new(io::ErrorKind::InvalidInput, "0 is not a baud rate"))
+        Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "0 is not a baud rate",
+        ))
     } else {
         settings.set_baud_rate(baud)
     }
@@ -65,12 +77,14 @@ pub(crate) fn claim(path: &Path) -> io::Result<Option<std::fs::File>> {
     let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
     let file = std::fs::File::from(rustix::fs::open(path, flags, Mode::empty())?);
     match rustix::fs::flock(&file, FlockOperation::NonBlockingLockExclusive) {
-        _ if !io::IsTerminal::is_terminal(&file) => {
-            Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a serial port"))
-        }
-        Err(rustix::io::Errno::WOULDBLOCK) => {
-            Err(io::Error::new(io::ErrorKind::ResourceBusy, "another program is using it"))
-        }
+        _ if !io::IsTerminal::is_terminal(&file) => Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "it is not a serial port",
+        )),
+        Err(rustix::io::Errno::WOULDBLOCK) => Err(io::Error::new(
+            io::ErrorKind::ResourceBusy,
+            "another program is using it",
+        )),
         _ => Ok(Some(file)),
     }
 }
@@ -94,7 +108,10 @@ macro_rules! open_port {
             let switched = Err(std::io::Error::from(std::io::ErrorKind::Unsupported));
             switched.map_err(|cause| {
                 let hint = "an adapter that switches by itself does not need it";
-                std::io::Error::new(cause.kind(), format!("its driver has no RS-485 mode ({cause}); {hint}"))
+                std::io::Error::new(
+                    cause.kind(),
+                    format!("its driver has no RS-485 mode ({cause}); {hint}"),
+                )
             })?;
         }
         $crate::serial::raise_modem_lines!(port);
@@ -106,7 +123,10 @@ macro_rules! open_port {
 macro_rules! raise_modem_lines {
     ($port:expr) => {{
         #[cfg(target_os = "linux")]
-        let kernel_has_rts = matches!($port.get_rs4xx_mode(), Ok(serial2::rs4xx::TransceiverMode::Rs485(_)));
+        let kernel_has_rts = matches!(
+            $port.get_rs4xx_mode(),
+            Ok(serial2::rs4xx::TransceiverMode::Rs485(_))
+        );
         #[cfg(not(target_os = "linux"))]
         let kernel_has_rts = false;
 

@@ -54,7 +54,11 @@ impl Server {
 
     /// With `handler` at `address`, which is its unit id over TCP. There a lone device also answers to 0 and 255,
     /// and any other unit gets exception 0B.
-    pub fn with_device(mut self, address: u8, handler: Arc<Mutex<impl Handler + Send + 'static>>) -> Self {
+    pub fn with_device(
+        mut self,
+        address: u8,
+        handler: Arc<Mutex<impl Handler + Send + 'static>>,
+    ) -> Self {
         self.devices.insert(address, handler);
         self
     }
@@ -75,7 +79,9 @@ impl Server {
     /// If the address cannot be bound.
     pub fn listen_modbus_tcp(&self, address: impl ToSocketAddrs) -> io::Result<Serving> {
         let server = self.clone();
-        Serving::start(address, self.limits, move |stream| server.serve_mbap(stream))
+        Serving::start(address, self.limits, move |stream| {
+            server.serve_mbap(stream)
+        })
     }
 
     /// Serves RTU over TCP in the background, as a device server would.
@@ -108,8 +114,11 @@ impl Server {
     }
 
     fn serve_mbap(&self, mut stream: Stream) -> io::Result<()> {
-        let (mut framer, mut buffer, mut out) = (mbap::Framer::new(), [0; 1024], [0; mbap::MAX_FRAME]);
-        while let mut bytes @ [_, ..] = receive_within(&mut stream, &mut buffer, self.limits.idle())? {
+        let (mut framer, mut buffer, mut out) =
+            (mbap::Framer::new(), [0; 1024], [0; mbap::MAX_FRAME]);
+        while let mut bytes @ [_, ..] =
+            receive_within(&mut stream, &mut buffer, self.limits.idle())?
+        {
             while !bytes.is_empty() {
                 bytes = &bytes[framer.handle_bytes(bytes)..];
                 if let Some(frame) = framer.poll_frame().map_err(io::Error::other)? {
@@ -122,8 +131,12 @@ impl Server {
 
     fn answer<'a>(&self, frame: mbap::Frame<'_>, out: &'a mut [u8; mbap::MAX_FRAME]) -> &'a [u8] {
         let unit = frame.header().unit;
-        let lone =
-            || self.devices.values().next().filter(|_| self.devices.len() == 1 && matches!(unit, 0 | 255));
+        let lone = || {
+            self.devices
+                .values()
+                .next()
+                .filter(|_| self.devices.len() == 1 && matches!(unit, 0 | 255))
+        };
         if let Some(handler) = self.devices.get(&unit).or_else(lone) {
             return frame.serve(&mut *lock(handler), out);
         }
@@ -135,19 +148,33 @@ impl Server {
         &out[..len]
     }
 
-    fn serve_rtu(&self, mut stream: Stream, timing: Timing, idle: Option<Duration>) -> io::Result<()> {
+    fn serve_rtu(
+        &self,
+        mut stream: Stream,
+        timing: Timing,
+        idle: Option<Duration>,
+    ) -> io::Result<()> {
         let mut servers: Vec<_> = self
             .devices
             .iter()
             .map(|(&address, handler)| (rtu::Server::new(address, timing), handler))
             .collect();
-        servers.iter_mut().for_each(|(server, _)| server.set_echo(self.echo));
+        servers
+            .iter_mut()
+            .for_each(|(server, _)| server.set_echo(self.echo));
         let (clock, mut buffer) = (Clock::start(), [0; 512]);
         loop {
-            let deadline = servers.iter().filter_map(|(server, _)| server.poll_deadline()).min();
+            let deadline = servers
+                .iter()
+                .filter_map(|(server, _)| server.poll_deadline())
+                .min();
             let bytes = match deadline {
                 Some(deadline) => stream.receive(&mut buffer, clock.until(deadline))?,
-                None => receive_within(&mut stream, &mut buffer, idle.unwrap_or(Duration::from_secs(60)))?,
+                None => receive_within(
+                    &mut stream,
+                    &mut buffer,
+                    idle.unwrap_or(Duration::from_secs(60)),
+                )?,
             };
             if bytes.is_empty() && deadline.is_none() && idle.is_some() {
                 return Ok(());
@@ -157,7 +184,8 @@ impl Server {
             for (server, handler) in &mut servers {
                 let mut rest = Some(bytes);
                 while let Some(bytes) = rest {
-                    rest = Some(&bytes[server.handle_bytes(now, bytes)..]).filter(|rest| !rest.is_empty());
+                    rest = Some(&bytes[server.handle_bytes(now, bytes)..])
+                        .filter(|rest| !rest.is_empty());
                     let response = server.poll_transmit(now, &mut LockedOnUse::new(handler));
                     response.map_or(Ok(()), |response| stream.send(response))?;
                 }
@@ -168,7 +196,11 @@ impl Server {
 
 /// Returns the first bytes that come, or none once `time` has passed. Unlike [`Stream::receive`], it waits on after
 /// a signal, which must not make a client look idle.
-fn receive_within<'a>(stream: &mut Stream, buffer: &'a mut [u8], time: Duration) -> io::Result<&'a [u8]> {
+fn receive_within<'a>(
+    stream: &mut Stream,
+    buffer: &'a mut [u8],
+    time: Duration,
+) -> io::Result<&'a [u8]> {
     let start = Instant::now();
     let mut left = time;
     loop {

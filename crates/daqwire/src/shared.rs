@@ -24,7 +24,10 @@ pub(crate) struct LockedOnUse<'a> {
 
 impl<'a> LockedOnUse<'a> {
     pub(crate) fn new(device: &'a Shared) -> Self {
-        Self { device, guard: OnceCell::new() }
+        Self {
+            device,
+            guard: OnceCell::new(),
+        }
     }
 
     fn get(&self) -> &Device {

@@ -24,8 +24,14 @@ pub struct Stream(Kind);
 
 #[derive(Debug)]
 enum Kind {
-    Serial { port: SerialPort, _claim: Option<File> },
-    Tcp { socket: Arc<TcpStream>, timeout: Option<Duration> },
+    Serial {
+        port: SerialPort,
+        _claim: Option<File>,
+    },
+    Tcp {
+        socket: Arc<TcpStream>,
+        timeout: Option<Duration>,
+    },
 }
 
 impl Stream {
@@ -44,18 +50,25 @@ impl Stream {
                 let addresses = endpoint.socket().unwrap_or_default().to_socket_addrs()?;
                 let mut socket = Err(ErrorKind::NotFound.into());
                 for address in addresses {
-                    socket = socket.or_else(|_: io::Error| TcpStream::connect_timeout(&address, PATIENCE));
+                    socket = socket
+                        .or_else(|_: io::Error| TcpStream::connect_timeout(&address, PATIENCE));
                 }
                 Self::over(Arc::new(socket?))
             }
         };
-        open().map_err(|cause| Error::Open { endpoint: endpoint.clone(), cause })
+        open().map_err(|cause| Error::Open {
+            endpoint: endpoint.clone(),
+            cause,
+        })
     }
 
     pub(crate) fn over(socket: Arc<TcpStream>) -> io::Result<Self> {
         set_up_socket(SockRef::from(&*socket))?;
         socket.set_write_timeout(Some(PATIENCE))?;
-        Ok(Self(Kind::Tcp { socket, timeout: None }))
+        Ok(Self(Kind::Tcp {
+            socket,
+            timeout: None,
+        }))
     }
 
     /// The bytes that come first, or none if `timeout` passes or a signal interrupts. With a zero timeout, those
@@ -78,7 +91,10 @@ impl Stream {
                 let read = (&**socket).read(buffer);
                 socket.set_nonblocking(false).and(read)
             }
-            Kind::Tcp { socket, timeout: set } => {
+            Kind::Tcp {
+                socket,
+                timeout: set,
+            } => {
                 if set.replace(timeout) != Some(timeout) {
                     socket.set_read_timeout(Some(timeout))?;
                 }
@@ -86,9 +102,15 @@ impl Stream {
             }
         };
         match read {
-            Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => Ok(&[]),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+            {
+                Ok(&[])
+            }
             // On a socket this means that the peer is gone.
-            Err(error) if error.kind() == ErrorKind::TimedOut && matches!(self.0, Kind::Serial { .. }) => {
+            Err(error)
+                if error.kind() == ErrorKind::TimedOut && matches!(self.0, Kind::Serial { .. }) =>
+            {
                 Ok(&[])
             }
             read => not_closed(read).map(|len| &buffer[..len]),
@@ -111,7 +133,9 @@ impl Stream {
     /// # Errors
     /// If the port cannot run at that rate.
     pub fn set_baud(&mut self, baud: u32) -> io::Result<()> {
-        let Kind::Serial { port, .. } = &mut self.0 else { return Ok(()) };
+        let Kind::Serial { port, .. } = &mut self.0 else {
+            return Ok(());
+        };
         let mut settings = port.get_configuration()?;
         set_baud(&mut settings, baud)?;
         port.flush()?;
@@ -124,7 +148,10 @@ impl Stream {
 
 pub(crate) fn not_closed(read: io::Result<usize>) -> io::Result<usize> {
     match read {
-        Ok(0) => Err(io::Error::new(ErrorKind::UnexpectedEof, "the other end has closed it")),
+        Ok(0) => Err(io::Error::new(
+            ErrorKind::UnexpectedEof,
+            "the other end has closed it",
+        )),
         read => read,
     }
 }
@@ -140,7 +167,11 @@ pub(crate) fn set_up_socket(socket: SockRef<'_>) -> io::Result<()> {
 }
 
 /// Waits for bytes without a timeout on the socket itself, and reads them.
-fn read_when_ready(mut socket: &TcpStream, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+fn read_when_ready(
+    mut socket: &TcpStream,
+    buffer: &mut [u8],
+    timeout: Duration,
+) -> io::Result<usize> {
     let longest = Duration::from_millis(i32::MAX as u64);
     let timeout = Timespec::try_from(timeout.min(longest)).map_err(io::Error::other)?;
     match poll(&mut [PollFd::new(socket, PollFlags::IN)], Some(&timeout))? {
@@ -167,15 +198,23 @@ mod tests {
         assert_eq!(socket.read_timeout().unwrap(), None);
 
         peer.write_all(b"abc").unwrap();
-        assert_eq!(read_when_ready(&socket, &mut buffer, Duration::MAX).unwrap(), 3);
+        assert_eq!(
+            read_when_ready(&socket, &mut buffer, Duration::MAX).unwrap(),
+            3
+        );
     }
 
     #[test]
     fn a_connection_has_keep_alive_on() {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let stream =
-            Stream::open(&Endpoint::tcp("127.0.0.1", listener.local_addr().unwrap().port())).unwrap();
-        let Kind::Tcp { socket, .. } = &stream.0 else { panic!("{stream:?}") };
+        let stream = Stream::open(&Endpoint::tcp(
+            "127.0.0.1",
+            listener.local_addr().unwrap().port(),
+        ))
+        .unwrap();
+        let Kind::Tcp { socket, .. } = &stream.0 else {
+            panic!("{stream:?}")
+        };
         assert!(SockRef::from(&**socket).keepalive().unwrap());
     }
 }

@@ -61,7 +61,12 @@ impl Client {
         let stream = Some(Stream::open(&endpoint).await?);
         let clock = Clock::start();
         let host = endpoint.host(options, clock.now());
-        Ok(Self(Arc::new(Mutex::new(Line { endpoint, stream, host, clock }))))
+        Ok(Self(Arc::new(Mutex::new(Line {
+            endpoint,
+            stream,
+            host,
+            clock,
+        }))))
     }
 
     /// Runs `operation`. If the port or the connection was lost, it is opened again first.
@@ -71,11 +76,19 @@ impl Client {
     /// # Errors
     /// If the operation fails. The client stays usable.
     pub async fn run<O: Operation>(&self, operation: O) -> Result<O::Output, Error> {
-        let Line { endpoint, stream, host, clock } = &mut *self.0.lock().await;
+        let Line {
+            endpoint,
+            stream,
+            host,
+            clock,
+        } = &mut *self.0.lock().await;
         let (mut task, mut buffer, mut failure) = (host.start(operation), [0; 512], None);
         // Tokio learns of bytes only while it waits, and on a serial line stale ones must not be missed.
-        let least_wait =
-            if host.link() == Link::ModbusTcp { Duration::ZERO } else { Duration::from_millis(1) };
+        let least_wait = if host.link() == Link::ModbusTcp {
+            Duration::ZERO
+        } else {
+            Duration::from_millis(1)
+        };
         loop {
             let done = match (host.poll_output(&mut task, clock.now()), &mut *stream) {
                 (Output::Done(result), _) => return Error::explain(result, failure),
@@ -98,12 +111,20 @@ impl Client {
                 (Output::Transmit(bytes), _) => send(stream, bytes).await,
                 (Output::SetBaud(baud), Some(stream)) => stream.set_baud(baud),
                 (Output::Listen { until }, Some(stream)) => {
-                    let received = stream.receive(&mut buffer, clock.until(until).max(least_wait)).await;
+                    let received = stream
+                        .receive(&mut buffer, clock.until(until).max(least_wait))
+                        .await;
                     received.map(|bytes| host.handle_bytes(&mut task, clock.now(), bytes))
                 }
             };
             if let Err(cause) = done {
-                (*stream, failure) = (None, Some(Error::Lost { endpoint: endpoint.clone(), cause }));
+                (*stream, failure) = (
+                    None,
+                    Some(Error::Lost {
+                        endpoint: endpoint.clone(),
+                        cause,
+                    }),
+                );
                 host.handle_disconnect(clock.now());
             }
         }
@@ -139,7 +160,10 @@ async fn send(slot: &mut Option<Stream>, bytes: &[u8]) -> io::Result<()> {
 
 #[derive(Debug)]
 enum Stream {
-    Serial { port: SerialPort, _claim: Option<File> },
+    Serial {
+        port: SerialPort,
+        _claim: Option<File>,
+    },
     Tcp(TcpStream),
 }
 
@@ -150,26 +174,37 @@ impl Stream {
                 let (port, _claim) = open_port!(SerialPort, endpoint, path);
                 return Ok(Self::Serial { port, _claim });
             }
-            let socket =
-                timeout(PATIENCE, TcpStream::connect(endpoint.socket().unwrap_or_default())).await??;
+            let socket = timeout(
+                PATIENCE,
+                TcpStream::connect(endpoint.socket().unwrap_or_default()),
+            )
+            .await??;
             set_up_socket((&socket).into()).map(|()| Self::Tcp(socket))
         };
-        open.await.map_err(|cause| Error::Open { endpoint: endpoint.clone(), cause })
+        open.await.map_err(|cause| Error::Open {
+            endpoint: endpoint.clone(),
+            cause,
+        })
     }
 
     async fn receive<'a>(&mut self, buffer: &'a mut [u8], wait: Duration) -> io::Result<&'a [u8]> {
         let read = match self {
             Self::Serial { port, .. } => timeout(wait, port.read(buffer)).await.ok(),
             // A timer would round up to a millisecond.
-            Self::Tcp(socket) if wait.is_zero() => Some(socket.try_read(buffer))
-                .filter(|read| !read.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)),
+            Self::Tcp(socket) if wait.is_zero() => Some(socket.try_read(buffer)).filter(|read| {
+                !read
+                    .as_ref()
+                    .is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
+            }),
             Self::Tcp(socket) => timeout(wait, socket.read(buffer)).await.ok(),
         };
         Ok(&buffer[..read.map_or(Ok(0), not_closed)?])
     }
 
     fn set_baud(&mut self, baud: u32) -> io::Result<()> {
-        let Self::Serial { port, .. } = self else { return Ok(()) };
+        let Self::Serial { port, .. } = self else {
+            return Ok(());
+        };
         let mut settings = port.get_configuration()?;
         set_baud(&mut settings, baud)?;
         port.set_configuration(&settings)?;

@@ -20,10 +20,27 @@ fn endpoints_parse_and_print() {
         "http://plant:80",
         "tcp://::1:80",
     ] {
-        assert_eq!(text.parse::<Endpoint>().unwrap_err().kind(), ErrorKind::Usage, "{text}");
+        assert_eq!(
+            text.parse::<Endpoint>().unwrap_err().kind(),
+            ErrorKind::Usage,
+            "{text}"
+        );
     }
-    let with_80 = |text: &str| text.parse::<Endpoint>().unwrap().with_default_port(80).socket().unwrap().1;
-    assert_eq!([with_80("modbus-tcp://plant"), with_80("modbus-tcp://plant:502")], [80, 502]);
+    let with_80 = |text: &str| {
+        text.parse::<Endpoint>()
+            .unwrap()
+            .with_default_port(80)
+            .socket()
+            .unwrap()
+            .1
+    };
+    assert_eq!(
+        [
+            with_80("modbus-tcp://plant"),
+            with_80("modbus-tcp://plant:502")
+        ],
+        [80, 502]
+    );
 }
 
 #[cfg(unix)]
@@ -43,10 +60,18 @@ mod pty {
         let folder = tempfile::tempdir().unwrap();
         let (simulator, endpoint) = plugged_in(&folder.path().join("pty"));
         let mut client = Client::open(endpoint).unwrap();
-        let modules = [Module::at(1), Module::of(&models::AI_140_16).with_address(2).with_baud(38_400)];
+        let modules = [
+            Module::at(1),
+            Module::of(&models::AI_140_16)
+                .with_address(2)
+                .with_baud(38_400),
+        ];
         let mut channels = || {
             modules.map(|module| {
-                client.run(module.read()).map(|readings| readings.len()).map_err(|error| error.kind())
+                client
+                    .run(module.read())
+                    .map(|readings| readings.len())
+                    .map_err(|error| error.kind())
             })
         };
         assert_eq!(channels(), [Ok(2), Ok(4)]);
@@ -73,8 +98,14 @@ mod pty {
 
         let _client = Client::open(endpoint).unwrap();
         let set = tcgetattr(&port).unwrap();
-        assert!(set.control_modes.contains(ControlModes::CLOCAL | ControlModes::CREAD));
-        assert_eq!(set.input_modes & (InputModes::INPCK | InputModes::IGNPAR), InputModes::INPCK);
+        assert!(
+            set.control_modes
+                .contains(ControlModes::CLOCAL | ControlModes::CREAD)
+        );
+        assert_eq!(
+            set.input_modes & (InputModes::INPCK | InputModes::IGNPAR),
+            InputModes::INPCK
+        );
     }
 
     #[test]
@@ -93,9 +124,13 @@ mod pty {
 #[test]
 fn clients_results_and_operations_can_cross_threads() {
     fn is_shareable<T: Send + Sync>(_: Option<T>) {}
-    is_shareable::<(daqwire::Client, daqwire::Error, daqwire::Readings, daqwire::Server, daqwire::Serving)>(
-        None,
-    );
+    is_shareable::<(
+        daqwire::Client,
+        daqwire::Error,
+        daqwire::Readings,
+        daqwire::Server,
+        daqwire::Serving,
+    )>(None);
     let (module, node) = (daqwire::Module::at(1), daqwire::Node::new(1));
     is_shareable(Some((
         module.read(),

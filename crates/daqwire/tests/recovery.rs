@@ -23,8 +23,14 @@ fn device_server(serve: fn(usize, TcpStream)) -> Endpoint {
 fn answer(socket: &mut TcpStream) -> Option<()> {
     let mut request = [0; 8];
     socket.read_exact(&mut request).ok()?;
-    let body = if request[1] == 3 { vec![1, 3, 2, request[2], request[3]] } else { request[..6].to_vec() };
-    socket.write_all(&[&body[..], &rtu::crc(&body).to_le_bytes()].concat()).ok()
+    let body = if request[1] == 3 {
+        vec![1, 3, 2, request[2], request[3]]
+    } else {
+        request[..6].to_vec()
+    };
+    socket
+        .write_all(&[&body[..], &rtu::crc(&body).to_le_bytes()].concat())
+        .ok()
 }
 
 /// Reads six registers and writes one, with the blocking client and with tokio's, each on a server of its own.
@@ -32,14 +38,27 @@ fn both_clients_get_through(serve: fn(usize, TcpStream)) {
     let node = Node::new(1);
     let mut client = Client::open(device_server(serve)).unwrap();
     for register in 0..6 {
-        assert_eq!(client.run(node.read_holding_registers(register, 1)).unwrap()[..], [register]);
+        assert_eq!(
+            client
+                .run(node.read_holding_registers(register, 1))
+                .unwrap()[..],
+            [register]
+        );
     }
     client.run(node.write_single_register(0, 7)).unwrap();
 
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let client = daqwire::tokio::Client::open(device_server(serve)).await.unwrap();
+        let client = daqwire::tokio::Client::open(device_server(serve))
+            .await
+            .unwrap();
         for register in 0..6 {
-            assert_eq!(client.run(node.read_holding_registers(register, 1)).await.unwrap()[..], [register]);
+            assert_eq!(
+                client
+                    .run(node.read_holding_registers(register, 1))
+                    .await
+                    .unwrap()[..],
+                [register]
+            );
         }
         client.run(node.write_single_register(0, 7)).await.unwrap();
     });

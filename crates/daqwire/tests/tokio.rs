@@ -21,8 +21,12 @@ async fn milliamps(client: &Client, protocol: Protocol, address: u8) -> String {
         .with_address(address)
         .with_protocol(protocol)
         .with_range(Range::MA_PM_20);
-    let value: Value =
-        client.run(module.assuming_format(Default::default()).read()).await.unwrap()[1].value().unwrap();
+    let value: Value = client
+        .run(module.assuming_format(Default::default()).read())
+        .await
+        .unwrap()[1]
+        .value()
+        .unwrap();
     format!("{value:.0}")
 }
 
@@ -42,7 +46,9 @@ async fn many_tasks_share_one_bus() {
         .take(40)
         .map(ask)
         .map(|(address, client)| {
-            tokio::spawn(async move { (address, milliamps(&client, Protocol::Ascii, address).await) })
+            tokio::spawn(
+                async move { (address, milliamps(&client, Protocol::Ascii, address).await) },
+            )
         })
         .collect();
     for task in tasks {
@@ -54,9 +60,16 @@ async fn many_tasks_share_one_bus() {
 
 #[tokio::test]
 async fn a_dropped_future_leaves_the_next_request_correct() {
-    for (protocol, is_mbap) in [(Protocol::Ascii, false), (Protocol::Rtu, false), (Protocol::Rtu, true)] {
+    for (protocol, is_mbap) in [
+        (Protocol::Ascii, false),
+        (Protocol::Rtu, false),
+        (Protocol::Rtu, true),
+    ] {
         let mut simulator = bus(protocol);
-        simulator.set_faults([Fault::Delay(Duration::from_millis(60), 1.0), Fault::Split(1.0)]);
+        simulator.set_faults([
+            Fault::Delay(Duration::from_millis(60), 1.0),
+            Fault::Split(1.0),
+        ]);
         let endpoint = if is_mbap {
             simulator.listen_modbus_tcp("127.0.0.1:0")
         } else {
@@ -64,8 +77,11 @@ async fn a_dropped_future_leaves_the_next_request_correct() {
         };
         let client = Client::open(endpoint.unwrap()).await.unwrap();
         for millis in [0, 20, 68] {
-            let _ =
-                tokio::time::timeout(Duration::from_millis(millis), milliamps(&client, protocol, 1)).await;
+            let _ = tokio::time::timeout(
+                Duration::from_millis(millis),
+                milliamps(&client, protocol, 1),
+            )
+            .await;
             assert_eq!(milliamps(&client, protocol, 2).await, "2");
         }
     }
@@ -77,8 +93,14 @@ async fn a_lost_connection_is_made_again() {
     let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
     let client = Client::open(&endpoint).await.unwrap();
     drop(simulator);
-    assert_eq!(client.run(Module::at(1).read()).await.unwrap_err().kind(), daqwire::ErrorKind::Connection);
+    assert_eq!(
+        client.run(Module::at(1).read()).await.unwrap_err().kind(),
+        daqwire::ErrorKind::Connection
+    );
     let mut simulator = bus(Protocol::Ascii);
-    assert_eq!(simulator.listen_tcp(endpoint.socket().unwrap()).unwrap(), endpoint);
+    assert_eq!(
+        simulator.listen_tcp(endpoint.socket().unwrap()).unwrap(),
+        endpoint
+    );
     assert_eq!(milliamps(&client, Protocol::Ascii, 3).await, "3");
 }

@@ -23,10 +23,21 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let decoder = input
         .last()
         .filter(|&&last| last % 2 == 1)
-        .map_or(Decoder::new(), |&last| Decoder::new().with_model(model(last / 2)));
+        .map_or(Decoder::new(), |&last| {
+            Decoder::new().with_model(model(last / 2))
+        });
     bytes_out(decoder, input);
-    let frames: Vec<_> = input.split(|&byte| byte == b'|').flat_map(with_crc).collect();
+    let frames: Vec<_> = input
+        .split(|&byte| byte == b'|')
+        .flat_map(with_crc)
+        .collect();
     for (protocol, bytes) in [(Protocol::Rtu, &frames[..]), (Protocol::Tcp, input)] {
-        assert_eq!(bytes_out(decoder.with_protocol(protocol), Hex(bytes).to_string().as_bytes()), bytes);
+        assert_eq!(
+            bytes_out(
+                decoder.with_protocol(protocol),
+                Hex(bytes).to_string().as_bytes()
+            ),
+            bytes
+        );
     }
 });

@@ -9,11 +9,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     let (text, range) = text
         .split_once('@')
-        .map_or((&*text, Range::MA_4_20), |(text, range)| (text, range.parse().unwrap_or(Range::TYPE_T)));
+        .map_or((&*text, Range::MA_4_20), |(text, range)| {
+            (text, range.parse().unwrap_or(Range::TYPE_T))
+        });
     assert_eq!(range.to_string().parse(), Ok(range));
-    let value = text.parse::<Value>().inspect(|value| assert_eq!(value.to_string().parse(), Ok(*value)));
+    let value = text
+        .parse::<Value>()
+        .inspect(|value| assert_eq!(value.to_string().parse(), Ok(*value)));
 
-    let (full_scale, last_digit) = (range.full_scale().nanos(), 10i64.pow(9 - u32::from(range.decimals())));
+    let (full_scale, last_digit) = (
+        range.full_scale().nanos(),
+        10i64.pow(9 - u32::from(range.decimals())),
+    );
     let steps = [
         (Format::Engineering, last_digit),
         (Format::Percent, full_scale / 10_000),
@@ -23,17 +30,32 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for (format, step) in steps {
         if let Ok(field) = Field::parse(text.as_bytes(), format) {
             assert_eq!(field.to_string(), text);
-            assert_eq!(field.decode(None).status() == daqwire::Status::Disabled, text.starts_with(' '));
+            assert_eq!(
+                field.decode(None).status() == daqwire::Status::Disabled,
+                text.starts_with(' ')
+            );
             assert_eq!(field.decode(Some(range)).unit(), Some(range.unit()));
         }
-        if let Some(value) = value.ok().filter(|value| (range.low()..=range.full_scale()).contains(value)) {
+        if let Some(value) = value
+            .ok()
+            .filter(|value| (range.low()..=range.full_scale()).contains(value))
+        {
             let field = range.encode(value, format);
-            assert_eq!(Field::parse(field.to_string().as_bytes(), format), Ok(field));
-            assert!((field.decode(Some(range)).reported().unwrap().nanos() - value.nanos()).abs() <= step);
+            assert_eq!(
+                Field::parse(field.to_string().as_bytes(), format),
+                Ok(field)
+            );
+            assert!(
+                (field.decode(Some(range)).reported().unwrap().nanos() - value.nanos()).abs()
+                    <= step
+            );
         }
     }
 
-    if let (Some(kind), Ok(value)) = (range.thermocouple().and_then(Thermocouple::from_letter), value) {
+    if let (Some(kind), Ok(value)) = (
+        range.thermocouple().and_then(Thermocouple::from_letter),
+        value,
+    ) {
         let microdegrees = (value.nanos() / 1000) as i32;
         let back = kind.microdegrees(kind.nanovolts(microdegrees).unwrap_or(microdegrees));
         assert!(

@@ -12,7 +12,9 @@ fn by_definition(mut stream: &[u8]) -> (Vec<Vec<u8>>, bool) {
         if !(1..=254).contains(&len) {
             return (frames, true);
         }
-        let Some(frame) = stream.split_off(..6 + len) else { break };
+        let Some(frame) = stream.split_off(..6 + len) else {
+            break;
+        };
         frames.extend((a == 0 && b == 0 && len > 1).then(|| frame.to_vec()));
     }
     (frames, false)
@@ -27,7 +29,9 @@ libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
             match framer.poll_frame() {
                 Ok(Some(frame)) => {
                     assert_eq!(
-                        Frame::parse(frame.serve(&mut Table::default(), &mut out)).unwrap().header(),
+                        Frame::parse(frame.serve(&mut Table::default(), &mut out))
+                            .unwrap()
+                            .header(),
                         frame.header()
                     );
                     let len = mbap::encode(frame.header(), frame.pdu(), &mut out).unwrap();

@@ -20,14 +20,18 @@ fn framed(stream: &[u8], piece: usize) -> Vec<(u8, Option<(Direction, usize)>)> 
     let mut drain = |framer: &mut Framer| {
         while let Some(event) = framer.poll_event() {
             let (bytes, mut mark) = match event {
-                Event::Frame(direction, frame) => (frame.bytes(), Some((direction, frame.bytes().len()))),
+                Event::Frame(direction, frame) => {
+                    (frame.bytes(), Some((direction, frame.bytes().len())))
+                }
                 Event::Junk(bytes) => (bytes, None),
             };
             assert!(mark.is_none() || bitwise_crc(bytes) == 0);
             found.extend(bytes.iter().map(|&byte| (byte, mark.take())));
         }
     };
-    feed(stream, piece, |bytes| (framer.handle_bytes(bytes), drain(&mut framer)).0);
+    feed(stream, piece, |bytes| {
+        (framer.handle_bytes(bytes), drain(&mut framer)).0
+    });
     framer.handle_end();
     drain(&mut framer);
     found
@@ -38,13 +42,21 @@ fn responses(server: &mut Server, now: Instant, bytes: &[u8]) -> Vec<Vec<u8>> {
     let mut turn = |bytes: &[u8]| {
         (
             server.handle_bytes(now, bytes),
-            responses.extend(server.poll_transmit(now, &mut Table::default()).map(Vec::from)),
+            responses.extend(
+                server
+                    .poll_transmit(now, &mut Table::default())
+                    .map(Vec::from),
+            ),
         )
             .0
     };
     turn(&[]);
     feed(bytes, 64, turn);
-    assert!(responses.iter().all(|response| response[0] == 1 && bitwise_crc(response) == 0));
+    assert!(
+        responses
+            .iter()
+            .all(|response| response[0] == 1 && bitwise_crc(response) == 0)
+    );
     responses
 }
 
@@ -53,7 +65,11 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Burst>)| {
     let mut server = Server::new(1, timing);
     server.set_echo(input.0 % 2 == 1);
     for burst in input.1 {
-        let bytes = if burst.has_crc { with_crc(&burst.bytes) } else { burst.bytes };
+        let bytes = if burst.has_crc {
+            with_crc(&burst.bytes)
+        } else {
+            burst.bytes
+        };
         responses(&mut server, now, &bytes);
         let mut framer = SilenceFramer::new(timing);
         framer.handle_bytes(now, &bytes);
@@ -67,15 +83,22 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Burst>)| {
 
     let (request, then) = (with_crc(&[1, 3, 0, 7, 0, 1]), now.after_micros(5000));
     responses(&mut server, then, &[]);
-    let answered =
-        [responses(&mut server, then, &request), responses(&mut server, then.after_micros(5000), &[])]
-            .concat();
+    let answered = [
+        responses(&mut server, then, &request),
+        responses(&mut server, then.after_micros(5000), &[]),
+    ]
+    .concat();
     // A frame may pause, so one with a good CRC that runs on into the request takes its place.
-    let joined = [&stream[stream.len().saturating_sub(rtu::MAX_FRAME)..], &request].concat();
+    let joined = [
+        &stream[stream.len().saturating_sub(rtu::MAX_FRAME)..],
+        &request,
+    ]
+    .concat();
     let silence = joined.len() - request.len();
     let is_swallowed = || {
-        (0..silence)
-            .any(|start| (silence + 1..=joined.len()).any(|end| bitwise_crc(&joined[start..end]) == 0))
+        (0..silence).any(|start| {
+            (silence + 1..=joined.len()).any(|end| bitwise_crc(&joined[start..end]) == 0)
+        })
     };
     assert!(answered.last() == Some(&with_crc(&[1, 3, 2, 0, 7])) || is_swallowed());
 

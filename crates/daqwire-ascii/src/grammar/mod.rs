@@ -25,11 +25,21 @@ pub(crate) const fn hex_digit_value(digit: u8) -> Option<u8> {
 }
 
 fn text<'a>(expected: &'static str) -> impl Fn(&'a [u8]) -> Parsed<'a, ()> {
-    move |input| input.strip_prefix(expected.as_bytes()).map(|rest| (rest, ())).ok_or(NO_MATCH)
+    move |input| {
+        input
+            .strip_prefix(expected.as_bytes())
+            .map(|rest| (rest, ()))
+            .ok_or(NO_MATCH)
+    }
 }
 
 fn take<'a>(count: usize) -> impl Fn(&'a [u8]) -> Parsed<'a, &'a [u8]> {
-    move |input| input.split_at_checked(count).map(|(taken, rest)| (rest, taken)).ok_or(NO_MATCH)
+    move |input| {
+        input
+            .split_at_checked(count)
+            .map(|(taken, rest)| (rest, taken))
+            .ok_or(NO_MATCH)
+    }
 }
 
 fn take_while<'a>(wanted: impl Fn(u8) -> bool) -> impl Fn(&'a [u8]) -> Parsed<'a, &'a [u8]> {
@@ -37,7 +47,10 @@ fn take_while<'a>(wanted: impl Fn(u8) -> bool) -> impl Fn(&'a [u8]) -> Parsed<'a
 }
 
 fn any_byte(input: &[u8]) -> Parsed<'_, u8> {
-    input.split_first().map(|(&byte, rest)| (rest, byte)).ok_or(NO_MATCH)
+    input
+        .split_first()
+        .map(|(&byte, rest)| (rest, byte))
+        .ok_or(NO_MATCH)
 }
 
 fn hex1(input: &[u8]) -> Parsed<'_, u8> {
@@ -49,29 +62,43 @@ fn hex2(input: &[u8]) -> Parsed<'_, u8> {
 }
 
 fn hex4(input: &[u8]) -> Parsed<'_, u16> {
-    (hex2, hex2).map(|(high, low)| u16::from_be_bytes([high, low])).parse(input)
+    (hex2, hex2)
+        .map(|(high, low)| u16::from_be_bytes([high, low]))
+        .parse(input)
 }
 
 fn configuration(input: &[u8]) -> Parsed<'_, Configuration> {
     (hex2, hex2, hex2)
-        .map(|(type_code, baud_code, flags)| Configuration { type_code, baud_code, flags })
+        .map(|(type_code, baud_code, flags)| Configuration {
+            type_code,
+            baud_code,
+            flags,
+        })
         .parse(input)
 }
 
 fn ip(input: &[u8]) -> Parsed<'_, [u8; 4]> {
     let next = || preceded(text("-"), hex2);
-    (hex2, next(), next(), next()).map(<[u8; 4]>::from).parse(input)
+    (hex2, next(), next(), next())
+        .map(<[u8; 4]>::from)
+        .parse(input)
 }
 
 /// A sign, and the digits and points after it.
 fn decimal_text(input: &[u8]) -> Parsed<'_, &[u8]> {
-    let (_, (_, digits)) =
-        (any_byte, take_while(|byte| byte.is_ascii_digit() || byte == b'.')).parse(input)?;
+    let (_, (_, digits)) = (
+        any_byte,
+        take_while(|byte| byte.is_ascii_digit() || byte == b'.'),
+    )
+        .parse(input)?;
     take(digits.len().saturating_add(1))(input)
 }
 
 /// A sign, five digits and a point.
 pub(crate) fn limit(input: &[u8]) -> Parsed<'_, Decimal> {
     let has_one_point = |text: &[u8]| text.iter().filter(|&&byte| byte == b'.').count() == 1;
-    map_opt(take(7), |text| Decimal::parse(text).ok().filter(|_| has_one_point(text))).parse(input)
+    map_opt(take(7), |text| {
+        Decimal::parse(text).ok().filter(|_| has_one_point(text))
+    })
+    .parse(input)
 }

@@ -9,11 +9,18 @@ use crate::{Error, Request};
 
 /// A line without checksum and CR.
 pub(crate) fn request(line: &[u8]) -> Result<Request, Error> {
-    let Ok((body, (lead @ (b'#' | b'%' | b'$' | b'@' | b'~'), address))) = (any_byte, hex2).parse(line)
+    let Ok((body, (lead @ (b'#' | b'%' | b'$' | b'@' | b'~'), address))) =
+        (any_byte, hex2).parse(line)
     else {
-        return if matches!(line, b"~**") { Ok(Request::Heartbeat) } else { Err(Error::NoAddress) };
+        return if matches!(line, b"~**") {
+            Ok(Request::Heartbeat)
+        } else {
+            Err(Error::NoAddress)
+        };
     };
-    command(lead, body).map(|command| Request::To(address, command)).ok_or(Error::UnknownCommand { address })
+    command(lead, body)
+        .map(|command| Request::To(address, command))
+        .ok_or(Error::UnknownCommand { address })
 }
 
 /// The letters pick the command at once, where an `alt` would try each in turn, and a parser takes its argument.
@@ -43,7 +50,9 @@ fn command(lead: u8, body: &[u8]) -> Option<Command> {
         (b'$', [b'5', rest @ ..]) => SetMask(whole(hex2, rest)?),
         (b'$', [b'7', rest @ ..]) => SetRange(whole(hex2, rest)?),
         (b'$', [b'9', rest @ ..]) => SetColdJunctionOffset(whole(signed_hex4, rest)?),
-        (b'$', [b'D', rest @ ..]) => SetIp(whole(|rest| preceded(text(":"), ip).parse(rest), rest)?),
+        (b'$', [b'D', rest @ ..]) => {
+            SetIp(whole(|rest| preceded(text(":"), ip).parse(rest), rest)?)
+        }
         (b'$', [b'P', rest @ ..]) => SetProtocol(whole(hex1, rest)?),
         (b'$', [b'W', rest @ ..]) => SetPort(whole(hex4, rest)?),
 
@@ -62,10 +71,15 @@ fn command(lead: u8, body: &[u8]) -> Option<Command> {
 }
 
 fn whole<T>(parser: fn(&[u8]) -> Parsed<'_, T>, input: &[u8]) -> Option<T> {
-    all_consuming(parser).parse(input).ok().map(|(_, parsed)| parsed)
+    all_consuming(parser)
+        .parse(input)
+        .ok()
+        .map(|(_, parsed)| parsed)
 }
 
 fn signed_hex4(input: &[u8]) -> Parsed<'_, i32> {
     let sign = alt((value(1, text("+")), value(-1, text("-"))));
-    (sign, hex4).map(|(sign, count)| i32::from(count).wrapping_mul(sign)).parse(input)
+    (sign, hex4)
+        .map(|(sign, count)| i32::from(count).wrapping_mul(sign))
+        .parse(input)
 }

@@ -42,13 +42,22 @@ enum Key {
     Outputs,
 }
 
-const KEYS: [(&str, Key); 4] =
-    [("mode", Key::Mode), ("high", Key::High), ("low", Key::Low), ("outputs", Key::Outputs)];
-const MODES: [(&str, AlarmMode); 3] =
-    [("off", AlarmMode::Off), ("momentary", AlarmMode::Momentary), ("latching", AlarmMode::Latching)];
+const KEYS: [(&str, Key); 4] = [
+    ("mode", Key::Mode),
+    ("high", Key::High),
+    ("low", Key::Low),
+    ("outputs", Key::Outputs),
+];
+const MODES: [(&str, AlarmMode); 3] = [
+    ("off", AlarmMode::Off),
+    ("momentary", AlarmMode::Momentary),
+    ("latching", AlarmMode::Latching),
+];
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let change = assignments(&arguments.set, &KEYS)?.into_iter().try_fold(AlarmChange::new(), changed)?;
+    let change = assignments(&arguments.set, &KEYS)?
+        .into_iter()
+        .try_fold(AlarmChange::new(), changed)?;
     arguments.target.connect(|client, member| {
         let module = member.module();
         if change != AlarmChange::new() {
@@ -64,21 +73,35 @@ pub fn run(arguments: &Arguments) -> Outcome {
 fn changed(change: AlarmChange, (key, text): (Key, &str)) -> Outcome<AlarmChange> {
     let wrong = |what: &str| Failure::usage(format!("{text:?} is not {what}"));
     let limit = || {
-        let bare =
-            |cause| wrong(&format!("a limit: {cause}; give a bare number in the range's unit, such as 12.5"));
+        let bare = |cause| {
+            wrong(&format!(
+                "a limit: {cause}; give a bare number in the range's unit, such as 12.5"
+            ))
+        };
         typed::number(text).map_err(bare)
     };
     Ok(match key {
         Key::Mode => change.with_mode(choose("mode", text, &MODES)?),
         Key::High => change.with_high(limit()?),
         Key::Low => change.with_low(limit()?),
-        Key::Outputs => {
-            change.with_outputs(parse_address(text).map_err(|_| wrong("a state of the outputs, 0 to 3"))?)
-        }
+        Key::Outputs => change.with_outputs(
+            parse_address(text).map_err(|_| wrong("a state of the outputs, 0 to 3"))?,
+        ),
     })
 }
 
-fn show(Alarm { mode, outputs, inputs, low, high, range, .. }: Alarm, as_json: bool) -> Outcome {
+fn show(
+    Alarm {
+        mode,
+        outputs,
+        inputs,
+        low,
+        high,
+        range,
+        ..
+    }: Alarm,
+    as_json: bool,
+) -> Outcome {
     let unit = range.map(|range| range.unit().symbol());
     if as_json {
         let (mode, high, low) = (mode.to_string(), high.to_f64(), low.to_f64());
@@ -92,8 +115,14 @@ fn show(Alarm { mode, outputs, inputs, low, high, range, .. }: Alarm, as_json: b
         ("mode", mode.to_string()),
         ("high", limit(high)),
         ("low", limit(low)),
-        ("outputs", format!("{outputs}: DO0 (low) {}, DO1 (high) {}", state(1), state(2))),
+        (
+            "outputs",
+            format!("{outputs}: DO0 (low) {}, DO1 (high) {}", state(1), state(2)),
+        ),
         ("input", (inputs & 1).to_string()),
     ];
-    Ok(print_table("", rows.map(|(name, value)| [name.to_owned(), value]))?)
+    Ok(print_table(
+        "",
+        rows.map(|(name, value)| [name.to_owned(), value]),
+    )?)
 }

@@ -14,8 +14,10 @@ use crate::options::Target;
 use crate::records::json_line;
 use crate::text::{jumper_steps, note, print, warn_of_mismatch};
 
-const STEPS: [(&str, CalibrationStep); 2] =
-    [("offset", CalibrationStep::Offset), ("gain", CalibrationStep::Gain)];
+const STEPS: [(&str, CalibrationStep); 2] = [
+    ("offset", CalibrationStep::Offset),
+    ("gain", CalibrationStep::Gain),
+];
 
 /// Calibrate a channel: its offset, then its gain
 ///
@@ -72,10 +74,19 @@ impl Arguments {
         let channel = self.channel;
         let signal = signal(module.model(), range, step);
         let waits = self.step.is_none() || (!self.yes && io::stdin().is_terminal());
-        note!("{name}: apply {signal} to channel {channel}{}", if waits { ", then press Enter" } else { "" });
-        if waits && read_line(&mut io::stdin().lock()).map_err(Failure::io("read the answer"))?.is_none() {
-            let ended =
-                Failure::new(Status::Other, format!("the input ended, so the {name} was not calibrated"));
+        note!(
+            "{name}: apply {signal} to channel {channel}{}",
+            if waits { ", then press Enter" } else { "" }
+        );
+        if waits
+            && read_line(&mut io::stdin().lock())
+                .map_err(Failure::io("read the answer"))?
+                .is_none()
+        {
+            let ended = Failure::new(
+                Status::Other,
+                format!("the input ended, so the {name} was not calibrated"),
+            );
             return Err(ended.with_hint("a script applies the signal itself, and gives --step"));
         }
 
@@ -87,11 +98,15 @@ impl Arguments {
         client.run(module.read_channel(channel))?;
         let after = settled(client, module, channel)?;
         if step == CalibrationStep::Gain && is_off_reference(module.model(), range, after) {
-            note!("warning: it now reads {after}, not {signal}; check --range, and calibrate again");
+            note!(
+                "warning: it now reads {after}, not {signal}; check --range, and calibrate again"
+            );
         }
 
         if !self.json {
-            return Ok(print(format!("{name} of channel {channel}: before {before}, after {after}"))?);
+            return Ok(print(format!(
+                "{name} of channel {channel}: before {before}, after {after}"
+            ))?);
         }
         let [was, is] = [before, after].map(|reading| reading.reported().map(Value::to_f64));
         let unit = after.unit().map(Unit::symbol);
@@ -103,9 +118,11 @@ impl Arguments {
 
 /// A reading from a conversion that began after this moment.
 fn settled(client: &mut Client, module: Module, channel: u8) -> Outcome<Reading> {
-    let conversion = module
-        .model()
-        .map_or(100_000, |model| model.thermocouple_micros().unwrap_or(model.conversion_micros()));
+    let conversion = module.model().map_or(100_000, |model| {
+        model
+            .thermocouple_micros()
+            .unwrap_or(model.conversion_micros())
+    });
     thread::sleep(2 * Duration::from_micros(conversion.into()));
     Ok(client.run(module.read_channel(channel))?)
 }
@@ -133,24 +150,32 @@ fn signal(model: Option<&Model>, range: Option<Range>, step: CalibrationStep) ->
 /// A module calibrates to the reference of its true range, whatever range was given.
 fn is_off_reference(model: Option<&Model>, range: Option<Range>, after: Reading) -> bool {
     let option = range.and_then(|range| {
-        model?.option_for(range).filter(|option| option.measures(range) && range.thermocouple().is_none())
+        model?
+            .option_for(range)
+            .filter(|option| option.measures(range) && range.thermocouple().is_none())
     });
-    option
-        .zip(after.reported())
-        .is_some_and(|(option, value)| (value.to_f64() / option.gain_reference().to_f64() - 1.0).abs() > 0.02)
+    option.zip(after.reported()).is_some_and(|(option, value)| {
+        (value.to_f64() / option.gain_reference().to_f64() - 1.0).abs() > 0.02
+    })
 }
 
 fn explained(error: daqwire::Error, module: Module, signal: &str, reading: Reading) -> Failure {
-    let slip = format!("a module refuses a signal that is far from {signal}, and this one reads {reading}");
-    let is_protected =
-        module.model().is_some_and(|model| model.protected().contains(CommandKind::CalibrateChannelOffset));
+    let slip = format!(
+        "a module refuses a signal that is far from {signal}, and this one reads {reading}"
+    );
+    let is_protected = module.model().is_some_and(|model| {
+        model
+            .protected()
+            .contains(CommandKind::CalibrateChannelOffset)
+    });
     match error.kind() {
-        ErrorKind::Refusal if is_protected => Failure::from(error)
-            .with_hint(format!("{slip}. Besides, {}", jumper_steps(module.model(), module.address()))),
+        ErrorKind::Refusal if is_protected => Failure::from(error).with_hint(format!(
+            "{slip}. Besides, {}",
+            jumper_steps(module.model(), module.address())
+        )),
         ErrorKind::Refusal => Failure::from(error).with_hint(slip),
-        ErrorKind::Silence | ErrorKind::Damage => {
-            Failure::from(error).with_hint("the step may have been carried out; read the channel to see")
-        }
+        ErrorKind::Silence | ErrorKind::Damage => Failure::from(error)
+            .with_hint("the step may have been carried out; read the channel to see"),
         _ => error.into(),
     }
 }

@@ -10,7 +10,8 @@ use crate::failure::{Failure, Outcome};
 use crate::options::Target;
 use crate::records::json_line;
 use crate::text::{
-    assignments, both_forms, joined, jumper_steps, note, numbers, print, print_table, warn_of_mismatch,
+    assignments, both_forms, joined, jumper_steps, note, numbers, print, print_table,
+    warn_of_mismatch,
 };
 
 const AFTER_HELP: &str = "\
@@ -103,14 +104,17 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 /// `--range` says what the module is believed to be on, and is easily taken for a way to change that.
 fn compare_range(member: &Member, config: Config) {
-    let is_same =
-        |given: Range, told: Range| (given.unit(), given.full_scale()) == (told.unit(), told.full_scale());
+    let is_same = |given: Range, told: Range| {
+        (given.unit(), given.full_scale()) == (told.unit(), told.full_scale())
+    };
     match (member.range, config.range()) {
         (Some(given), Some(told)) if is_same(given, told) => {
             note!("note: the module's range agrees with --range")
         }
         (Some(given), Some(told)) => {
-            note!("warning: the module is on the range {told}, not {given}; --set range={given} changes it");
+            note!(
+                "warning: the module is on the range {told}, not {given}; --set range={given} changes it"
+            );
         }
         _ => note!(
             "note: --range cannot be compared, as the module does not tell its range; it changes nothing"
@@ -120,17 +124,26 @@ fn compare_range(member: &Member, config: Config) {
 
 /// Registers cannot tell look-alike models apart, so only ASCII is asked.
 pub fn identified(client: &mut Client, module: Module) -> Outcome<Module> {
-    let can_ask = module.protocol() == Protocol::Ascii && client.endpoint().link() != Link::ModbusTcp;
-    Ok(if can_ask && module.model().is_none() { client.run(module.identify())?.module } else { module })
+    let can_ask =
+        module.protocol() == Protocol::Ascii && client.endpoint().link() != Link::ModbusTcp;
+    Ok(if can_ask && module.model().is_none() {
+        client.run(module.identify())?.module
+    } else {
+        module
+    })
 }
 
 fn explained(error: Error, module: Module) -> Failure {
-    let has_mode = module.model().is_none_or(|model| model.config_mode() != ConfigMode::Absent);
+    let has_mode = module
+        .model()
+        .is_none_or(|model| model.config_mode() != ConfigMode::Absent);
     match error {
         Error::Operation(HostError::NeedsConfigMode(_)) => {
             Failure::from(error).with_hint(jumper_steps(module.model(), module.address()))
         }
-        Error::Operation(HostError::Unsupported { what, .. }) if has_mode && what.contains("over Modbus") => {
+        Error::Operation(HostError::Unsupported { what, .. })
+            if has_mode && what.contains("over Modbus") =>
+        {
             Failure::from(error).with_hint(jumper_steps(module.model(), module.address()))
         }
         _ => error.into(),
@@ -142,7 +155,10 @@ fn changes(sets: &[(Key, &str)], model: Option<&'static Model>) -> Outcome<Confi
         let wrong = |what: &str| Failure::usage(format!("{text:?} is not {what}"));
         Ok(match key {
             Key::Address => config.with_address(parse_address(text)?),
-            Key::Baud => config.with_baud(text.parse().map_err(|_| wrong("a baud rate, such as 19200"))?),
+            Key::Baud => config.with_baud(
+                text.parse()
+                    .map_err(|_| wrong("a baud rate, such as 19200"))?,
+            ),
             Key::Format => config.with_format(parse_format(text)?),
             Key::Checksum => config.with_checksum(parse_switch(text)?.into()),
             Key::Protocol => config.with_protocol(parse_protocol(text)?),
@@ -150,10 +166,17 @@ fn changes(sets: &[(Key, &str)], model: Option<&'static Model>) -> Outcome<Confi
                 let mut member = Member::default();
                 member.model = model;
                 member.add_range(text)?;
-                config.with_range(member.range.ok_or_else(|| wrong("one range for all channels"))?)
+                config.with_range(
+                    member
+                        .range
+                        .ok_or_else(|| wrong("one range for all channels"))?,
+                )
             }
             Key::Channels => config.with_mask(mask(text, model)?),
-            Key::Ip => config.with_ip(text.parse().map_err(|_| wrong("an IPv4 address, such as 192.0.2.7"))?),
+            Key::Ip => config.with_ip(
+                text.parse()
+                    .map_err(|_| wrong("an IPv4 address, such as 192.0.2.7"))?,
+            ),
             Key::Port => config.with_port(text.parse().map_err(|_| wrong("a port, 1 to 65535"))?),
             Key::CjcOffset => {
                 let is_celsius = |offset: &Quantity<'_>| {
@@ -161,7 +184,9 @@ fn changes(sets: &[(Key, &str)], model: Option<&'static Model>) -> Outcome<Confi
                 };
                 let offset = Quantity::parse(text).ok().filter(is_celsius);
                 config.with_cold_junction_offset(
-                    offset.ok_or_else(|| wrong("an offset in °C, such as -0.5"))?.value,
+                    offset
+                        .ok_or_else(|| wrong("an offset in °C, such as -0.5"))?
+                        .value,
                 )
             }
         })
@@ -173,14 +198,21 @@ fn mask(text: &str, model: Option<&Model>) -> Outcome<u16> {
     let channels = match lower.as_str() {
         "all" => (0..model.map_or(8, Model::channels)).collect(),
         "none" => Vec::new(),
-        _ if lower.starts_with("0x") || lower.ends_with('h') => return Ok(parse_address(text)?.into()),
+        _ if lower.starts_with("0x") || lower.ends_with('h') => {
+            return Ok(parse_address(text)?.into());
+        }
         _ => numbers(text).map_err(|_| {
-            Failure::usage(format!("{text:?} is not a list of channels, such as 0,2-3, all or none"))
+            Failure::usage(format!(
+                "{text:?} is not a list of channels, such as 0,2-3, all or none"
+            ))
         })?,
     };
     if let Some(channel) = channels.iter().find(|&&channel| channel >= count) {
-        return Err(Failure::usage(format!("there is no channel {channel}, only 0 to {}", count - 1))
-            .with_hint("a mask is written in hex, as 0x37"));
+        return Err(Failure::usage(format!(
+            "there is no channel {channel}, only 0 to {}",
+            count - 1
+        ))
+        .with_hint("a mask is written in hex, as 0x37"));
     }
     Ok(channels.into_iter().map(|channel| 1 << channel).sum())
 }
@@ -209,7 +241,9 @@ fn show(model: Option<&Model>, config: Config, as_json: bool) -> Outcome {
     }
     let rows = entries.filter_map(|(name, value)| {
         let text = match value {
-            _ if name == "address" => config.address().map_or("not told at address 0".to_owned(), both_forms),
+            _ if name == "address" => config
+                .address()
+                .map_or("not told at address 0".to_owned(), both_forms),
             Json::Null => return None,
             Json::Bool(on) => if on { "on" } else { "off" }.to_owned(),
             Json::String(text) => text,

@@ -13,8 +13,11 @@ use crate::options::{self, Label};
 use crate::records::json_line;
 use crate::text::{both_forms, joined, note, printable};
 
-const PROTOCOLS: [(&str, Protocol); 3] =
-    [("ascii", Protocol::Ascii), ("rtu", Protocol::Rtu), ("tcp", Protocol::Tcp)];
+const PROTOCOLS: [(&str, Protocol); 3] = [
+    ("ascii", Protocol::Ascii),
+    ("rtu", Protocol::Rtu),
+    ("tcp", Protocol::Tcp),
+];
 const MOST_WARNINGS: u64 = 10;
 /// The decoder takes a long line in parts of up to 8 KiB, so this is at most 1 MiB of one line.
 const MOST_UNREADABLE_PARTS: u32 = 128;
@@ -52,21 +55,27 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let member = options::described(arguments.model, &arguments.range)?;
-    let decoder = arguments.protocol.into_iter().fold(decoder_for(&member), Decoder::with_protocol);
+    let decoder = arguments
+        .protocol
+        .into_iter()
+        .fold(decoder_for(&member), Decoder::with_protocol);
     let decoder = arguments.port.into_iter().fold(decoder, Decoder::with_port);
 
     let is_source = |path: &PathBuf| path.as_os_str() == "-" || path.exists();
     if !arguments.input.iter().all(is_source) {
         return arguments.explain_typed(decoder);
     }
-    arguments.input.iter().try_for_each(|path| match path.to_str() {
-        Some("-") => arguments.explain(decoder, Path::new("standard input"), io::stdin()),
-        _ => arguments.explain(
-            decoder,
-            path,
-            File::open(path).map_err(Failure::io(format!("read {}", path.display())))?,
-        ),
-    })
+    arguments
+        .input
+        .iter()
+        .try_for_each(|path| match path.to_str() {
+            Some("-") => arguments.explain(decoder, Path::new("standard input"), io::stdin()),
+            _ => arguments.explain(
+                decoder,
+                path,
+                File::open(path).map_err(Failure::io(format!("read {}", path.display())))?,
+            ),
+        })
 }
 
 impl Arguments {
@@ -74,12 +83,14 @@ impl Arguments {
     fn explain_typed(&self, decoder: Decoder) -> Outcome {
         let text = joined(self.input.iter().map(|word| word.display()), "\n");
         let check = |event| match event {
-            Event::Unreadable { text, .. } => {
-                Err(io::Error::other(format!("{text:?} is no file, no hex bytes and no ASCII line")))
-            }
+            Event::Unreadable { text, .. } => Err(io::Error::other(format!(
+                "{text:?} is no file, no hex bytes and no ASCII line"
+            ))),
             _ => Ok(()),
         };
-        decoder.decode(text.as_bytes(), check).map_err(Failure::usage)?;
+        decoder
+            .decode(text.as_bytes(), check)
+            .map_err(Failure::usage)?;
         self.explain(decoder, Path::new("the arguments"), text.as_bytes())
     }
 
@@ -95,14 +106,18 @@ impl Arguments {
             .read_to_end(&mut magic)
             .map_err(Failure::io(format!("read {}", source.display())))?;
         // Among several files, the option may be meant for another one.
-        let is_idle = !daqwire_decode::is_capture(&magic) && (self.input.len() == 1 || !source.exists());
+        let is_idle =
+            !daqwire_decode::is_capture(&magic) && (self.input.len() == 1 || !source.exists());
         refuse_if(is_idle, "--port", "only a pcap or pcapng capture has ports")?;
         self.show(decoder, source, magic.chain(input))
     }
 
     fn show(&self, decoder: Decoder, source: &Path, input: impl Read) -> Outcome {
-        let (mut out, is_live, name) =
-            (BufWriter::new(io::stdout().lock()), !source.is_file(), printable(&source.to_string_lossy()));
+        let (mut out, is_live, name) = (
+            BufWriter::new(io::stdout().lock()),
+            !source.is_file(),
+            printable(&source.to_string_lossy()),
+        );
         let (mut shown, mut unreadable) = (0u64, 0u64);
         // The line that the latest unreadable part belongs to, and how many such parts it has had in a row.
         let (mut bad_line, mut bad_parts) = (0, 0);
@@ -123,17 +138,31 @@ impl Arguments {
                 return Ok(());
             }
             shown += 1;
-            writeln!(out, "{}", if self.json { as_json(&event) } else { described(&event) })?;
+            writeln!(
+                out,
+                "{}",
+                if self.json {
+                    as_json(&event)
+                } else {
+                    described(&event)
+                }
+            )?;
             if is_live { out.flush() } else { Ok(()) }
         });
         out.flush()?;
         if unreadable > MOST_WARNINGS {
-            note!("warning: {name}: {} more such lines", unreadable - MOST_WARNINGS);
+            note!(
+                "warning: {name}: {} more such lines",
+                unreadable - MOST_WARNINGS
+            );
         }
         decoded.map_err(|error| Failure::new(Status::Other, format!("{name}: {error}")))?;
         let hint = "it takes hex text, ASCII logs, raw bytes, pcap and pcapng; for a capture, --port names the servers' port";
         if shown == 0 {
-            Err(Failure::new(Status::Other, format!("{name}: no traffic was found")).with_hint(hint))
+            Err(
+                Failure::new(Status::Other, format!("{name}: no traffic was found"))
+                    .with_hint(hint),
+            )
         } else {
             Ok(())
         }
@@ -141,21 +170,38 @@ impl Arguments {
 }
 
 pub fn decoder_for(member: &Member) -> Decoder {
-    let decoder = member.model.into_iter().fold(Decoder::new(), Decoder::with_model);
-    let own_ranges = member.channels.iter().filter_map(|(&number, channel)| Some((number, channel.range?)));
-    own_ranges
-        .fold(member.range.into_iter().fold(decoder, Decoder::with_range), |decoder, (channel, range)| {
-            decoder.with_channel_range(channel, range)
-        })
+    let decoder = member
+        .model
+        .into_iter()
+        .fold(Decoder::new(), Decoder::with_model);
+    let own_ranges = member
+        .channels
+        .iter()
+        .filter_map(|(&number, channel)| Some((number, channel.range?)));
+    own_ranges.fold(
+        member.range.into_iter().fold(decoder, Decoder::with_range),
+        |decoder, (channel, range)| decoder.with_channel_range(channel, range),
+    )
 }
 
 fn way(direction: Direction) -> &'static str {
-    if direction == Direction::Request { "request" } else { "response" }
+    if direction == Direction::Request {
+        "request"
+    } else {
+        "response"
+    }
 }
 
 pub fn described(event: &Event) -> String {
     match event {
-        Event::Frame(Frame { protocol, direction, address, bytes, meaning, .. }) => {
+        Event::Frame(Frame {
+            protocol,
+            direction,
+            address,
+            bytes,
+            meaning,
+            ..
+        }) => {
             let bytes = if *protocol == Protocol::Ascii {
                 bytes.escape_ascii().to_string()
             } else {
@@ -167,13 +213,19 @@ pub fn described(event: &Event) -> String {
                 address.map(both_forms).unwrap_or_default()
             )
         }
-        Event::Junk { bytes, meaning } => {
-            format!("{:26}{:23}  {}", "junk", Hex(bytes).to_string(), meaning.as_deref().unwrap_or_default())
-                .trim_end()
-                .to_owned()
-        }
+        Event::Junk { bytes, meaning } => format!(
+            "{:26}{:23}  {}",
+            "junk",
+            Hex(bytes).to_string(),
+            meaning.as_deref().unwrap_or_default()
+        )
+        .trim_end()
+        .to_owned(),
         Event::Unreadable { line, text } => {
-            format!("line {line} is neither hex nor ASCII traffic: {}", printable(text))
+            format!(
+                "line {line} is neither hex nor ASCII traffic: {}",
+                printable(text)
+            )
         }
         _ => String::new(),
     }
@@ -189,7 +241,10 @@ fn as_json(event: &Event) -> String {
             "bytes": Hex(&frame.bytes).to_string(),
             "meaning": frame.meaning,
         }),
-        Event::Junk { bytes, meaning: Some(meaning) } => {
+        Event::Junk {
+            bytes,
+            meaning: Some(meaning),
+        } => {
             json!({"junk": Hex(bytes).to_string(), "meaning": meaning})
         }
         Event::Junk { bytes, .. } => json!({"junk": Hex(bytes).to_string()}),

@@ -20,12 +20,20 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let chosen = arguments.model.as_ref().map_or(models::ALL, std::slice::from_ref);
+    let chosen = arguments
+        .model
+        .as_ref()
+        .map_or(models::ALL, std::slice::from_ref);
     if arguments.json {
-        return Ok(chosen.iter().try_for_each(|model| print(json_line(&as_json(model))))?);
+        return Ok(chosen
+            .iter()
+            .try_for_each(|model| print(json_line(&as_json(model))))?);
     }
     let rows = chosen.iter().map(|model| {
-        let (id, name) = (model.id().to_owned(), model.name().unwrap_or("-").to_owned());
+        let (id, name) = (
+            model.id().to_owned(),
+            model.name().unwrap_or("-").to_owned(),
+        );
         [
             id,
             model.channels().to_string(),
@@ -50,7 +58,10 @@ fn protocols(model: &Model) -> Vec<&'static str> {
         ("rtu", model.speaks(Protocol::Rtu)),
         ("tcp", model.ethernet().is_some()),
     ];
-    spoken.into_iter().filter_map(|(name, speaks)| speaks.then_some(name)).collect()
+    spoken
+        .into_iter()
+        .filter_map(|(name, speaks)| speaks.then_some(name))
+        .collect()
 }
 
 fn as_json(model: &Model) -> serde_json::Value {
@@ -67,7 +78,10 @@ fn as_json(model: &Model) -> serde_json::Value {
 }
 
 fn describe(model: &Model) -> Outcome {
-    print(format!("\nBaud rates: {}", joined(model.bauds().iter().map(|baud| baud.1), ", ")))?;
+    print(format!(
+        "\nBaud rates: {}",
+        joined(model.bauds().iter().map(|baud| baud.1), ", ")
+    ))?;
     let source = match model.range_source() {
         RangeSource::Ordered => "fixed when ordered, and never told",
         RangeSource::Jumpers(_) => "a jumper for each channel",
@@ -77,7 +91,9 @@ fn describe(model: &Model) -> Outcome {
     print_table(
         "  ",
         model.ranges().iter().map(|option| {
-            let name = option.name().map_or(format!("{:02X}h", option.code()), str::to_owned);
+            let name = option
+                .name()
+                .map_or(format!("{:02X}h", option.code()), str::to_owned);
             [
                 name,
                 if option.range() == daqwire::Range::PERCENT {
@@ -93,29 +109,58 @@ fn describe(model: &Model) -> Outcome {
         print_table(
             "  ",
             model.commands().iter().map(|kind| {
-                let condition =
-                    if model.protected().contains(kind) { " (in configuration mode)" } else { "" };
-                [kind.syntax().to_owned(), format!("{}{condition}", kind.purpose())]
+                let condition = if model.protected().contains(kind) {
+                    " (in configuration mode)"
+                } else {
+                    ""
+                };
+                [
+                    kind.syntax().to_owned(),
+                    format!("{}{condition}", kind.purpose()),
+                ]
             }),
         )?;
     }
-    let maps = [("RTU", model.rtu()), ("TCP", model.ethernet().map(|ethernet| ethernet.map()))];
-    maps.into_iter().try_for_each(|(side, map)| map.map_or(Ok(()), |map| describe_registers(side, map)))
+    let maps = [
+        ("RTU", model.rtu()),
+        ("TCP", model.ethernet().map(|ethernet| ethernet.map())),
+    ];
+    maps.into_iter()
+        .try_for_each(|(side, map)| map.map_or(Ok(()), |map| describe_registers(side, map)))
 }
 
 fn describe_registers(side: &str, map: &RegisterMap) -> Outcome {
-    let functions =
-        joined((1..0x80).filter(|&code| map.serves(code)).map(|code| format!("{code:02X}h")), ", ");
-    print(format!("\nModbus {side} registers (functions {functions}):"))?;
+    let functions = joined(
+        (1..0x80)
+            .filter(|&code| map.serves(code))
+            .map(|code| format!("{code:02X}h")),
+        ", ",
+    );
+    print(format!(
+        "\nModbus {side} registers (functions {functions}):"
+    ))?;
     let row = |block: &Block| {
         let last = u32::from(block.start()) + u32::from(block.count()) - 1;
         [
-            if block.table() == Table::Holding { "holding" } else { "input" }.to_owned(),
-            if block.count() == 1 { last.to_string() } else { format!("{}-{last}", block.start()) },
+            if block.table() == Table::Holding {
+                "holding"
+            } else {
+                "input"
+            }
+            .to_owned(),
+            if block.count() == 1 {
+                last.to_string()
+            } else {
+                format!("{}-{last}", block.start())
+            },
             format!(
                 "{}{}",
                 block.content().purpose(),
-                if block.content().is_writable() { " (writable)" } else { "" }
+                if block.content().is_writable() {
+                    " (writable)"
+                } else {
+                    ""
+                }
             ),
         ]
     };

@@ -44,7 +44,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             reply = format!("{reply}{:02X}", Checksum::of(reply.as_bytes()));
         }
         if arguments.json {
-            print(json_line(&json!({"reply": Some(reply).filter(|reply| !reply.is_empty())})))?;
+            print(json_line(
+                &json!({"reply": Some(reply).filter(|reply| !reply.is_empty())}),
+            ))?;
         } else if !reply.is_empty() {
             print(reply)?;
         }
@@ -54,13 +56,22 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 fn refuse_idle_options(target: &Target, line: &str) -> Outcome {
     let is_rtu = target.module.protocol == Some(Protocol::Rtu);
-    refuse_if(is_rtu, "--protocol rtu", "`send` sends an ASCII line, and `modbus` speaks RTU")?;
+    refuse_if(
+        is_rtu,
+        "--protocol rtu",
+        "`send` sends an ASCII line, and `modbus` speaks RTU",
+    )?;
     target.refuse_range("send")?;
     target.refuse_retries("a raw line is sent once, as it may change something")?;
 
     // A simulated module is put at that address.
-    let in_line = line.get(1..3).and_then(|digits| u8::from_str_radix(digits, 16).ok());
-    let differs = target.module.address.is_some_and(|address| Some(address) != in_line);
+    let in_line = line
+        .get(1..3)
+        .and_then(|digits| u8::from_str_radix(digits, 16).ok());
+    let differs = target
+        .module
+        .address
+        .is_some_and(|address| Some(address) != in_line);
     refuse_if(
         differs && !target.is_simulated(),
         "--address",

@@ -84,23 +84,36 @@ pub struct Arguments {
 struct Faults(Vec<Fault>);
 
 fn parse_faults(list: &str) -> Result<Faults, daqwire_sim::Error> {
-    items(list).into_iter().map(str::parse).collect::<Result<_, _>>().map(Faults)
+    items(list)
+        .into_iter()
+        .map(str::parse)
+        .collect::<Result<_, _>>()
+        .map(Faults)
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.refuse_idle_options()?;
     let stop = Stop::on_signals()?;
-    let modules = arguments.members()?.into_iter().map(|member| simulated(&member, arguments.bus.as_deref()));
+    let modules = arguments
+        .members()?
+        .into_iter()
+        .map(|member| simulated(&member, arguments.bus.as_deref()));
     let mut simulator = Simulator::new(modules.collect::<Outcome<Vec<_>>>()?)?;
     simulator.set_faults(arguments.faults());
     simulator.set_seed(arguments.seed);
-    arguments.open_endpoints(&mut simulator)?.into_iter().try_for_each(print)?;
+    arguments
+        .open_endpoints(&mut simulator)?
+        .into_iter()
+        .try_for_each(print)?;
     print("ready")?;
 
     let mut control = arguments.control.then(control_lines);
     while !stop.is_asked() {
         match control.as_ref().map(|lines| lines.recv_timeout(TICK)) {
-            Some(Ok(line)) => match line.map_err(Into::into).and_then(|line| act(&simulator, &line)) {
+            Some(Ok(line)) => match line
+                .map_err(Into::into)
+                .and_then(|line| act(&simulator, &line))
+            {
                 Ok(()) => print("ok")?,
                 Err(error) => print(format!("error: {}", printable(&error.to_string())))?,
             },
@@ -110,7 +123,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
         match simulator.take_failure() {
             Some(lost @ daqwire_sim::Error::Port(_)) => return Err(lost.into()),
-            Some(error) => note!("warning: {}; the change was dropped", printable(&error.to_string())),
+            Some(error) => note!(
+                "warning: {}; the change was dropped",
+                printable(&error.to_string())
+            ),
             None => {}
         }
     }
@@ -119,7 +135,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 impl Arguments {
     fn faults(&self) -> impl Iterator<Item = Fault> {
-        self.fault.iter().flat_map(|faults| faults.0.iter().copied())
+        self.fault
+            .iter()
+            .flat_map(|faults| faults.0.iter().copied())
     }
 
     fn refuse_idle_options(&self) -> Outcome {
@@ -129,15 +147,27 @@ impl Arguments {
             "--parity or --stop-bits",
             "they set the port of --serial",
         )?;
-        refuse_if(has_no_port && self.line.rs485, "--rs485", "it sets the port of --serial")?;
+        refuse_if(
+            has_no_port && self.line.rs485,
+            "--rs485",
+            "it sets the port of --serial",
+        )?;
         refuse_if(
             has_no_port && self.line.echo,
             "--echo",
             "it describes the port of --serial; --fault echo makes an echo",
         )?;
-        refuse_if(self.seed != 0 && self.fault.is_empty() && !self.control, "--seed", "there is no --fault")?;
+        refuse_if(
+            self.seed != 0 && self.fault.is_empty() && !self.control,
+            "--seed",
+            "there is no --fault",
+        )?;
 
-        if let Some(model) = self.module.model().filter(|model| !model.speaks(Protocol::Ascii)) {
+        if let Some(model) = self
+            .module
+            .model()
+            .filter(|model| !model.speaks(Protocol::Ascii))
+        {
             let reason = format!("{} does not speak ASCII", model.id());
             refuse_if(self.module.checksum, "--checksum", &reason)?;
             refuse_if(self.format.is_some(), "--format", &reason)?;
@@ -147,12 +177,14 @@ impl Arguments {
         let has_connections = self.listen.is_some() || self.modbus_tcp.is_some();
         for fault in self.faults() {
             let (is_carried, reason) = match fault {
-                Fault::Echo | Fault::Junk(_) | Fault::Damage(_) | Fault::Master(_) => {
-                    (has_serial_side, "echo, junk, damage and master need --pty, --serial or --listen")
-                }
-                Fault::Mute(_) | Fault::Close(_) | Fault::Greeting | Fault::Asleep(_) => {
-                    (has_connections, "mute, close, greeting and asleep need --listen or --modbus-tcp")
-                }
+                Fault::Echo | Fault::Junk(_) | Fault::Damage(_) | Fault::Master(_) => (
+                    has_serial_side,
+                    "echo, junk, damage and master need --pty, --serial or --listen",
+                ),
+                Fault::Mute(_) | Fault::Close(_) | Fault::Greeting | Fault::Asleep(_) => (
+                    has_connections,
+                    "mute, close, greeting and asleep need --listen or --modbus-tcp",
+                ),
                 Fault::UnitId => (self.modbus_tcp.is_some(), "unit-id needs --modbus-tcp"),
                 _ => continue,
             };
@@ -164,7 +196,8 @@ impl Arguments {
     /// Whether an option gives a setting that a state file has too.
     fn gives_settings(&self) -> bool {
         let module = &self.module;
-        let gives_line = module.address.is_some() || module.protocol.is_some() || self.line.baud.is_some();
+        let gives_line =
+            module.address.is_some() || module.protocol.is_some() || self.line.baud.is_some();
         gives_line || module.checksum || !module.range.is_empty() || self.format.is_some()
     }
 
@@ -179,13 +212,22 @@ impl Arguments {
                 vec![member]
             }
         };
-        if let Some(state) = self.state.as_ref().filter(|state| state.exists() && self.gives_settings()) {
-            note!("note: {} exists, so its settings count and not those of the options", state.display());
+        if let Some(state) = self
+            .state
+            .as_ref()
+            .filter(|state| state.exists() && self.gives_settings())
+        {
+            note!(
+                "note: {} exists, so its settings count and not those of the options",
+                state.display()
+            );
         }
         self.line.refuse_baud_beside(&members)?;
         for member in &mut members {
             member.baud = member.baud.or(self.line.baud);
-            member.inputs.extend(self.input.iter().map(|input| (input.clone(), None)));
+            member
+                .inputs
+                .extend(self.input.iter().map(|input| (input.clone(), None)));
         }
         Ok(members)
     }
@@ -196,15 +238,26 @@ impl Arguments {
             #[cfg(unix)]
             endpoints.push(simulator.open_pty(link, self.strict_baud)?);
             #[cfg(not(unix))]
-            return Err(Failure::usage(format!("cannot make {}: only Unix has ptys", link.display())));
+            return Err(Failure::usage(format!(
+                "cannot make {}: only Unix has ptys",
+                link.display()
+            )));
         }
         if let Some(path) = &self.serial {
             simulator.open_serial(self.line.applied_to(Endpoint::serial(path)), self.line.echo)?;
             endpoints.push(Endpoint::serial(path));
         }
-        endpoints.extend(self.listen.as_ref().map(|address| simulator.listen_tcp(address)).transpose()?);
         endpoints.extend(
-            self.modbus_tcp.as_ref().map(|address| simulator.listen_modbus_tcp(address)).transpose()?,
+            self.listen
+                .as_ref()
+                .map(|address| simulator.listen_tcp(address))
+                .transpose()?,
+        );
+        endpoints.extend(
+            self.modbus_tcp
+                .as_ref()
+                .map(|address| simulator.listen_modbus_tcp(address))
+                .transpose()?,
         );
         Ok(endpoints)
     }
@@ -213,35 +266,58 @@ impl Arguments {
 /// The module that `member` describes, which comes from the file `bus` if that is given.
 pub fn simulated(member: &Member, bus: Option<&Path>) -> Outcome<SimModule> {
     let model = member.model.ok_or(
-        Failure::usage("a simulated module needs its model").with_hint("`daqwire models` lists them"),
+        Failure::usage("a simulated module needs its model")
+            .with_hint("`daqwire models` lists them"),
     )?;
-    let mode = if member.config_mode { Mode::Config } else { Mode::Normal };
-    let mut module = SimModule::new(model).with_checksum(member.checksum).with_mode(mode);
-    module = member.address.into_iter().fold(module, SimModule::with_address);
-    module = member.protocol.into_iter().fold(module, SimModule::with_protocol);
+    let mode = if member.config_mode {
+        Mode::Config
+    } else {
+        Mode::Normal
+    };
+    let mut module = SimModule::new(model)
+        .with_checksum(member.checksum)
+        .with_mode(mode);
+    module = member
+        .address
+        .into_iter()
+        .fold(module, SimModule::with_address);
+    module = member
+        .protocol
+        .into_iter()
+        .fold(module, SimModule::with_protocol);
     module = member.baud.into_iter().fold(module, SimModule::with_baud);
-    module = member.format.into_iter().fold(module, SimModule::with_format);
+    module = member
+        .format
+        .into_iter()
+        .fold(module, SimModule::with_format);
     module = member.range.into_iter().fold(module, SimModule::with_range);
     module = member.name.iter().fold(module, SimModule::with_name);
     module = member.state.iter().fold(module, SimModule::with_state);
     for (&number, channel) in &member.channels {
-        module =
-            channel.range.into_iter().fold(module, |module, range| module.with_channel_range(number, range));
+        module = channel.range.into_iter().fold(module, |module, range| {
+            module.with_channel_range(number, range)
+        });
     }
-    member.inputs.iter().try_fold(module, |module, (input, line)| {
-        let place = bus
-            .zip(*line)
-            .map(|(path, line)| format!("{}: line {line}: ", path.display()))
-            .unwrap_or_default();
-        let parts =
-            input.split_once(['=', '＝']).filter(|(channel, _)| channel.split_whitespace().count() == 1);
-        match parts.map(|(channel, signal)| format!("input {channel} {signal}").parse()) {
-            Some(Ok(Action::Input(channel, signal))) => Ok(module.with_input(channel, signal)),
-            Some(Ok(Action::InputAll(signal))) => Ok(module.with_all_inputs(signal)),
-            Some(Err(error)) => Err(Failure::usage(format!("{place}{error}"))),
-            _ => Err(Failure::usage(format!("{place}{input:?} is not CH=SIGNAL, as in 0=4mA or all=50%"))),
-        }
-    })
+    member
+        .inputs
+        .iter()
+        .try_fold(module, |module, (input, line)| {
+            let place = bus
+                .zip(*line)
+                .map(|(path, line)| format!("{}: line {line}: ", path.display()))
+                .unwrap_or_default();
+            let parts = input
+                .split_once(['=', '＝'])
+                .filter(|(channel, _)| channel.split_whitespace().count() == 1);
+            match parts.map(|(channel, signal)| format!("input {channel} {signal}").parse()) {
+                Some(Ok(Action::Input(channel, signal))) => Ok(module.with_input(channel, signal)),
+                Some(Ok(Action::InputAll(signal))) => Ok(module.with_all_inputs(signal)),
+                Some(Err(error)) => Err(Failure::usage(format!("{place}{error}"))),
+                _ => Err(Failure::usage(format!(
+                    "{place}{input:?} is not CH=SIGNAL, as in 0=4mA or all=50%"
+                ))),
+            }
+        })
 }
 
 /// Standard input cannot be read with a timeout, so a thread reads it.

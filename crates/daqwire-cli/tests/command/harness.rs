@@ -39,13 +39,19 @@ impl Ran {
 
     #[track_caller]
     pub fn json_lines(self) -> Vec<Json> {
-        self.ok().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.ok()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     /// It has failed so, with `part` in its message and no result.
     #[track_caller]
     pub fn fails(self, status: i32, part: &str) {
-        assert!(self.status == status && self.err.contains(part) && self.out.is_empty(), "{self:?}");
+        assert!(
+            self.status == status && self.err.contains(part) && self.out.is_empty(),
+            "{self:?}"
+        );
     }
 }
 
@@ -72,10 +78,20 @@ impl Desk {
 
     pub fn run_with(&self, line: &str, input: &str) -> Ran {
         let mut child = command(self.0.path(), line).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         let output = child.wait_with_output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: output.status.code().unwrap(), out, err }
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran {
+            status: output.status.code().unwrap(),
+            out,
+            err,
+        }
     }
 
     pub fn start(&self, line: &str) -> Running {
@@ -89,9 +105,12 @@ impl Desk {
 
     /// A simulator on the pty `./pty`, a TCP port and a Modbus TCP port.
     pub fn sim(&self, options: &str) -> Running {
-        let mut sim =
-            self.start(&format!("sim --control --pty ./pty --listen 0 --modbus-tcp 127.0.0.1:0 {options}"));
-        sim.endpoints = std::iter::repeat_with(|| sim.line()).take_while(|line| line != "ready").collect();
+        let mut sim = self.start(&format!(
+            "sim --control --pty ./pty --listen 0 --modbus-tcp 127.0.0.1:0 {options}"
+        ));
+        sim.endpoints = std::iter::repeat_with(|| sim.line())
+            .take_while(|line| line != "ready")
+            .collect();
         sim
     }
 }
@@ -104,12 +123,20 @@ pub struct Running {
 
 impl Running {
     pub fn line(&mut self) -> String {
-        self.lines.as_mut().unwrap().next().expect("the command has ended").unwrap()
+        self.lines
+            .as_mut()
+            .unwrap()
+            .next()
+            .expect("the command has ended")
+            .unwrap()
     }
 
     #[track_caller]
     pub fn wait_for(&mut self, part: &str) -> String {
-        (0..2000).map(|_| self.line()).find(|line| line.contains(part)).expect(part)
+        (0..2000)
+            .map(|_| self.line())
+            .find(|line| line.contains(part))
+            .expect(part)
     }
 
     pub fn tell(&mut self, line: &str) -> String {
@@ -153,16 +180,33 @@ impl Terminal {
         use rustix::pty::{OpenptFlags, grantpt, openpt, unlockpt};
         use rustix::termios::{Winsize, tcsetwinsize};
 
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        let master =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
-        tcsetwinsize(&master, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-        Self { master: master.into() }
+        tcsetwinsize(
+            &master,
+            Winsize {
+                ws_row: 24,
+                ws_col: 80,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        )
+        .unwrap();
+        Self {
+            master: master.into(),
+        }
     }
 
     pub fn slave(&self) -> std::os::fd::OwnedFd {
         use rustix::fs::{Mode, OFlags};
 
         let name = rustix::pty::ptsname(&self.master, Vec::new()).unwrap();
-        rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap()
+        rustix::fs::open(
+            name,
+            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )
+        .unwrap()
     }
 }

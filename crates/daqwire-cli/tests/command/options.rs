@@ -41,7 +41,9 @@ fn shared_cases(verb: &str, operands: &str) -> Vec<Case> {
     // A scan of all addresses would take minutes.
     let everywhere = line("./pty", BRIEF);
     let line = |endpoint: &str, options: &str| match verb {
-        "scan" if !options.contains("--address") => line(endpoint, &format!("{options} --address 1")),
+        "scan" if !options.contains("--address") => {
+            line(endpoint, &format!("{options} --address 1"))
+        }
         _ => line(endpoint, options),
     };
     let (pty, brief) = (line("./pty", ""), line("./pty", BRIEF));
@@ -53,17 +55,33 @@ fn shared_cases(verb: &str, operands: &str) -> Vec<Case> {
         (brief.clone(), "--baud 1200", Shows("1200 baud")),
         (brief.clone(), "--stop-bits 2", Shows("2 stop bits")),
         // A pty takes no parity, so all that can be seen of it is the time allowed for a character.
-        (line("sim://iso-4011-a", "--address 1"), "--parity even", Shows("how long its bytes take")),
+        (
+            line("sim://iso-4011-a", "--address 1"),
+            "--parity even",
+            Shows("how long its bytes take"),
+        ),
         (pty.clone(), "--rs485", Shows("no RS-485 mode")),
         (line("sim://iso-4011-a", "--address 1"), "--rs485", Refused),
         (silent(BRIEF), "--echo", Shows("repeated nothing")),
         (line("modbus-tcp://127.0.0.1:1", ""), "--echo", Refused),
         (line("modbus-tcp://127.0.0.1:1", ""), "--checksum", Refused),
-        (line("modbus-tcp://127.0.0.1:1", ""), "--protocol ascii", Refused),
-        (line("./pty", "--timeout 20 --retries 0"), "--trace", Shows("tx ")),
+        (
+            line("modbus-tcp://127.0.0.1:1", ""),
+            "--protocol ascii",
+            Refused,
+        ),
+        (
+            line("./pty", "--timeout 20 --retries 0"),
+            "--trace",
+            Shows("tx "),
+        ),
         (silent("--retries 0"), "--timeout 600ms", Takes(1200)),
         (brief.clone(), "--connect-delay 900ms", Takes(900)),
-        (line("sim://iso-4011-a", "--address 1 --retries 0"), "--pause 500ms", Takes(500)),
+        (
+            line("sim://iso-4011-a", "--address 1 --retries 0"),
+            "--pause 500ms",
+            Takes(500),
+        ),
         (
             brief.clone(),
             "--checksum",
@@ -75,10 +93,14 @@ fn shared_cases(verb: &str, operands: &str) -> Vec<Case> {
         ),
     ];
     cases.extend(match verb {
-        "send" => [(brief.clone(), "--address 9", Refused), (brief.clone(), "--protocol rtu", Refused)],
-        "modbus" => {
-            [(brief.clone(), "--address 9", Shows("9 (09h)")), (brief.clone(), "--protocol ascii", Refused)]
-        }
+        "send" => [
+            (brief.clone(), "--address 9", Refused),
+            (brief.clone(), "--protocol rtu", Refused),
+        ],
+        "modbus" => [
+            (brief.clone(), "--address 9", Shows("9 (09h)")),
+            (brief.clone(), "--protocol ascii", Refused),
+        ],
         _ => [
             (everywhere, "--address 9", Hides("1 (01h)")),
             (
@@ -119,7 +141,11 @@ fn cases(verb: &str) -> Vec<Case> {
         "alarm" => (
             Some(""),
             &[
-                ("alarm sim://iso-4011-a", "--set mode=latching", Shows("latching")),
+                (
+                    "alarm sim://iso-4011-a",
+                    "--set mode=latching",
+                    Shows("latching"),
+                ),
                 ("alarm ./pty --trace", "--clear", Shows("@01CA")),
                 ("alarm ./pty", "--json", Shows("\"mode\"")),
             ],
@@ -127,10 +153,26 @@ fn cases(verb: &str) -> Vec<Case> {
         "calibrate" => (
             Some("--channel 0 --step offset"),
             &[
-                ("calibrate sim://iso-4021 --step offset", "--channel 1", Shows("to channel 1")),
-                ("calibrate ./pty --channel 0", "--step offset", Shows("before")),
-                ("calibrate ./pty --channel 0 --step offset TERMINAL", "--yes", Hides("press Enter")),
-                ("calibrate ./pty --channel 0 --step offset", "--json", Shows("\"step\"")),
+                (
+                    "calibrate sim://iso-4021 --step offset",
+                    "--channel 1",
+                    Shows("to channel 1"),
+                ),
+                (
+                    "calibrate ./pty --channel 0",
+                    "--step offset",
+                    Shows("before"),
+                ),
+                (
+                    "calibrate ./pty --channel 0 --step offset TERMINAL",
+                    "--yes",
+                    Hides("press Enter"),
+                ),
+                (
+                    "calibrate ./pty --channel 0 --step offset",
+                    "--json",
+                    Shows("\"step\""),
+                ),
             ],
         ),
         "log" => (
@@ -139,7 +181,11 @@ fn cases(verb: &str) -> Vec<Case> {
                 ("log sim:// --count 1", "--bus bus.toml", Shows(",77,")),
                 ("log ./pty --count 2", "--interval 1500ms", Takes(1500)),
                 ("log ./pty --interval 1min", "--count 1", Shows("status 0")),
-                ("log ./pty --count 1", "--output log.csv", Hides("time,address")),
+                (
+                    "log ./pty --count 1",
+                    "--output log.csv",
+                    Hides("time,address"),
+                ),
                 ("log ./pty --count 1", "--metrics 0", Shows("metrics at")),
                 ("log ./pty --count 1", "--json", Shows("\"status\"")),
             ],
@@ -148,28 +194,63 @@ fn cases(verb: &str) -> Vec<Case> {
             Some("TERMINAL"),
             &[
                 ("watch sim:// TERMINAL", "--bus bus.toml", Shows("77 (4Dh)")),
-                ("watch ./pty --trace TERMINAL", "--interval 1min", Hides("a second round")),
+                (
+                    "watch ./pty --trace TERMINAL",
+                    "--interval 1min",
+                    Hides("a second round"),
+                ),
             ],
         ),
         "scan" => (
             Some(""),
             &[
                 ("scan ./pty", "--addresses 2", Hides("iso-4011-a")),
-                ("scan ./pty --address 2 --timeout 20", "--bauds 4800", Shows("4800 baud")),
+                (
+                    "scan ./pty --address 2 --timeout 20",
+                    "--bauds 4800",
+                    Shows("4800 baud"),
+                ),
                 ("scan modbus-tcp://127.0.0.1:1", "--bauds 4800", Refused),
-                ("scan ./pty --address 1", "--model syad04a", Shows("is no syad04a")),
+                (
+                    "scan ./pty --address 1",
+                    "--model syad04a",
+                    Shows("is no syad04a"),
+                ),
                 ("scan ./pty --address 1", "--json", Shows("\"name\"")),
             ],
         ),
-        "send" => (Some("$012"), &[("send ./pty $012", "--json", Shows("\"reply\""))]),
+        "send" => (
+            Some("$012"),
+            &[("send ./pty $012", "--json", Shows("\"reply\""))],
+        ),
         "modbus" => (
             Some("read holding 0"),
             &[
-                ("modbus sim://iso-4021 read holding 210", "--json", Shows("\"values\"")),
-                ("modbus sim://dam-804x read holding 0", "--as i16", Shows("-32704")),
-                ("modbus sim://dam-804x read holding 0 --as u32", "--word-order little", Shows("1015872")),
-                ("modbus ./pty read holding 0", "--word-order little", Refused),
-                ("modbus sim://iso-4021 write holding 220 1 --trace", "--multiple", Shows("01 10 00 DC")),
+                (
+                    "modbus sim://iso-4021 read holding 210",
+                    "--json",
+                    Shows("\"values\""),
+                ),
+                (
+                    "modbus sim://dam-804x read holding 0",
+                    "--as i16",
+                    Shows("-32704"),
+                ),
+                (
+                    "modbus sim://dam-804x read holding 0 --as u32",
+                    "--word-order little",
+                    Shows("1015872"),
+                ),
+                (
+                    "modbus ./pty read holding 0",
+                    "--word-order little",
+                    Refused,
+                ),
+                (
+                    "modbus sim://iso-4021 write holding 220 1 --trace",
+                    "--multiple",
+                    Shows("01 10 00 DC"),
+                ),
                 ("modbus ./pty read holding 0", "--multiple", Refused),
                 ("modbus ./pty write holding 0 1", "--retries 1", Refused),
             ],
@@ -177,8 +258,16 @@ fn cases(verb: &str) -> Vec<Case> {
         "decode" => (
             None,
             &[
-                ("decode 01 03 00 00 00 01 84 0A", "--protocol tcp", Hides("rtu")),
-                ("decode 01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BE", "--model SYAD04A-A4", Shows("mA")),
+                (
+                    "decode 01 03 00 00 00 01 84 0A",
+                    "--protocol tcp",
+                    Hides("rtu"),
+                ),
+                (
+                    "decode 01 03 00 00 00 01 84 0A 01 03 02 19 99 73 BE",
+                    "--model SYAD04A-A4",
+                    Shows("mA"),
+                ),
                 ("decode #01 >+04.000", "--range 4-20mA", Shows("mA")),
                 ("decode #01", "--port 80", Refused),
                 ("decode #01", "--json", Shows("\"bytes\"")),
@@ -189,8 +278,14 @@ fn cases(verb: &str) -> Vec<Case> {
         "sim" => return sim_cases(),
         _ => panic!("the verb {verb} has no cases"),
     };
-    let own = own.iter().map(|&(line, option, effect)| (line.to_owned(), option, effect));
-    operands.into_iter().flat_map(|operands| shared_cases(verb, operands)).chain(own).collect()
+    let own = own
+        .iter()
+        .map(|&(line, option, effect)| (line.to_owned(), option, effect));
+    operands
+        .into_iter()
+        .flat_map(|operands| shared_cases(verb, operands))
+        .chain(own)
+        .collect()
 }
 
 /// After `THEN` stands the command that is run against the simulator.
@@ -202,14 +297,38 @@ fn sim_cases() -> Vec<Case> {
     vec![
         (alone(), "--pty ./own", Shows("./own")),
         (alone(), "--serial ./silent", Shows("./silent")),
-        ("sim --model syad04a --pty ./own".to_owned(), "--listen 0", Shows("tcp://")),
+        (
+            "sim --model syad04a --pty ./own".to_owned(),
+            "--listen 0",
+            Shows("tcp://"),
+        ),
         (alone(), "--modbus-tcp 0", Shows("modbus-tcp://")),
-        (sim("read ./own --baud 1200"), "--strict-baud", Shows("no reply")),
-        ("sim --pty ./own THEN read ./own --address 77".to_owned(), "--bus bus.toml", Shows("iso-4021")),
-        ("sim --pty ./own THEN read ./own".to_owned(), "--model dam-804x", Shows("dam-804x")),
+        (
+            sim("read ./own --baud 1200"),
+            "--strict-baud",
+            Shows("no reply"),
+        ),
+        (
+            "sim --pty ./own THEN read ./own --address 77".to_owned(),
+            "--bus bus.toml",
+            Shows("iso-4021"),
+        ),
+        (
+            "sim --pty ./own THEN read ./own".to_owned(),
+            "--model dam-804x",
+            Shows("dam-804x"),
+        ),
         (config(), "--fault drop", Shows("no reply")),
-        ("sim --model syad04a --modbus-tcp 0".to_owned(), "--fault junk", Refused),
-        ("sim --model syad04a --pty ./own".to_owned(), "--fault mute", Refused),
+        (
+            "sim --model syad04a --modbus-tcp 0".to_owned(),
+            "--fault junk",
+            Refused,
+        ),
+        (
+            "sim --model syad04a --pty ./own".to_owned(),
+            "--fault mute",
+            Refused,
+        ),
         (alone(), "--seed 1", Refused),
         (format!("{} INPUT", alone()), "--control", Shows("ok\n")),
         (config(), "--address 9", Shows("no reply")),
@@ -218,9 +337,21 @@ fn sim_cases() -> Vec<Case> {
         (config(), "--config-mode", Shows("no reply")),
         (config(), "--format hex", Shows("hex")),
         (config(), "--baud 1200", Shows("1200")),
-        ("sim --model ai-140-16 --listen 0".to_owned(), "--format hex", Refused),
-        ("sim --model ai-140-16 --listen 0".to_owned(), "--checksum", Refused),
-        ("sim --model dam-904x --pty ./own THEN config ./own".to_owned(), "--range +-1V", Shows("±1V")),
+        (
+            "sim --model ai-140-16 --listen 0".to_owned(),
+            "--format hex",
+            Refused,
+        ),
+        (
+            "sim --model ai-140-16 --listen 0".to_owned(),
+            "--checksum",
+            Refused,
+        ),
+        (
+            "sim --model dam-904x --pty ./own THEN config ./own".to_owned(),
+            "--range +-1V",
+            Shows("±1V"),
+        ),
         (sim("send ./own $01M"), "--name ACME", Shows("ACME")),
         (sim("read ./own"), "--input 0=12.345mA", Shows("12.345")),
         (alone(), "--state bus.toml", Shows("not stored settings")),
@@ -234,8 +365,11 @@ fn sim_cases() -> Vec<Case> {
 }
 
 /// The simulators that a command line can name: a module, one that never answers, and one that answers badly.
-const LINES: [(&str, &str); 3] =
-    [("./pty", ""), ("./silent", "--fault drop"), ("./noisy", "--checksum --fault damage")];
+const LINES: [(&str, &str); 3] = [
+    ("./pty", ""),
+    ("./silent", "--fault drop"),
+    ("./noisy", "--checksum --fault damage"),
+];
 
 /// A desk for one run, so that no run finds the replies or the port settings of an earlier one.
 struct Bench {
@@ -247,13 +381,21 @@ impl Bench {
     fn new(command_line: &str) -> Self {
         let desk = Desk::new().with("bus.toml", BUS).with("input", "open 0\n");
         let start = |&(link, options)| {
-            let mut sim =
-                desk.start(&format!("sim --model iso-4011-a --address 1 --input 0=0 --pty {link} {options}"));
+            let mut sim = desk.start(&format!(
+                "sim --model iso-4011-a --address 1 --input 0=0 --pty {link} {options}"
+            ));
             sim.wait_for("ready");
             sim
         };
-        let simulators = LINES.iter().filter(|(link, _)| command_line.contains(link)).map(start).collect();
-        Self { desk, _simulators: simulators }
+        let simulators = LINES
+            .iter()
+            .filter(|(link, _)| command_line.contains(link))
+            .map(start)
+            .collect();
+        Self {
+            desk,
+            _simulators: simulators,
+        }
     }
 
     /// Runs `line` with `option`, and returns all that can be seen of it. A command that does not end by itself is
@@ -265,16 +407,32 @@ impl Bench {
         patience: Duration,
         is_done: impl Fn(&str) -> bool,
     ) -> String {
-        let (line, then) = line.split_once(" THEN ").map_or((line, None), |(line, then)| (line, Some(then)));
-        let mut words: Vec<_> = line.split_whitespace().chain(option.split_whitespace()).collect();
-        let mut has =
-            |marker| words.iter().position(|word| *word == marker).map(|place| words.remove(place)).is_some();
+        let (line, then) = line
+            .split_once(" THEN ")
+            .map_or((line, None), |(line, then)| (line, Some(then)));
+        let mut words: Vec<_> = line
+            .split_whitespace()
+            .chain(option.split_whitespace())
+            .collect();
+        let mut has = |marker| {
+            words
+                .iter()
+                .position(|word| *word == marker)
+                .map(|place| words.remove(place))
+                .is_some()
+        };
         let (needs_terminal, gets_input) = (has("TERMINAL"), has("INPUT"));
 
         let (sender, output) = mpsc::channel();
         let mut command = Command::new("setsid");
-        command.arg(env!("CARGO_BIN_EXE_daqwire")).args(&words).current_dir(self.desk.0.path());
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .arg(env!("CARGO_BIN_EXE_daqwire"))
+            .args(&words)
+            .current_dir(self.desk.0.path());
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         if needs_terminal {
             let terminal = Terminal::new();
             command.stdin(terminal.slave()).stdout(terminal.slave());
@@ -282,12 +440,27 @@ impl Bench {
         } else if gets_input {
             command.stdin(std::fs::File::open(self.desk.0.path().join("input")).unwrap());
         }
-        let mut running = Running { child: { command }.spawn().unwrap(), lines: None, endpoints: Vec::new() };
-        running.child.stdout.take().into_iter().for_each(|out| forward(out, false, sender.clone()));
+        let mut running = Running {
+            child: { command }.spawn().unwrap(),
+            lines: None,
+            endpoints: Vec::new(),
+        };
+        running
+            .child
+            .stdout
+            .take()
+            .into_iter()
+            .for_each(|out| forward(out, false, sender.clone()));
         forward(running.child.stderr.take().unwrap(), false, sender);
 
         let (start, mut seen) = (Instant::now(), String::new());
-        let is_done = |seen: &str| if then.is_some() { seen.contains("ready") } else { is_done(seen) };
+        let is_done = |seen: &str| {
+            if then.is_some() {
+                seen.contains("ready")
+            } else {
+                is_done(seen)
+            }
+        };
         let is_cut_short = loop {
             match output.recv_timeout(patience.saturating_sub(start.elapsed())) {
                 Ok(text) => seen += &text,
@@ -314,14 +487,19 @@ impl Bench {
         format!(
             "{}\n{}",
             self.with_facts(&seen, &words),
-            status.map(|status| format!("status {status}")).unwrap_or_default()
+            status
+                .map(|status| format!("status {status}"))
+                .unwrap_or_default()
         )
     }
 
     /// Adds what is known besides the output: how the port is set, and whether a second round has begun.
     fn with_facts(&self, seen: &str, words: &[&str]) -> String {
         let mut facts = seen.to_owned();
-        if let Some(link) = words.iter().find(|word| matches!(**word, "./pty" | "./silent")) {
+        if let Some(link) = words
+            .iter()
+            .find(|word| matches!(**word, "./pty" | "./silent"))
+        {
             let port = rustix::fs::open(
                 self.desk.0.path().join(link),
                 OFlags::RDONLY | OFlags::NOCTTY | OFlags::CLOEXEC,
@@ -343,7 +521,11 @@ fn observe(line: &str, option: &str, patience: Duration, is_done: impl Fn(&str) 
 }
 
 /// Passes on what `source` gives. Of a terminal it passes on the whole screen after each change.
-fn forward(mut source: impl Read + Send + 'static, is_terminal: bool, sender: mpsc::Sender<String>) {
+fn forward(
+    mut source: impl Read + Send + 'static,
+    is_terminal: bool,
+    sender: mpsc::Sender<String>,
+) {
     thread::spawn(move || {
         let (mut screen, mut buffer) = (vt100::Parser::new(24, 80, 0), [0; 4096]);
         while let Ok(len @ 1..) = source.read(&mut buffer) {
@@ -360,10 +542,18 @@ fn forward(mut source: impl Read + Send + 'static, is_terminal: bool, sender: mp
 
 /// The words at the starts of the indented lines of a help text: its verbs, or its long options.
 fn listed(help: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
-    let first_word =
-        |line: &str| line.split_whitespace().find(|word| !word.ends_with(',')).map(str::to_owned);
-    let lines = help.lines().filter(|line| line.starts_with("  ") && !line.starts_with("         "));
-    lines.filter_map(first_word).filter(|word| is_wanted(word)).collect()
+    let first_word = |line: &str| {
+        line.split_whitespace()
+            .find(|word| !word.ends_with(','))
+            .map(str::to_owned)
+    };
+    let lines = help
+        .lines()
+        .filter(|line| line.starts_with("  ") && !line.starts_with("         "));
+    lines
+        .filter_map(first_word)
+        .filter(|word| is_wanted(word))
+        .collect()
 }
 
 fn walk(verb: &str) {
@@ -374,7 +564,9 @@ fn walk(verb: &str) {
     let cases = cases(verb);
     let help = Desk::new().run(&format!("{verb} --help")).ok();
     for option in listed(&help, |word| word.starts_with("--") && word != "--help") {
-        let has_case = cases.iter().any(|case| case.1.split([' ', '=']).next() == Some(&option));
+        let has_case = cases
+            .iter()
+            .any(|case| case.1.split([' ', '=']).next() == Some(&option));
         assert!(has_case, "{verb} {option} has no case");
     }
 
@@ -382,22 +574,39 @@ fn walk(verb: &str) {
     let mut baselines = HashMap::new();
     for (line, option, effect) in &cases {
         // `watch` gives its warning about the echo when it ends.
-        let is_done =
-            |seen: &str, text| seen.contains(text) || (*option == "--echo" && seen.contains("errors 1"));
+        let is_done = |seen: &str, text| {
+            seen.contains(text) || (*option == "--echo" && seen.contains("errors 1"))
+        };
         let showing = |option, text| observe(line, option, LONG, |seen| is_done(seen, text));
-        let patience =
-            if is_endless || line.contains("TERMINAL") || line.contains("1min") { SHORT } else { LONG };
+        let patience = if is_endless || line.contains("TERMINAL") || line.contains("1min") {
+            SHORT
+        } else {
+            LONG
+        };
         let (text, shown, lacking) = match *effect {
             Shows(text) => {
-                let without = baselines.entry(line).or_insert_with(|| observe(line, "", patience, |_| false));
+                let without = baselines
+                    .entry(line)
+                    .or_insert_with(|| observe(line, "", patience, |_| false));
                 (text, showing(option, text), without.clone())
             }
-            Hides(text) => (text, showing("", text), observe(line, option, patience, |_| false)),
-            Refused => ("would do nothing here", observe(line, option, LONG, |_| false), String::new()),
+            Hides(text) => (
+                text,
+                showing("", text),
+                observe(line, option, patience, |_| false),
+            ),
+            Refused => (
+                "would do nothing here",
+                observe(line, option, LONG, |_| false),
+                String::new(),
+            ),
             Takes(millis) => {
                 let start = Instant::now();
                 observe(line, option, LONG, |seen| seen.contains("errors "));
-                assert!(start.elapsed().as_millis() >= millis.into(), "{line} {option}");
+                assert!(
+                    start.elapsed().as_millis() >= millis.into(),
+                    "{line} {option}"
+                );
                 continue;
             }
         };
@@ -405,14 +614,20 @@ fn walk(verb: &str) {
             shown.contains(text) && !lacking.contains(text),
             "{line} {option}: {text:?}\n{shown}\n---\n{lacking}"
         );
-        assert!(!matches!(effect, Refused) || shown.ends_with("status 2"), "{line} {option}: {shown}");
+        assert!(
+            !matches!(effect, Refused) || shown.ends_with("status 2"),
+            "{line} {option}: {shown}"
+        );
     }
 }
 
 #[test]
 fn every_option_of_every_verb_acts_or_is_refused() {
     let help = Desk::new().run("--help").ok();
-    let commands = help.split("\n\n").find(|part| part.starts_with("Commands:")).unwrap();
+    let commands = help
+        .split("\n\n")
+        .find(|part| part.starts_with("Commands:"))
+        .unwrap();
     let verbs = listed(commands, |word| word != "help");
     assert!(verbs.len() >= 13, "{verbs:?}");
 

@@ -37,7 +37,8 @@ fn a_kill_at_any_moment_leaves_the_old_or_the_new_settings() {
     for micros in (0..12).map(|step| step * 700) {
         let sim = desk.sim("--model syad08a --state eeprom");
         assert!(["!01FF\n", "!0155\n", "!01AA\n"].contains(&&desk.run("send ./pty $016").ok()[..]));
-        let mut socket = TcpStream::connect(sim.endpoints[1].strip_prefix("tcp://").unwrap()).unwrap();
+        let mut socket =
+            TcpStream::connect(sim.endpoints[1].strip_prefix("tcp://").unwrap()).unwrap();
         socket.write_all(&b"$01555\r$015AA\r".repeat(200)).unwrap();
         std::thread::sleep(Duration::from_micros(micros));
     }
@@ -50,13 +51,19 @@ fn a_kill_at_any_moment_leaves_the_old_or_the_new_settings() {
 
 #[test]
 fn mistakes_are_named_before_anything_starts() {
-    let desk =
-        Desk::new().with("notes", "mine").with("bus.toml", "[[module]]\nmodel = 'iso-4021'\nrnage = 'A4'");
-    desk.run("sim --listen 0 --model syad08a --state notes").fails(1, "notes: these are not stored settings");
+    let desk = Desk::new()
+        .with("notes", "mine")
+        .with("bus.toml", "[[module]]\nmodel = 'iso-4021'\nrnage = 'A4'");
+    desk.run("sim --listen 0 --model syad08a --state notes")
+        .fails(1, "notes: these are not stored settings");
     assert_eq!(desk.file("notes"), "mine");
-    desk.run("sim --listen 0 --bus bus.toml")
-        .fails(2, r#"bus.toml: line 3: unknown key "rnage"; did you mean "range"?"#);
-    desk.run("sim --listen 0 --model syad08a --input 4mA").fails(2, "CH=SIGNAL");
-    desk.run("sim --listen 0 --model syad08a --fault fog").fails(2, "not a fault");
+    desk.run("sim --listen 0 --bus bus.toml").fails(
+        2,
+        r#"bus.toml: line 3: unknown key "rnage"; did you mean "range"?"#,
+    );
+    desk.run("sim --listen 0 --model syad08a --input 4mA")
+        .fails(2, "CH=SIGNAL");
+    desk.run("sim --listen 0 --model syad08a --fault fog")
+        .fails(2, "not a fault");
     desk.run("sim --model syad08a").fails(2, "--pty");
 }

@@ -16,9 +16,12 @@ input = "all=sine:1V:2V:1s"
 
 #[test]
 fn it_shows_values_charts_alarms_and_errors_on_80_by_24() {
-    let desk = Desk::new().with("sim.toml", BUS).with("bus.toml", &format!("{BUS}[[module]]\naddress = 9"));
+    let desk = Desk::new()
+        .with("sim.toml", BUS)
+        .with("bus.toml", &format!("{BUS}[[module]]\naddress = 9"));
     let _sim = desk.sim("--bus sim.toml");
-    desk.run("alarm ./pty --address 0 --set high=500 --set mode=momentary").ok();
+    desk.run("alarm ./pty --address 0 --set high=500 --set mode=momentary")
+        .ok();
     desk.run("watch ./pty").fails(2, "needs a terminal");
 
     let terminal = Terminal::new();
@@ -34,7 +37,11 @@ fn it_shows_values_charts_alarms_and_errors_on_80_by_24() {
         .spawn()
         .unwrap();
     let mut master = terminal.master;
-    let mut watch = Running { child, lines: None, endpoints: Vec::new() };
+    let mut watch = Running {
+        child,
+        lines: None,
+        endpoints: Vec::new(),
+    };
 
     let (mut terminal, mut buffer) = (vt100::Parser::new(24, 80, 0), [0; 4096]);
     let parts = [
@@ -49,9 +56,15 @@ fn it_shows_values_charts_alarms_and_errors_on_80_by_24() {
     let shows_all = (0..1000).any(|_| {
         let len = master.read(&mut buffer).unwrap();
         terminal.process(&buffer[..len]);
-        parts.iter().all(|part| terminal.screen().contents().contains(part))
+        parts
+            .iter()
+            .all(|part| terminal.screen().contents().contains(part))
     });
-    assert!(shows_all && terminal.screen().alternate_screen(), "{}", terminal.screen().contents());
+    assert!(
+        shows_all && terminal.screen().alternate_screen(),
+        "{}",
+        terminal.screen().contents()
+    );
     master.write_all(b"q").unwrap();
     while let Ok(len @ 1..) = master.read(&mut buffer) {
         terminal.process(&buffer[..len]);

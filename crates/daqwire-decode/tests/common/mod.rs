@@ -13,7 +13,12 @@ pub fn events(decoder: Decoder, input: impl std::io::Read) -> Vec<Event> {
 /// The direction and the bytes of each event.
 pub fn outline(decoder: Decoder, input: &[u8]) -> Vec<String> {
     let line = |event| match event {
-        Event::Frame(frame) => format!("{} {:?} {}", frame.protocol, frame.direction, Hex(&frame.bytes)),
+        Event::Frame(frame) => format!(
+            "{} {:?} {}",
+            frame.protocol,
+            frame.direction,
+            Hex(&frame.bytes)
+        ),
         Event::Junk { bytes, .. } => format!("junk {}", Hex(&bytes)),
         other => format!("{other:?}"),
     };
@@ -21,5 +26,7 @@ pub fn outline(decoder: Decoder, input: &[u8]) -> Vec<String> {
 }
 
 pub fn hex(text: &str) -> Vec<u8> {
-    text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    text.split_whitespace()
+        .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+        .collect()
 }

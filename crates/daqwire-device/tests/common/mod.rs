@@ -5,7 +5,9 @@ use daqwire_device::model::{Model, Protocol};
 use daqwire_device::{Device, Instant, Mode, Output, Sample, SerialSide, Settings, rtu};
 
 pub fn hex(text: &str) -> Vec<u8> {
-    text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    text.split_whitespace()
+        .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+        .collect()
 }
 
 pub fn sealed(text: &str) -> Vec<u8> {
@@ -29,10 +31,20 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn with(model: &'static Model, mode: Mode, settings: impl FnOnce(Settings) -> Settings) -> Self {
-        let mut bench =
-            Self { device: Device::new(model), serial: SerialSide::new(), now: Instant::default() };
-        bench.device.power_up(&settings(Settings::factory(model)), mode).unwrap();
+    pub fn with(
+        model: &'static Model,
+        mode: Mode,
+        settings: impl FnOnce(Settings) -> Settings,
+    ) -> Self {
+        let mut bench = Self {
+            device: Device::new(model),
+            serial: SerialSide::new(),
+            now: Instant::default(),
+        };
+        bench
+            .device
+            .power_up(&settings(Settings::factory(model)), mode)
+            .unwrap();
         bench.device.handle_cold_junction(Value::from(25));
         bench.apply("0");
         bench
@@ -43,11 +55,15 @@ impl Bench {
     }
 
     pub fn rtu(model: &'static Model) -> Self {
-        Self::with(model, Mode::Normal, |settings| settings.with_protocol(Protocol::Rtu).with_address(1))
+        Self::with(model, Mode::Normal, |settings| {
+            settings.with_protocol(Protocol::Rtu).with_address(1)
+        })
     }
 
     pub fn apply(&mut self, signal: &str) -> Vec<Did> {
-        self.device.handle_conversion(self.now, |_, _| signal.parse().map_or(Sample::Open, Sample::Signal));
+        self.device.handle_conversion(self.now, |_, _| {
+            signal.parse().map_or(Sample::Open, Sample::Signal)
+        });
         self.feed(&[])
     }
 
@@ -75,14 +91,24 @@ impl Bench {
     pub fn reply(&mut self, bytes: &[u8]) -> Vec<u8> {
         self.feed(bytes)
             .into_iter()
-            .flat_map(|did| if let Did::Transmit(bytes) = did { bytes } else { Vec::new() })
+            .flat_map(|did| {
+                if let Did::Transmit(bytes) = did {
+                    bytes
+                } else {
+                    Vec::new()
+                }
+            })
             .collect()
     }
 
     /// Plays `request -> reply` lines, and `= SIGNAL` for a conversion.
     #[track_caller]
     pub fn play(&mut self, script: &str) {
-        for step in script.split([';', '\n']).map(str::trim).filter(|step| !step.is_empty()) {
+        for step in script
+            .split([';', '\n'])
+            .map(str::trim)
+            .filter(|step| !step.is_empty())
+        {
             if let Some(signal) = step.strip_prefix("= ") {
                 self.apply(signal);
                 continue;
@@ -108,7 +134,11 @@ impl Bench {
     pub fn expect(&mut self, request: &str, response: &str) {
         assert_eq!(
             self.reply(&sealed(request)),
-            if response.is_empty() { Vec::new() } else { sealed(response) },
+            if response.is_empty() {
+                Vec::new()
+            } else {
+                sealed(response)
+            },
             "{request}"
         );
     }

@@ -61,9 +61,16 @@ fn main() -> ! {
         clock: Clock::start(chip.TIMER0),
         flash: Flash::new(chip.NVMC),
     };
-    let (mut port, mut device, mut serial) =
-        (Port::new(uart, board), Device::new(Syad08a), SerialSide::new());
-    let mode = if port.board.pins.is_config_grounded() { Mode::Config } else { Mode::Normal };
+    let (mut port, mut device, mut serial) = (
+        Port::new(uart, board),
+        Device::new(Syad08a),
+        SerialSide::new(),
+    );
+    let mode = if port.board.pins.is_config_grounded() {
+        Mode::Config
+    } else {
+        Mode::Normal
+    };
     loop {
         // On a new chip there is nothing to restore, and it starts from the factory settings.
         device.restore(port.board.flash.load(), mode).ok();

@@ -34,7 +34,11 @@ fn formats() {
         any::<Field>().decode(any()),
         Decimal::parse(any())
     );
-    keep!(Decimal::from_value(any(), any()), Code::from_value(any(), any()), any::<Code>().to_value(any()));
+    keep!(
+        Decimal::from_value(any(), any()),
+        Code::from_value(any(), any()),
+        any::<Code>().to_value(any())
+    );
     keep!(
         Range::new(any(), any(), any()),
         any::<Range>().encode(any(), any()),
@@ -46,13 +50,26 @@ fn formats() {
         any::<&str>().parse::<Format>(),
         any::<&str>().parse::<Range>()
     );
-    keep!(any::<Thermocouple>().nanovolts(any()), any::<Thermocouple>().microdegrees(any()));
-    keep!(models::find(any()), any::<&Model>().parse_range(any()), any::<&Model>().option_for(any()));
+    keep!(
+        any::<Thermocouple>().nanovolts(any()),
+        any::<Thermocouple>().microdegrees(any())
+    );
+    keep!(
+        models::find(any()),
+        any::<&Model>().parse_range(any()),
+        any::<&Model>().option_for(any())
+    );
 }
 
 fn lines() {
-    keep!(ascii::Request::parse(any(), any()), any::<ascii::Request>().encode(any(), any()));
-    keep!(ascii::Reply::parse(any(), any(), any(), any()), any::<ascii::Reply>().encode(any(), any()));
+    keep!(
+        ascii::Request::parse(any(), any()),
+        any::<ascii::Request>().encode(any(), any())
+    );
+    keep!(
+        ascii::Reply::parse(any(), any(), any(), any()),
+        any::<ascii::Reply>().encode(any(), any())
+    );
     any::<ascii::Fields>().iter().for_each(|field| keep!(field));
     let framer = any::<&mut ascii::Framer<{ ascii::MAX_LINE }>>;
     keep!(
@@ -70,14 +87,37 @@ fn frames() {
         any::<pdu::Request>().encode(any()),
         any::<pdu::Request>().parse_response(any())
     );
-    keep!(pdu::Response::parse(any()), any::<pdu::Response>().encode(any()), pdu::Length::of(any(), any()));
-    keep!(pdu::serve(handler(), any(), any()), pdu::serve_in_place(handler(), any(), any()));
-    keep!(any::<pdu::RegisterRead>().copy_from(any()), any::<pdu::BitRead>().copy_from(any()));
-    keep!(any::<pdu::Registers>().copy_to(any(), any()), any::<pdu::Bits>().copy_to(any(), any()));
+    keep!(
+        pdu::Response::parse(any()),
+        any::<pdu::Response>().encode(any()),
+        pdu::Length::of(any(), any())
+    );
+    keep!(
+        pdu::serve(handler(), any(), any()),
+        pdu::serve_in_place(handler(), any(), any())
+    );
+    keep!(
+        any::<pdu::RegisterRead>().copy_from(any()),
+        any::<pdu::BitRead>().copy_from(any())
+    );
+    keep!(
+        any::<pdu::Registers>().copy_to(any(), any()),
+        any::<pdu::Bits>().copy_to(any(), any())
+    );
 
-    keep!(rtu::crc(any()), rtu::Frame::parse_prefix(any(), any()), rtu::encode(any(), any::<&[u8]>(), any()));
-    keep!(any::<rtu::Frame>().serve(any(), handler(), any()), rtu::Timing::new(any(), any()));
-    keep!(any::<&mut rtu::Framer>().handle_bytes(any()), any::<&mut rtu::Framer>().poll_event());
+    keep!(
+        rtu::crc(any()),
+        rtu::Frame::parse_prefix(any(), any()),
+        rtu::encode(any(), any::<&[u8]>(), any())
+    );
+    keep!(
+        any::<rtu::Frame>().serve(any(), handler(), any()),
+        rtu::Timing::new(any(), any())
+    );
+    keep!(
+        any::<&mut rtu::Framer>().handle_bytes(any()),
+        any::<&mut rtu::Framer>().poll_event()
+    );
     keep!(
         any::<&mut rtu::SilenceFramer>().handle_bytes(any(), any()),
         any::<&mut rtu::SilenceFramer>().poll_frame(any())
@@ -92,17 +132,31 @@ fn frames() {
         mbap::encode(any(), any::<&[u8]>(), any()),
         any::<mbap::Frame>().serve(handler(), any())
     );
-    keep!(any::<&mut mbap::Framer>().handle_bytes(any()), any::<&mut mbap::Framer>().poll_frame());
+    keep!(
+        any::<&mut mbap::Framer>().handle_bytes(any()),
+        any::<&mut mbap::Framer>().poll_frame()
+    );
 }
 
 fn device() {
     let (device, serial) = (any::<&mut Device>, any::<&mut SerialSide>);
-    keep!(Settings::from_bytes(any(), any()), Device::new(any::<&Model>()), device().power_up(any(), any()));
+    keep!(
+        Settings::from_bytes(any(), any()),
+        Device::new(any::<&Model>()),
+        device().power_up(any(), any())
+    );
     device().handle_conversion(any(), |_, _| any());
     serial().handle_line_error(any());
     serial().handle_store_failure(device());
-    keep!(device().restore(any(), any()), models::from_label(any()), any::<&Model>().check());
-    keep!(serial().handle_bytes(any(), device(), any()), serial().poll_output(any(), device()));
+    keep!(
+        device().restore(any(), any()),
+        models::from_label(any()),
+        any::<&Model>().check()
+    );
+    keep!(
+        serial().handle_bytes(any(), device(), any()),
+        serial().poll_output(any(), device())
+    );
     keep!(pdu::serve(&mut device().tcp_handler(), any(), any()));
 }
 
@@ -135,7 +189,12 @@ fn host() {
         module().calibrate(any(), any()),
         module().coefficients(any())
     );
-    drive!(module().alarm(), module().set_alarm(any()), module().clear_alarm(), send_line(any(), any()));
+    drive!(
+        module().alarm(),
+        module().set_alarm(any()),
+        module().clear_alarm(),
+        send_line(any(), any())
+    );
     drive!(
         sample_together(any(), |index, reading| keep!(index, reading)),
         node().request(any()),
@@ -153,6 +212,8 @@ fn main() -> ! {
     #[cfg(feature = "planted-panic")]
     keep!(any::<&[u8]>()[0]);
     loop {
-        [formats, lines, frames, device, host].into_iter().for_each(|calls| calls());
+        [formats, lines, frames, device, host]
+            .into_iter()
+            .for_each(|calls| calls());
     }
 }

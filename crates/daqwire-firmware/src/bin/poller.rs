@@ -41,14 +41,23 @@ fn main() -> ! {
     let chip = peripherals();
     start_crystal(chip.CLOCK);
     let uart = Uart::start(chip.UART0, &chip.GPIO);
-    let board = Microbit { pins: Pins::start(chip.GPIO), clock: Clock::start(chip.TIMER0) };
-    let (mut port, mut host) = (Port::new(uart, board), Host::new(Link::serial(9600), Options::new()));
+    let board = Microbit {
+        pins: Pins::start(chip.GPIO),
+        clock: Clock::start(chip.TIMER0),
+    };
+    let (mut port, mut host) = (
+        Port::new(uart, board),
+        Host::new(Link::serial(9600), Options::new()),
+    );
     let module = Module::of(&models::SYAD08A).with_range(Range::MA_4_20);
     loop {
         let next = port.board.now().after_micros(100_000);
         let readings = port.run(&mut host, module.read());
         for (channel, slot) in MICROAMPS.iter().enumerate() {
-            let value = readings.as_ref().ok().and_then(|readings| readings.get(channel)?.value());
+            let value = readings
+                .as_ref()
+                .ok()
+                .and_then(|readings| readings.get(channel)?.value());
             slot.store(
                 value.map_or(NO_VALUE, |milliamps| (milliamps.nanos() / 1_000_000) as i32),
                 Ordering::Relaxed,

@@ -7,7 +7,10 @@ use daqwire_firmware::{Clock, Uart, peripherals, start_crystal};
 use daqwire_rtu::pdu::{Exception, Filled, Function, Handler, RegisterRead, Registers};
 use daqwire_rtu::{Server, Timing};
 
-const _: () = assert!(size_of::<Server>() <= 332, "the protocol state has outgrown its budget");
+const _: () = assert!(
+    size_of::<Server>() <= 332,
+    "the protocol state has outgrown its budget"
+);
 
 struct Table([u16; 32]);
 
@@ -48,7 +51,10 @@ extern "C" fn reset() -> ! {
     start_crystal(chip.CLOCK);
     let mut uart = Uart::start(chip.UART0, &chip.GPIO);
     let mut clock = Clock::start(chip.TIMER0);
-    let (mut server, mut table) = (Server::new(1, const { Timing::new(9600, 10) }), Table([0; 32]));
+    let (mut server, mut table) = (
+        Server::new(1, const { Timing::new(9600, 10) }),
+        Table([0; 32]),
+    );
     let mut received = None;
     loop {
         received = received.or_else(|| uart.poll_byte());

@@ -40,7 +40,9 @@ pub enum Error {
 impl Error {
     /// The error for a text that cannot go on as `rest` does.
     fn at(rest: &str) -> Self {
-        rest.chars().next().map_or(Self::Incomplete, Self::Character)
+        rest.chars()
+            .next()
+            .map_or(Self::Incomplete, Self::Character)
     }
 }
 
@@ -50,9 +52,8 @@ impl Error {
 pub fn plain(character: char) -> char {
     const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
     match character {
-        '！'..='～' => {
-            char::from_u32(u32::from(character).wrapping_sub(FULL_WIDTH_OFFSET)).unwrap_or(character)
-        }
+        '！'..='～' => char::from_u32(u32::from(character).wrapping_sub(FULL_WIDTH_OFFSET))
+            .unwrap_or(character),
         '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{FE63}' => '-',
         '\u{301C}' | '\u{223C}' | '\u{2DC}' => '~',
         _ if character.is_whitespace() => ' ',

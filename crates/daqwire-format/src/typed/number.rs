@@ -23,7 +23,10 @@ impl<'a> Quantity<'a> {
     /// Returns an error if there is no number, or if the rest could be more of the number.
     pub fn parse(text: &'a str) -> Result<Self, Error> {
         let (value, rest) = leading_number(text)?;
-        Ok(Self { value, unit: unit_in(rest)? })
+        Ok(Self {
+            value,
+            unit: unit_in(rest)?,
+        })
     }
 }
 
@@ -57,7 +60,8 @@ pub(super) fn leading_number(text: &str) -> Result<(Value, &str), Error> {
 
     // `1,600` is 1.6 in Germany and 1600 in Britain. No group of thousands follows a 0 or four digits.
     let has_comma = strip_word(after_whole, ",").is_some();
-    let could_be_thousands = matches!(digits(whole).next(), Some(1..)) && digits(whole).count() <= 3;
+    let could_be_thousands =
+        matches!(digits(whole).next(), Some(1..)) && digits(whole).count() <= 3;
     if has_comma && could_be_thousands && digits(fraction).count() == 3 {
         return Err(Error::AmbiguousComma);
     }
@@ -76,7 +80,9 @@ fn digits(text: &str) -> impl Iterator<Item = u32> {
 
 /// Splits `text` after its leading digits.
 fn split_digits(text: &str) -> (&str, &str) {
-    let end = text.find(|character| digit(character).is_none()).unwrap_or(text.len());
+    let end = text
+        .find(|character| digit(character).is_none())
+        .unwrap_or(text.len());
     text.split_at_checked(end).unwrap_or_default()
 }
 
@@ -101,7 +107,9 @@ fn nanos(whole: &str, fraction: &str) -> Option<i64> {
 pub(super) fn unit_in(after_number: &str) -> Result<&str, Error> {
     let unit = after_number.trim();
     let mut characters = unit.chars();
-    let Some(first) = characters.next() else { return Ok(unit) };
+    let Some(first) = characters.next() else {
+        return Ok(unit);
+    };
     let rest = characters.as_str();
     let touches_number = !after_number.starts_with(char::is_whitespace);
 
@@ -121,9 +129,15 @@ pub(super) fn unit_in(after_number: &str) -> Result<&str, Error> {
             touches_number && starts_with_numeral(strip_any(rest, &[".", ","]).unwrap_or(rest))
         }
         // Any other mark that leads to more digits: `2·5`, `10’000`, `10-20`.
-        _ => starts_with_numeral(rest.trim_start_matches(|character: char| !character.is_alphanumeric())),
+        _ => starts_with_numeral(
+            rest.trim_start_matches(|character: char| !character.is_alphanumeric()),
+        ),
     };
-    if continues_number { Err(Error::Character(first)) } else { Ok(unit) }
+    if continues_number {
+        Err(Error::Character(first))
+    } else {
+        Ok(unit)
+    }
 }
 
 fn starts_with_numeral(text: &str) -> bool {

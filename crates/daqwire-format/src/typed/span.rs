@@ -5,7 +5,9 @@ use super::{Error, plain, strip_any, strip_word};
 use crate::{Unit, Value};
 
 /// Each mark comes before those with which it starts.
-const BETWEEN_ENDS: &[&str] = &["...", "..", "……", "…", "-", "~", "to", "bis", "à", "÷", "至", "到"];
+const BETWEEN_ENDS: &[&str] = &[
+    "...", "..", "……", "…", "-", "~", "to", "bis", "à", "÷", "至", "到",
+];
 const PLUS_MINUS: &[&str] = &["±", "+-", "+/-"];
 /// The most characters that the unit of the low end may have. It bounds the search for the high end.
 const LONGEST_LOW_UNIT: usize = 32;
@@ -39,7 +41,10 @@ impl<'a> Span<'a> {
     fn in_brackets(text: &'a str) -> Result<Self, Error> {
         let (ends, unit) = text.split_once([')', '）']).ok_or(Error::Incomplete)?;
         match Self::bare(ends.trim())? {
-            span @ Self { unit: "", .. } => Ok(Self { unit: unit_in(unit)?, ..span }),
+            span @ Self { unit: "", .. } => Ok(Self {
+                unit: unit_in(unit)?,
+                ..span
+            }),
             span => Err(Error::at(span.unit)),
         }
     }
@@ -52,7 +57,9 @@ impl<'a> Span<'a> {
         // The low end may repeat the unit, which is free text, so each place is tried for the mark between the ends.
         let (low, after_low) = leading_number(text)?;
         for (place, _) in after_low.char_indices().take(LONGEST_LOW_UNIT) {
-            let Some((low_unit, rest)) = after_low.split_at_checked(place) else { continue };
+            let Some((low_unit, rest)) = after_low.split_at_checked(place) else {
+                continue;
+            };
             let Some(high) = high_end(rest) else { continue };
 
             let low_unit = unit_in(low_unit)?;
@@ -62,7 +69,10 @@ impl<'a> Span<'a> {
                 _ if is_same_unit(low_unit, span.unit) => Ok(span),
                 // A vacuum gauge's `-100kPa~0`.
                 _ if span.unit.is_empty() && span.high == Value::ZERO && is_letters(low_unit) => {
-                    Ok(Self { unit: low_unit, ..span })
+                    Ok(Self {
+                        unit: low_unit,
+                        ..span
+                    })
                 }
                 _ if span.unit.is_empty() => Err(Error::at(low_unit)),
                 _ => Err(Error::MixedUnits),
@@ -78,7 +88,11 @@ impl<'a> Span<'a> {
             Some(magnitude) if low == Value::ZERO => Self::symmetric(magnitude),
             _ => {
                 let (high, rest) = leading_number(high)?;
-                Ok(Self { low, high, unit: unit_in(rest)? })
+                Ok(Self {
+                    low,
+                    high,
+                    unit: unit_in(rest)?,
+                })
             }
         }
     }
@@ -90,7 +104,11 @@ impl<'a> Span<'a> {
             return Err(Error::at(magnitude));
         }
         let (high, rest) = leading_number(magnitude)?;
-        Ok(Self { low: Value::ZERO.saturating_sub(high), high, unit: unit_in(rest)? })
+        Ok(Self {
+            low: Value::ZERO.saturating_sub(high),
+            high,
+            unit: unit_in(rest)?,
+        })
     }
 }
 
@@ -102,7 +120,10 @@ fn high_end(text: &str) -> Option<&str> {
         None => strip_any(text, BETWEEN_ENDS)?,
     };
     let high = high.trim_start();
-    let unsigned = strip_any(high, PLUS_MINUS).or(strip_any(high, &["+", "-"])).unwrap_or(high).trim_start();
+    let unsigned = strip_any(high, PLUS_MINUS)
+        .or(strip_any(high, &["+", "-"]))
+        .unwrap_or(high)
+        .trim_start();
     let digits = strip_word(unsigned, ".").unwrap_or(unsigned);
     digits.starts_with(char::is_numeric).then_some(high)
 }
@@ -113,5 +134,8 @@ fn is_letters(text: &str) -> bool {
 
 fn is_same_unit(one: &str, other: &str) -> bool {
     let is_same_text = one.chars().map(plain).eq(other.chars().map(plain));
-    is_same_text || one.parse::<Unit>().is_ok_and(|unit| other.parse() == Ok(unit))
+    is_same_text
+        || one
+            .parse::<Unit>()
+            .is_ok_and(|unit| other.parse() == Ok(unit))
 }

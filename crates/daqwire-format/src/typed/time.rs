@@ -11,7 +11,10 @@ const UNITS: &[(&[&str], u64)] = &[
     (&["us", "µs", "μs", "usec", "微秒"], 1),
     (&["ms", "msec", "millisecond", "milliseconds", "毫秒"], 1000),
     (&["s", "sec", "secs", "second", "seconds", "秒"], 1_000_000),
-    (&["m", "min", "mins", "minute", "minutes", "分", "分钟"], 60_000_000),
+    (
+        &["m", "min", "mins", "minute", "minutes", "分", "分钟"],
+        60_000_000,
+    ),
     (&["h", "hr", "hrs", "hour", "hours", "小时"], 3_600_000_000),
     (&["d", "day", "days", "天"], 86_400_000_000),
 ];
@@ -32,7 +35,9 @@ pub fn duration(text: &str, bare: Duration) -> Result<Duration, Error> {
         }
 
         let after_count = after_count.trim_start();
-        let end = after_count.find(|character: char| !character.is_alphabetic()).unwrap_or(after_count.len());
+        let end = after_count
+            .find(|character: char| !character.is_alphabetic())
+            .unwrap_or(after_count.len());
         let (name, after_name) = after_count.split_at_checked(end).unwrap_or_default();
         let unit = match name {
             "" if after_name.is_empty() && previous_unit.is_none() => bare,
@@ -56,11 +61,16 @@ pub fn duration(text: &str, bare: Duration) -> Result<Duration, Error> {
 }
 
 fn unit(name: &str) -> Option<Duration> {
-    let (_, micros) = UNITS.iter().find(|(spellings, _)| spellings.iter().any(|word| is_word(name, word)))?;
+    let (_, micros) = UNITS
+        .iter()
+        .find(|(spellings, _)| spellings.iter().any(|word| is_word(name, word)))?;
     Some(Duration::from_micros(*micros))
 }
 
 fn times(unit: Duration, count: Value) -> Option<Duration> {
-    let nanos = unit.as_nanos().checked_mul(count.nanos().unsigned_abs().into())? / 1_000_000_000;
+    let nanos = unit
+        .as_nanos()
+        .checked_mul(count.nanos().unsigned_abs().into())?
+        / 1_000_000_000;
     u64::try_from(nanos).ok().map(Duration::from_nanos)
 }

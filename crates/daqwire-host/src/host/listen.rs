@@ -25,7 +25,10 @@ pub(super) struct Noise {
 }
 
 impl Noise {
-    pub(super) const NONE: Self = Self { bytes: 0, has_line_error: false };
+    pub(super) const NONE: Self = Self {
+        bytes: 0,
+        has_line_error: false,
+    };
 
     /// Whether it is as long as the shortest frame. Less is what a driver's switching leaves on the line.
     pub(super) const fn could_be_frame(self) -> bool {
@@ -88,13 +91,18 @@ impl Host {
     ) -> Option<Action> {
         let gap = self.end_of_idle_gap().min(attempt.deadline);
         let framing = self.question.terms.framing();
-        let has_unread_frames =
-            !attempt.has_seen_gap && framing == Some(Framing::Rtu) && self.receiver.awaits_idle_gap();
+        let has_unread_frames = !attempt.has_seen_gap
+            && framing == Some(Framing::Rtu)
+            && self.receiver.awaits_idle_gap();
 
         let until = match attempt.held {
             Some(_) if !self.other_master.is_near(now, framing) => {
                 // A second reply may have begun right behind it.
-                if self.receiver.is_in_reply(&self.question) { gap } else { now }
+                if self.receiver.is_in_reply(&self.question) {
+                    gap
+                } else {
+                    now
+                }
             }
             _ if has_unread_frames => gap,
             _ => attempt.deadline,
@@ -104,10 +112,17 @@ impl Host {
         }
 
         if has_unread_frames && now >= gap {
-            self.state = State::Awaiting(Attempt { has_seen_gap: true, ..attempt });
+            self.state = State::Awaiting(Attempt {
+                has_seen_gap: true,
+                ..attempt
+            });
             self.process_frames(now, Framing::Rtu, true, script);
         } else if !attempt.is_void && self.may_have_missed_request(now) {
-            let damage = if self.noise.has_line_error { Damage::Uart } else { Damage::AnotherMaster };
+            let damage = if self.noise.has_line_error {
+                Damage::Uart
+            } else {
+                Damage::AnotherMaster
+            };
             self.void_attempt(attempt.held.map(|_| damage));
         } else if let Some(held) = attempt.held {
             self.accept(now, held, script);
@@ -141,11 +156,18 @@ impl Host {
             return;
         }
         self.note_activity(now, bytes.len());
-        self.counters.discarded_bytes = self.counters.discarded_bytes.wrapping_add(bytes.len() as u64);
+        self.counters.discarded_bytes = self
+            .counters
+            .discarded_bytes
+            .wrapping_add(bytes.len() as u64);
         self.sample.handle_bytes(bytes);
 
         let framing = self.question.terms.framing();
-        let framing = if self.receiver.is_mbap() { Framing::Mbap } else { framing.unwrap_or(Framing::Rtu) };
+        let framing = if self.receiver.is_mbap() {
+            Framing::Mbap
+        } else {
+            framing.unwrap_or(Framing::Rtu)
+        };
         self.feed(now, framing, bytes, script);
 
         // Another master may speak the line's other protocol. Bytes that were nothing but our reply need no such look.
@@ -188,7 +210,8 @@ impl Host {
     ) {
         loop {
             let awaited = matches!(self.state, State::Awaiting(_)).then_some(&self.question);
-            let Some(Heard { len, content }) = self.receiver.poll(framing, awaited, after_gap) else {
+            let Some(Heard { len, content }) = self.receiver.poll(framing, awaited, after_gap)
+            else {
                 return;
             };
             if !matches!(content, Content::Damaged(_) | Content::Noise) {
@@ -216,26 +239,38 @@ impl Host {
                     attempt.deadline = now;
                     self.connection.close(now);
                 }
-                Content::Reply { outcome: Outcome::Exception(Exception::ACKNOWLEDGE), .. } => {
+                Content::Reply {
+                    outcome: Outcome::Exception(Exception::ACKNOWLEDGE),
+                    ..
+                } => {
                     if !attempt.is_acknowledged {
                         attempt.deadline = AFTER_ACKNOWLEDGE.after(attempt.deadline);
                     }
                     attempt.is_acknowledged = true;
                 }
-                Content::Reply { .. } if attempt.is_void => attempt.damage = Some(Damage::AnotherMaster),
+                Content::Reply { .. } if attempt.is_void => {
+                    attempt.damage = Some(Damage::AnotherMaster)
+                }
                 // A module answers once, so one of the two was asked for by somebody else.
-                Content::Reply { could_be_anothers: true, .. } if attempt.has_misfit => {
+                Content::Reply {
+                    could_be_anothers: true,
+                    ..
+                } if attempt.has_misfit => {
                     self.other_master.handle_sign(now, framing);
                     self.void_attempt(Some(Damage::AnotherMaster));
                 }
-                Content::Reply { outcome, could_be_anothers } => {
+                Content::Reply {
+                    outcome,
+                    could_be_anothers,
+                } => {
                     if let Some(held) = attempt.held {
                         // Without the echo setting, the echo of a write is held as if it were the reply.
                         let first = self.transcript.outcome_at(held.start);
-                        let first_was_echo =
-                            matches!(first, Some(Outcome::Reply(pdu)) if self.question.has_rtu_pdu(pdu));
+                        let first_was_echo = matches!(first, Some(Outcome::Reply(pdu)) if self.question.has_rtu_pdu(pdu));
                         if !first_was_echo {
-                            if could_be_anothers && !first.is_some_and(|first| first.is_same_reply(outcome)) {
+                            if could_be_anothers
+                                && !first.is_some_and(|first| first.is_same_reply(outcome))
+                            {
                                 self.other_master.handle_sign(now, framing);
                                 self.void_attempt(Some(Damage::AnotherMaster));
                             }
@@ -244,7 +279,11 @@ impl Host {
                         self.transcript.truncate(held.start);
                     }
 
-                    let held = Held { start: self.transcript.len(), len, came_at: now };
+                    let held = Held {
+                        start: self.transcript.len(),
+                        len,
+                        came_at: now,
+                    };
                     if self.transcript.push(outcome).is_none() {
                         self.transcript.truncate(held.start);
                         attempt.held = None;
@@ -262,10 +301,13 @@ impl Host {
     /// Takes note of a request that this host has not sent.
     fn overhear_request(&mut self, now: Instant, framing: Framing, address: Option<u8>) {
         let answered_by = self.end_of_exchange(now);
-        self.other_master.handle_request(now, framing, address, answered_by);
+        self.other_master
+            .handle_request(now, framing, address, answered_by);
 
         let terms = self.question.terms;
-        if terms.is_anonymous() || (terms.framing() == Some(framing) && address == Some(terms.address)) {
+        if terms.is_anonymous()
+            || (terms.framing() == Some(framing) && address == Some(terms.address))
+        {
             self.void_attempt(Some(Damage::AnotherMaster));
         }
     }
@@ -293,7 +335,9 @@ impl Host {
 
     /// Lets the attempt run out without believing any reply, be that one which has already come.
     fn void_attempt(&mut self, damage: Option<Damage>) {
-        let State::Awaiting(attempt) = &mut self.state else { return };
+        let State::Awaiting(attempt) = &mut self.state else {
+            return;
+        };
 
         attempt.is_void = true;
         attempt.damage = damage.or(attempt.damage);

@@ -71,7 +71,9 @@ pub struct Task<O: Operation> {
 
 impl<O: Operation> Task<O> {
     fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<()> {
-        self.operation.script(dialogue).map(|output| self.output = Some(output))
+        self.operation
+            .script(dialogue)
+            .map(|output| self.output = Some(output))
     }
 }
 
@@ -198,12 +200,21 @@ impl Host {
         self.state = State::Starting;
         self.ticket = self.ticket.wrapping_add(1);
         self.transcript.truncate(0);
-        Task { operation, output: None, ticket: self.ticket }
+        Task {
+            operation,
+            output: None,
+            ticket: self.ticket,
+        }
     }
 
     /// Returns the next thing to do for `task`.
-    pub fn poll_output<O: Operation>(&mut self, task: &mut Task<O>, now: Instant) -> Output<'_, O::Output> {
-        const STALE: Error = Error::Invalid("the task has ended, or a later one has taken its place");
+    pub fn poll_output<O: Operation>(
+        &mut self,
+        task: &mut Task<O>,
+        now: Instant,
+    ) -> Output<'_, O::Output> {
+        const STALE: Error =
+            Error::Invalid("the task has ended, or a later one has taken its place");
         if task.ticket != self.ticket {
             return Output::Done(Err(STALE));
         }
@@ -223,8 +234,9 @@ impl Host {
         if task.ticket != self.ticket {
             // These bytes are lost to the right task, whose script must not see the other's replies.
             self.abandon();
-            self.state =
-                State::Ended(Some(Error::Invalid("bytes were handed to a task that had been abandoned")));
+            self.state = State::Ended(Some(Error::Invalid(
+                "bytes were handed to a task that had been abandoned",
+            )));
         }
         self.receive(now, bytes, &mut |dialogue| task.script(dialogue));
     }
@@ -294,7 +306,9 @@ impl Host {
 
     /// When the line will have been silent for longer than any pause inside a frame.
     fn end_of_idle_gap(&self) -> Instant {
-        self.last_byte.unwrap_or_default().after_micros(IDLE_GAP_MICROS.saturating_add(self.t35_micros()))
+        self.last_byte
+            .unwrap_or_default()
+            .after_micros(IDLE_GAP_MICROS.saturating_add(self.t35_micros()))
     }
 
     /// Moves from state to state until the caller has to do something.
@@ -324,7 +338,10 @@ impl Host {
             Err(Damage::Senseless("the replies are too long"))
         };
         if let Err(damage) = ran {
-            self.state = State::Ended(Some(Error::Damaged { address: self.question.terms.address, damage }));
+            self.state = State::Ended(Some(Error::Damaged {
+                address: self.question.terms.address,
+                damage,
+            }));
         }
     }
 
@@ -341,9 +358,15 @@ impl Host {
             Err(Halt::Failed(error)) => State::Ended(Some(error)),
             Err(Halt::Rejected(damage)) => return Err(damage),
             Err(Halt::Waiting) => {
-                self.tries =
-                    Tries::new(if self.question.terms.repeatable { self.options.retries } else { 0 });
-                State::Due { since: now, drained: false }
+                self.tries = Tries::new(if self.question.terms.repeatable {
+                    self.options.retries
+                } else {
+                    0
+                });
+                State::Due {
+                    since: now,
+                    drained: false,
+                }
             }
         };
         Ok(())

@@ -62,14 +62,19 @@ impl Host {
             return;
         }
 
-        let is_awake = if terms.rests.is_some() { is_refusal } else { self.is_resting(terms.address, now) };
+        let is_awake = if terms.rests.is_some() {
+            is_refusal
+        } else {
+            self.is_resting(terms.address, now)
+        };
         if is_awake {
             self.resting = None;
         }
         if is_refusal {
             count(&mut self.counters.refusals);
         }
-        self.counters.discarded_bytes = self.counters.discarded_bytes.wrapping_sub(reply.len as u64);
+        self.counters.discarded_bytes =
+            self.counters.discarded_bytes.wrapping_sub(reply.len as u64);
     }
 
     /// Ends an attempt that a busy device or a gateway has put off.
@@ -90,7 +95,11 @@ impl Host {
         }
 
         // The reply that another master has asked for may come from any address.
-        let late_sender = if attempt.is_void { None } else { Some(terms.address) };
+        let late_sender = if attempt.is_void {
+            None
+        } else {
+            Some(terms.address)
+        };
         self.start_guard(late_sender, self.end_of_guard(attempt.deadline));
 
         let is_cut = self.receiver.is_in_reply(&self.question);
@@ -116,7 +125,8 @@ impl Host {
         }
         // A device server's heartbeat is noise, and does not show that requests still get through.
         if matches!(failure, Outcome::Silence | Outcome::Damaged(Damage::Noise)) {
-            self.connection.handle_silence(now, terms.address, self.options.redial_after);
+            self.connection
+                .handle_silence(now, terms.address, self.options.redial_after);
         }
         self.retry_or_fail(now, now, script);
     }
@@ -125,7 +135,11 @@ impl Host {
     fn failure_of(&self, attempt: Attempt, is_cut: bool) -> Outcome<'static> {
         if attempt.is_acknowledged {
             Outcome::Exception(Exception::ACKNOWLEDGE)
-        } else if let Some(damage) = self.sample.other_protocol(&self.question).or(attempt.damage) {
+        } else if let Some(damage) = self
+            .sample
+            .other_protocol(&self.question)
+            .or(attempt.damage)
+        {
             Outcome::Damaged(damage)
         } else if is_cut {
             Outcome::Damaged(Damage::Cut)
@@ -142,7 +156,10 @@ impl Host {
         if let Some(held) = attempt.held {
             if !self.other_master.is_near(now, terms.framing()) {
                 // The reply is whole, and nothing more can come.
-                self.state = State::Awaiting(Attempt { deadline: now, ..attempt });
+                self.state = State::Awaiting(Attempt {
+                    deadline: now,
+                    ..attempt
+                });
                 return;
             }
             self.transcript.truncate(held.start);
@@ -153,15 +170,21 @@ impl Host {
             // Some servers close after each reply, or after so many. That is no fault of this request.
             self.retry(now);
         } else {
-            let damaged = |damage| Error::Damaged { address: terms.address, damage };
+            let damaged = |damage| Error::Damaged {
+                address: terms.address,
+                damage,
+            };
             self.state = State::Ended(Some(
-                self.sample.other_protocol(&self.question).map_or(Error::Disconnected, damaged),
+                self.sample
+                    .other_protocol(&self.question)
+                    .map_or(Error::Disconnected, damaged),
             ));
         }
     }
 
     fn is_resting(&self, address: u8, at: Instant) -> bool {
-        self.resting.is_some_and(|(resting, until)| resting == address && at < until)
+        self.resting
+            .is_some_and(|(resting, until)| resting == address && at < until)
     }
 
     fn retry_or_fail(&mut self, now: Instant, retry_at: Instant, script: Script<'_>) {
@@ -178,6 +201,9 @@ impl Host {
         self.tries.is_retry = true;
         self.tries.has_dialled = false;
         self.tries.has_waited_out_noise = false;
-        self.state = State::Due { since: at, drained: false };
+        self.state = State::Due {
+            since: at,
+            drained: false,
+        };
     }
 }

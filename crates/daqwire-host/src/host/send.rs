@@ -43,9 +43,14 @@ impl Host {
         // A line that never falls silent must not hold the request up for ever. It is read at least once, though.
         let earliest = own_turn.max(others_done);
         let quiet = earliest.max(self.end_of_silence(now));
-        let never_goes_quiet = self.last_byte.is_some_and(|last| last > self.options.timeout.after(earliest));
+        let never_goes_quiet = self
+            .last_byte
+            .is_some_and(|last| last > self.options.timeout.after(earliest));
         if !never_goes_quiet && (!drained || now < quiet) {
-            self.state = State::Due { since, drained: true };
+            self.state = State::Due {
+                since,
+                drained: true,
+            };
             return Some(Action::Listen(quiet));
         }
 
@@ -79,24 +84,41 @@ impl Host {
 
     /// When the request could be sent if this host were alone on a silent line.
     fn own_turn(&mut self, now: Instant, since: Instant) -> Instant {
-        let connected = self.options.connect_delay.after(self.connection.opened_at(now));
+        let connected = self
+            .options
+            .connect_delay
+            .after(self.connection.opened_at(now));
         let turn = since.max(connected).max(self.end_of_pause());
-        if self.guard.holds_up(&self.question.terms) { turn.max(self.guard.until()) } else { turn }
+        if self.guard.holds_up(&self.question.terms) {
+            turn.max(self.guard.until())
+        } else {
+            turn
+        }
     }
 
     /// When the silence that must follow the latest reply has passed.
     pub(super) fn end_of_pause(&self) -> Instant {
-        let end = |reply: Instant| self.options.pause.after(reply).max(reply.after_micros(self.t35_micros()));
+        let end = |reply: Instant| {
+            self.options
+                .pause
+                .after(reply)
+                .max(reply.after_micros(self.t35_micros()))
+        };
         self.last_reply.map(end).unwrap_or_default()
     }
 
     /// When the silence that must follow the latest byte has passed.
     fn end_of_silence(&self, now: Instant) -> Instant {
-        if self.other_master.is_near(now, self.question.terms.framing()) {
+        if self
+            .other_master
+            .is_near(now, self.question.terms.framing())
+        {
             // A USB adapter may be holding back the rest of the other master's frame.
             return self.end_of_idle_gap();
         }
-        self.last_byte.map(|last| last.after_micros(self.t35_micros())).unwrap_or_default()
+        self.last_byte
+            .map(|last| last.after_micros(self.t35_micros()))
+            .unwrap_or_default()
     }
 
     fn begin_attempt(&mut self, now: Instant) {
@@ -114,7 +136,8 @@ impl Host {
         self.guard.handle_time(now);
         self.sample.clear();
         self.noise = Noise::NONE;
-        self.receiver.handle_request(&mut self.question, self.options.echo);
+        self.receiver
+            .handle_request(&mut self.question, self.options.echo);
 
         count(&mut self.counters.requests);
         if self.tries.is_retry {
@@ -125,8 +148,17 @@ impl Host {
     /// The time that the request and its reply take on the serial line, be that one behind a gateway.
     fn line_micros(&self) -> u32 {
         let (gateway_baud, gateway_bits) = self.gateway_line;
-        let behind_gateway = || Timing::new(self.question.terms.baud.unwrap_or(gateway_baud), gateway_bits);
+        let behind_gateway = || {
+            Timing::new(
+                self.question.terms.baud.unwrap_or(gateway_baud),
+                gateway_bits,
+            )
+        };
         let timing = self.current_link.timing().unwrap_or_else(behind_gateway);
-        timing.characters_micros(self.question.len.saturating_add(self.question.terms.reply_len))
+        timing.characters_micros(
+            self.question
+                .len
+                .saturating_add(self.question.terms.reply_len),
+        )
     }
 }

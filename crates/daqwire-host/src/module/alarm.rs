@@ -59,13 +59,15 @@ impl Module {
             if change.outputs.is_some_and(|outputs| outputs > 3) {
                 return Err(Error::Invalid("the outputs are 0 to 3").into());
             } else if change.outputs.is_some() && mode != AlarmMode::Off {
-                return Err(
-                    Error::Invalid("the outputs can be set only while the alarm's mode is off").into()
-                );
+                return Err(Error::Invalid(
+                    "the outputs can be set only while the alarm's mode is off",
+                )
+                .into());
             } else if change.low.or(change.high).is_some() && low > high {
                 return Err(Error::Invalid("the low limit would be above the high one").into());
             }
-            let limit = |value: Option<Value>| value.map(|value| spell(value, old.range)).transpose();
+            let limit =
+                |value: Option<Value>| value.map(|value| spell(value, old.range)).transpose();
             let switch = match mode {
                 AlarmMode::Momentary => Command::EnableMomentaryAlarm,
                 AlarmMode::Latching => Command::EnableLatchingAlarm,
@@ -77,17 +79,27 @@ impl Module {
                 (mode != old.mode).then_some(switch),
                 change.outputs.map(Command::SetOutputs),
             ];
-            commands.into_iter().flatten().try_for_each(|command| module.change(dialogue, command))?;
+            commands
+                .into_iter()
+                .flatten()
+                .try_for_each(|command| module.change(dialogue, command))?;
             let new = module.read_alarm(dialogue)?;
             let is_applied = (new.mode, new.low, new.high) == (mode, low, high)
                 && change.outputs.is_none_or(|outputs| outputs == new.outputs);
-            if is_applied { Ok(new) } else { Err(Error::NotApplied("alarm setting").into()) }
+            if is_applied {
+                Ok(new)
+            } else {
+                Err(Error::NotApplied("alarm setting").into())
+            }
         })
     }
 
     /// Clears a latched alarm. The next conversion sets it again if the cause remains.
     pub fn clear_alarm(self) -> impl Operation<Output = ()> {
-        operation(move |dialogue| self.resolved(dialogue)?.change(dialogue, Command::ClearAlarm))
+        operation(move |dialogue| {
+            self.resolved(dialogue)?
+                .change(dialogue, Command::ClearAlarm)
+        })
     }
 
     fn read_alarm(&self, dialogue: &mut Dialogue<'_>) -> Step<Alarm> {
@@ -99,10 +111,22 @@ impl Module {
             };
             Step::Ok(limit.value())
         };
-        let (low, high) = (limit(Command::ReadLowLimit)?, limit(Command::ReadHighLimit)?);
+        let (low, high) = (
+            limit(Command::ReadLowLimit)?,
+            limit(Command::ReadHighLimit)?,
+        );
         let (_, configuration) = self.configuration(dialogue)?;
-        let range = self.scale(self.told_range(dialogue, configuration)?, 0)?.range;
-        Ok(Alarm { mode: state.alarm, outputs: state.outputs, inputs: state.inputs, low, high, range })
+        let range = self
+            .scale(self.told_range(dialogue, configuration)?, 0)?
+            .range;
+        Ok(Alarm {
+            mode: state.alarm,
+            outputs: state.outputs,
+            inputs: state.inputs,
+            low,
+            high,
+            range,
+        })
     }
 }
 

@@ -37,13 +37,23 @@ impl Module {
             let module = self.identified(dialogue)?;
             module.check_channel(channel)?;
             if module.uses_modbus(dialogue) {
-                if !module.register_map(dialogue)?.1.serves(RegisterMap::CALIBRATE) {
+                if !module
+                    .register_map(dialogue)?
+                    .1
+                    .serves(RegisterMap::CALIBRATE)
+                {
                     return Err(module.unsupported("calibrate over Modbus RTU").into());
                 }
                 let data = [u8::from(step == CalibrationStep::Offset), channel];
-                let request = Request::Other { function: Function(RegisterMap::CALIBRATE), data: &data };
-                let is_confirmed =
-                    module.node().ask(dialogue, request, Some(|_| Length::Known(3)))?.get(1..) == Some(&data);
+                let request = Request::Other {
+                    function: Function(RegisterMap::CALIBRATE),
+                    data: &data,
+                };
+                let is_confirmed = module
+                    .node()
+                    .ask(dialogue, request, Some(|_| Length::Known(3)))?
+                    .get(1..)
+                    == Some(&data);
                 return if is_confirmed {
                     Ok(())
                 } else {
@@ -70,8 +80,11 @@ impl Module {
     pub fn coefficients(self, channel: u8) -> impl Operation<Output = Coefficients> {
         operation(move |dialogue| {
             let unsupported: Error = self.unsupported("show its calibration on this link");
-            let (_, map) =
-                if self.uses_modbus(dialogue) { self.register_map(dialogue)? } else { Err(unsupported)? };
+            let (_, map) = if self.uses_modbus(dialogue) {
+                self.register_map(dialogue)?
+            } else {
+                Err(unsupported)?
+            };
             self.check_channel(channel)?;
             let mut bits = |content| {
                 let words = self.words(
@@ -81,12 +94,19 @@ impl Module {
                     u16::from(channel) << 1,
                     2,
                 )?;
-                Step::Ok(words.iter().fold(0, |bits, &word| bits << 16 | u32::from(word)) & 0xFF_FFFF)
+                Step::Ok(
+                    words
+                        .iter()
+                        .fold(0, |bits, &word| bits << 16 | u32::from(word))
+                        & 0xFF_FFFF,
+                )
             };
             let zero = Code::from_bits(bits(Content::Zeros)?);
             Ok(Coefficients {
                 zero,
-                gain: Value::from_nanos(i64::from(bits(Content::Gains)?).wrapping_mul(1_000_000_000) >> 22),
+                gain: Value::from_nanos(
+                    i64::from(bits(Content::Gains)?).wrapping_mul(1_000_000_000) >> 22,
+                ),
             })
         })
     }

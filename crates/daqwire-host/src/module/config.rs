@@ -53,23 +53,37 @@ impl Module {
         !u16::MAX.unbounded_shl(self.channels.unwrap_or_default().into()) & 0xFF00 | u16::from(mask)
     }
 
-    pub(super) fn ascii_config(&self, dialogue: &mut Dialogue<'_>) -> Step<(Config, Configuration)> {
+    pub(super) fn ascii_config(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+    ) -> Step<(Config, Configuration)> {
         let (address, configuration) = self.configuration(dialogue)?;
         let range_code = self.range_code_shown(dialogue, configuration)?;
-        let hides_address = self.model.is_none_or(|model| model.config_mode() == ConfigMode::AtZero);
+        let hides_address = self
+            .model
+            .is_none_or(|model| model.config_mode() == ConfigMode::AtZero);
         // Only in configuration mode can it speak ASCII with another protocol stored.
-        let is_in_normal_mode =
-            self.address != 0 && self.model.is_some_and(|model| model.config_mode() != ConfigMode::AsStored);
+        let is_in_normal_mode = self.address != 0
+            && self
+                .model
+                .is_some_and(|model| model.config_mode() != ConfigMode::AsStored);
         let mut config = Config {
             protocol: is_in_normal_mode.then_some(Protocol::Ascii),
             address: Some(address).filter(|&address| address != 0 || !hides_address),
             baud: models::baud(self.model, configuration.baud_code),
             format: Some(configuration.format()),
             checksum: Some(configuration.checksum()),
-            range: range_code.and_then(|code| self.model?.range(code)).map(RangeOption::range),
+            range: range_code
+                .and_then(|code| self.model?.range(code))
+                .map(RangeOption::range),
             ..Config::new()
         };
-        for command in [Command::ReadMask, Command::ReadProtocol, Command::ReadIp, Command::ReadPort] {
+        for command in [
+            Command::ReadMask,
+            Command::ReadProtocol,
+            Command::ReadIp,
+            Command::ReadPort,
+        ] {
             let answer = match self.model {
                 Some(model) if model.has(command.kind()) => Some(self.answer(dialogue, command)?),
                 None if command == Command::ReadMask => {
@@ -101,7 +115,8 @@ impl Module {
             (config.address, config.baud) = (Some(address), model.baud(baud_code));
         } else if let Some([high, low]) = word(Content::AddressDigits)? {
             config.address = hex_pair(high, low);
-            config.baud = word(Content::BaudDigit)?.and_then(|[_, digit]| model.baud(hex_pair(b'0', digit)?));
+            config.baud =
+                word(Content::BaudDigit)?.and_then(|[_, digit]| model.baud(hex_pair(b'0', digit)?));
         } else {
             // Even a map without settings must show that the module is there.
             if config.mask.is_none() {

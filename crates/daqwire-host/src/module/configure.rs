@@ -1,6 +1,8 @@
 use daqwire_model::ascii::{Command, CommandKind, Configuration};
 use daqwire_model::format::Format;
-use daqwire_model::{ConfigMode, Content, Model, Protocol, RangeSource, RegisterMap, Table, models};
+use daqwire_model::{
+    ConfigMode, Content, Model, Protocol, RangeSource, RegisterMap, Table, models,
+};
 use daqwire_rtu::pdu::Request;
 
 use super::identify::read_request;
@@ -34,12 +36,15 @@ impl Module {
             let mut done = if self.uses_modbus(dialogue) {
                 self.configure_modbus(dialogue, changes)?
             } else {
-                self.identified(dialogue)?.configure_ascii(dialogue, changes)?
+                self.identified(dialogue)?
+                    .configure_ascii(dialogue, changes)?
             };
             done.config = done.module.verify(changes, done.config)?;
             // What was given or promised of the module must follow the change, or its next reading would be wrong.
-            done.module.format =
-                done.module.format.map(|old| changes.format.and(done.config.format).unwrap_or(old));
+            done.module.format = done
+                .module
+                .format
+                .map(|old| changes.format.and(done.config.format).unwrap_or(old));
             if let Some(range) = changes.range {
                 done.module.ranges = done.module.ranges.map(|given| given.and(Some(range)));
             }
@@ -51,15 +56,23 @@ impl Module {
         let (old, configuration) = self.ascii_config(dialogue)?;
         let configure = self.configure_command(changes, old, configuration)?;
         let commands = self.other_commands(changes, old)?;
-        commands.iter().flatten().try_for_each(|&command| self.require(dialogue, command))?;
-        if let Some(address) =
-            changes.address.filter(|&address| address != self.address && Some(address) != old.address)
+        commands
+            .iter()
+            .flatten()
+            .try_for_each(|&command| self.require(dialogue, command))?;
+        if let Some(address) = changes
+            .address
+            .filter(|&address| address != self.address && Some(address) != old.address)
         {
-            let reply = self.with_address(address).line_once_if(dialogue, Command::ReadConfiguration, true);
+            let reply =
+                self.with_address(address)
+                    .line_once_if(dialogue, Command::ReadConfiguration, true);
             expect_silence(reply, address)?;
         }
-        let is_protected =
-            |command: &&Command| self.model.is_some_and(|model| model.protected().contains(command.kind()));
+        let is_protected = |command: &&Command| {
+            self.model
+                .is_some_and(|model| model.protected().contains(command.kind()))
+        };
         let mut needs_power_cycle = false;
         for &command in commands.iter().flatten().filter(is_protected) {
             match self.change(dialogue, command) {
@@ -71,20 +84,31 @@ impl Module {
                 }
                 step => step?,
             }
-            needs_power_cycle |=
-                matches!(command, Command::SetProtocol(_) | Command::SetIp(_) | Command::SetPort(_));
+            needs_power_cycle |= matches!(
+                command,
+                Command::SetProtocol(_) | Command::SetIp(_) | Command::SetPort(_)
+            );
         }
         let mut module = self;
         if let Some((address, new)) = configure {
-            let changes_line =
-                (new.baud_code, new.checksum()) != (configuration.baud_code, configuration.checksum());
+            let changes_line = (new.baud_code, new.checksum())
+                != (configuration.baud_code, configuration.checksum());
             module = self.reconfigure(dialogue, address, new, changes_line)?;
-            needs_power_cycle |= changes_line || (module.address != address && Some(address) != old.address);
+            needs_power_cycle |=
+                changes_line || (module.address != address && Some(address) != old.address);
         }
-        for &command in commands.iter().flatten().filter(|command| !is_protected(command)) {
+        for &command in commands
+            .iter()
+            .flatten()
+            .filter(|command| !is_protected(command))
+        {
             module.change(dialogue, command)?;
         }
-        Ok(Configured { config: module.ascii_config(dialogue)?.0, module, needs_power_cycle })
+        Ok(Configured {
+            config: module.ascii_config(dialogue)?.0,
+            module,
+            needs_power_cycle,
+        })
     }
 
     /// The arguments of `%`, if it is needed. Every bit that is not to change is written back as it was read.
@@ -99,26 +123,40 @@ impl Module {
             new.baud_code = self.baud_code(baud)?;
         }
         new = match changes.format {
-            Some(Format::Ohms) if self.model.is_some() => return Err(self.unsupported("report ohms")),
+            Some(Format::Ohms) if self.model.is_some() => {
+                return Err(self.unsupported("report ohms"));
+            }
             format => format.map_or(new, |format| new.with_format(format)),
         };
-        new = changes.checksum.map_or(new, |checksum| new.with_checksum(checksum));
-        if self.model.is_some_and(|model| model.range_source() == RangeSource::TypeCode) {
+        new = changes
+            .checksum
+            .map_or(new, |checksum| new.with_checksum(checksum));
+        if self
+            .model
+            .is_some_and(|model| model.range_source() == RangeSource::TypeCode)
+        {
             new.type_code = self.range_code(changes)?.unwrap_or(new.type_code);
         }
-        let (address, to_rtu) = (changes.address.or(old.address), changes.protocol == Some(Protocol::Rtu));
+        let (address, to_rtu) = (
+            changes.address.or(old.address),
+            changes.protocol == Some(Protocol::Rtu),
+        );
         match address {
-            Some(0) if to_rtu => {
-                Err(Error::Invalid("address 0 is the broadcast over RTU: give the module another address"))
+            Some(0) if to_rtu => Err(Error::Invalid(
+                "address 0 is the broadcast over RTU: give the module another address",
+            )),
+            _ if new == before && address == old.address && !(to_rtu && address.is_none()) => {
+                Ok(None)
             }
-            _ if new == before && address == old.address && !(to_rtu && address.is_none()) => Ok(None),
             Some(address) => Ok(Some((address, new))),
             None => Err(Error::NeedsAddress),
         }
     }
 
     fn other_commands(&self, changes: Config, old: Config) -> Result<[Option<Command>; 6], Error> {
-        let by_type_code = self.model.is_some_and(|model| model.range_source() == RangeSource::TypeCode);
+        let by_type_code = self
+            .model
+            .is_some_and(|model| model.range_source() == RangeSource::TypeCode);
         let range = self
             .range_code(changes)?
             .filter(|_| !by_type_code && self.normalised(changes).range != old.range);
@@ -127,12 +165,15 @@ impl Module {
             halves.saturating_add(halves.signum()) / 2
         });
         if counts.is_some_and(|counts| counts.unsigned_abs() > 0xFFFF) {
-            return Err(Error::Invalid("the cold junction's offset is at most ±589.8 °C"));
+            return Err(Error::Invalid(
+                "the cold junction's offset is at most ±589.8 °C",
+            ));
         } else if changes.port == Some(0) {
             return Err(Error::Invalid("0 is not a TCP port"));
         }
         Ok([
-            changed(changes.protocol, old.protocol).map(|protocol| Command::SetProtocol(protocol as u8)),
+            changed(changes.protocol, old.protocol)
+                .map(|protocol| Command::SetProtocol(protocol as u8)),
             changed(changes.ip, old.ip).map(|ip| Command::SetIp(ip.octets())),
             changed(changes.port, old.port).map(Command::SetPort),
             range.map(Command::SetRange),
@@ -157,14 +198,21 @@ impl Module {
             Err(Halt::Failed(error)) if matches!(error.kind(), Silence | Damage) => Some(error),
             step => step.map(|()| None)?,
         };
-        let may_stay =
-            self.address == 0 && self.model.is_none_or(|model| model.config_mode() != ConfigMode::AsStored);
+        let may_stay = self.address == 0
+            && self
+                .model
+                .is_none_or(|model| model.config_mode() != ConfigMode::AsStored);
         // The host waits for a resting module at its new address. One that has stayed may have woken up meanwhile.
         let stayed = may_stay.then_some(self);
         for module in [stayed, Some(moved), stayed].into_iter().flatten() {
-            match (tolerate(module.configuration(dialogue), &[Silence])?, unacknowledged) {
+            match (
+                tolerate(module.configuration(dialogue), &[Silence])?,
+                unacknowledged,
+            ) {
                 (Some(_), None) => return Ok(module),
-                (Some(shown), Some(_)) if shown == (address, new) && address != 0 => return Ok(module),
+                (Some(shown), Some(_)) if shown == (address, new) && address != 0 => {
+                    return Ok(module);
+                }
                 _ => {}
             }
         }
@@ -175,9 +223,14 @@ impl Module {
         let (_, map) = self.register_map(dialogue)?;
         let checked = self.with_model_checked(dialogue)?;
         let old = checked.modbus_config(dialogue)?;
-        let (address, baud) = (changed(changes.address, old.address), changed(changes.baud, old.baud));
-        let (mask, at_once) =
-            (changed(self.checked_mask(changes)?, old.mask), map.find(Content::AddressAndBaud).is_some());
+        let (address, baud) = (
+            changed(changes.address, old.address),
+            changed(changes.baud, old.baud),
+        );
+        let (mask, at_once) = (
+            changed(self.checked_mask(changes)?, old.mask),
+            map.find(Content::AddressAndBaud).is_some(),
+        );
         let has_line = at_once || map.find(Content::AddressDigits).is_some();
         let others = Config {
             address: None,
@@ -192,13 +245,21 @@ impl Module {
         {
             return Err(self.unsupported("change this setting over Modbus").into());
         }
-        let baud_code = changes.baud.or(old.baud).map(|baud| self.baud_code(baud)).transpose()?;
+        let baud_code = changes
+            .baud
+            .or(old.baud)
+            .map(|baud| self.baud_code(baud))
+            .transpose()?;
         if let Some(address) = address.filter(|_| at_once) {
             if !(1..=247).contains(&address) {
                 return Err(self.unsupported("take an address outside 1 to 247").into());
             }
             expect_silence(
-                self.with_address(address).node().ask(dialogue, read_request(Table::Holding, 0, 1), None),
+                self.with_address(address).node().ask(
+                    dialogue,
+                    read_request(Table::Holding, 0, 1),
+                    None,
+                ),
                 address,
             )?;
         }
@@ -207,13 +268,20 @@ impl Module {
         }
         let mut module = checked;
         if at_once && (address.is_some() || baud.is_some()) {
-            module = Self { address: address.unwrap_or(self.address), baud: baud.or(self.baud), ..checked };
+            module = Self {
+                address: address.unwrap_or(self.address),
+                baud: baud.or(self.baud),
+                ..checked
+            };
             let word = [
                 module.address,
                 baud_code.ok_or(Error::Invalid("the module shows no baud rate, so name one"))?,
             ];
             // If the response is lost, reading back tells whether the module has moved.
-            tolerate(self.write_word(dialogue, map, Content::AddressAndBaud, word), &[Silence, Damage])?;
+            tolerate(
+                self.write_word(dialogue, map, Content::AddressAndBaud, word),
+                &[Silence, Damage],
+            )?;
         } else {
             if let Some(address) = address {
                 self.write_word(
@@ -228,7 +296,11 @@ impl Module {
             }
         }
         let needs_power_cycle = !at_once && (address.is_some() || baud.is_some());
-        Ok(Configured { config: module.modbus_config(dialogue)?, module, needs_power_cycle })
+        Ok(Configured {
+            config: module.modbus_config(dialogue)?,
+            module,
+            needs_power_cycle,
+        })
     }
 
     fn write_word(
@@ -238,12 +310,22 @@ impl Module {
         content: Content,
         word: [u8; 2],
     ) -> Step<()> {
-        let block = map.find(content).ok_or(self.unsupported("change this setting over Modbus"))?;
-        let request =
-            Request::WriteSingleRegister { address: block.start(), value: u16::from_be_bytes(word) };
+        let block = map
+            .find(content)
+            .ok_or(self.unsupported("change this setting over Modbus"))?;
+        let request = Request::WriteSingleRegister {
+            address: block.start(),
+            value: u16::from_be_bytes(word),
+        };
         let [high, _] = word;
-        let rests = if content == Content::AddressAndBaud { high } else { self.address };
-        self.node().ask_before_rest(dialogue, request, None, Some(rests)).map(drop)
+        let rests = if content == Content::AddressAndBaud {
+            high
+        } else {
+            self.address
+        };
+        self.node()
+            .ask_before_rest(dialogue, request, None, Some(rests))
+            .map(drop)
     }
 
     fn baud_code(&self, baud: u32) -> Result<u8, Error> {
@@ -256,13 +338,27 @@ impl Module {
     }
 
     fn range_code(&self, changes: Config) -> Result<Option<u8>, Error> {
-        let Some(range) = changes.range else { return Ok(None) };
-        let model = self
-            .model
-            .filter(|model| matches!(model.range_source(), RangeSource::TypeCode | RangeSource::Command));
+        let Some(range) = changes.range else {
+            return Ok(None);
+        };
+        let model = self.model.filter(|model| {
+            matches!(
+                model.range_source(),
+                RangeSource::TypeCode | RangeSource::Command
+            )
+        });
         let model = model.ok_or(self.unsupported(CommandKind::SetRange.purpose()))?;
-        let option = model.option_for(range).filter(|option| option.measures(range));
-        Ok(Some(option.ok_or(Error::NoSuchRange { model: model.id(), range })?.code()))
+        let option = model
+            .option_for(range)
+            .filter(|option| option.measures(range));
+        Ok(Some(
+            option
+                .ok_or(Error::NoSuchRange {
+                    model: model.id(),
+                    range,
+                })?
+                .code(),
+        ))
     }
 
     fn checked_mask(&self, changes: Config) -> Result<Option<u16>, Error> {
@@ -274,10 +370,19 @@ impl Module {
 
     /// The changes as the module will show them.
     fn normalised(&self, changes: Config) -> Config {
-        let range =
-            changes.range.and_then(|range| self.model?.option_for(range)).map(|option| option.range());
-        let format = changes.format.map(|format| Configuration::default().with_format(format).format());
-        Config { range, format, mask: changes.mask.map(|mask| self.whole_mask(mask as u8)), ..changes }
+        let range = changes
+            .range
+            .and_then(|range| self.model?.option_for(range))
+            .map(|option| option.range());
+        let format = changes
+            .format
+            .map(|format| Configuration::default().with_format(format).format());
+        Config {
+            range,
+            format,
+            mask: changes.mask.map(|mask| self.whole_mask(mask as u8)),
+            ..changes
+        }
     }
 
     fn verify(&self, changes: Config, shown: Config) -> Result<Config, Error> {
@@ -309,5 +414,6 @@ fn expect_silence(reply: Step<&[u8]>, address: u8) -> Step<()> {
 }
 
 fn digit(nibble: u8) -> u8 {
-    char::from_digit(u32::from(nibble & 0x0F), 16).map_or(0, |digit| digit.to_ascii_uppercase() as u8)
+    char::from_digit(u32::from(nibble & 0x0F), 16)
+        .map_or(0, |digit| digit.to_ascii_uppercase() as u8)
 }

@@ -27,12 +27,18 @@ impl Module {
     pub fn identify(self) -> impl Operation<Output = Identity> {
         operation(move |dialogue| {
             if self.uses_modbus(dialogue) {
-                return Ok(Identity { module: self.identify_by_registers(dialogue)?, name: None });
+                return Ok(Identity {
+                    module: self.identify_by_registers(dialogue)?,
+                    name: None,
+                });
             }
             self.configuration(dialogue)?;
             let name = self.name(dialogue)?;
             let module = self.named(dialogue, name)?.with_family_settled(dialogue)?;
-            Ok(Identity { module, name: name.and_then(|name| Text::new(name.as_bytes())) })
+            Ok(Identity {
+                module,
+                name: name.and_then(|name| Text::new(name.as_bytes())),
+            })
         })
     }
 
@@ -73,11 +79,20 @@ impl Module {
     }
 
     pub(super) fn name<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
-        let mut ask =
-            || tolerate(answer!(self, dialogue, Command::ReadName, Answer::Text(name) => name), &[Refusal]);
+        let mut ask = || {
+            tolerate(
+                answer!(self, dialogue, Command::ReadName, Answer::Text(name) => name),
+                &[Refusal],
+            )
+        };
         let Some(name) = ask()? else { return Ok(None) };
         // Any text is well formed, so a strange name may be a damaged one.
-        let is_known = |name| self.model.iter().chain(self.candidates).any(|model| model.is_named(name));
+        let is_known = |name| {
+            self.model
+                .iter()
+                .chain(self.candidates)
+                .any(|model| model.is_named(name))
+        };
         if is_known(name) {
             return Ok(Some(name));
         }
@@ -89,11 +104,22 @@ impl Module {
 
     fn named(&self, dialogue: &mut Dialogue<'_>, name: Option<&str>) -> Step<Self> {
         let name = name.unwrap_or_default();
-        let mut namesakes = self.candidates.iter().copied().filter(|model| model.is_named(name));
-        let kin = self.candidates.iter().copied().find(|model| model.is_kin_of(name));
+        let mut namesakes = self
+            .candidates
+            .iter()
+            .copied()
+            .filter(|model| model.is_named(name));
+        let kin = self
+            .candidates
+            .iter()
+            .copied()
+            .find(|model| model.is_kin_of(name));
         let has_alarms = |model: &&Model| model.has(CommandKind::ReadDigital);
         Ok(match (namesakes.next(), kin) {
-            (None, None) => Self { candidates: &[], ..*self },
+            (None, None) => Self {
+                candidates: &[],
+                ..*self
+            },
             (namesake, Some(kin)) => {
                 let model = namesake.unwrap_or(kin);
                 Self {
@@ -104,8 +130,11 @@ impl Module {
             }
             (Some(first), None) => match namesakes.find(has_alarms) {
                 Some(variant)
-                    if tolerate(self.answer(dialogue, Command::ReadDigital), &[Refusal, Silence])?
-                        .is_some() =>
+                    if tolerate(
+                        self.answer(dialogue, Command::ReadDigital),
+                        &[Refusal, Silence],
+                    )?
+                    .is_some() =>
                 {
                     self.known_as(variant)
                 }
@@ -117,15 +146,29 @@ impl Module {
     /// The members of the family in which the module's place is still open.
     pub(super) fn kin(&self) -> impl Iterator<Item = &'static Model> + Clone + use<> {
         let family = self.model.and_then(Model::family);
-        self.candidates.iter().copied().filter(move |model| family.is_some() && model.family() == family)
+        self.candidates
+            .iter()
+            .copied()
+            .filter(move |model| family.is_some() && model.family() == family)
     }
 
     /// With the number of channels that `#AA` has shown.
     pub(super) fn showing(self, channels: u8) -> Self {
-        let roomy =
-            self.kin().filter(|model| model.channels() >= channels).min_by_key(|model| model.channels());
-        let model = self.model.filter(|model| model.channels() == channels).or(roomy).or(self.model);
-        Self { model, candidates: &[], channels: Some(channels), ..self }
+        let roomy = self
+            .kin()
+            .filter(|model| model.channels() >= channels)
+            .min_by_key(|model| model.channels());
+        let model = self
+            .model
+            .filter(|model| model.channels() == channels)
+            .or(roomy)
+            .or(self.model);
+        Self {
+            model,
+            candidates: &[],
+            channels: Some(channels),
+            ..self
+        }
     }
 
     fn identify_by_registers(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
@@ -133,9 +176,15 @@ impl Module {
         let mut latest = None;
         let mut read = |table, start| {
             if latest.is_none_or(|(place, _)| place != (table, start)) {
-                let registers =
-                    tolerate(self.node().registers(dialogue, read_request(table, start, 1)), &[Refusal])?;
-                latest = Some(((table, start), registers.and_then(|registers| registers.get(0))));
+                let registers = tolerate(
+                    self.node()
+                        .registers(dialogue, read_request(table, start, 1)),
+                    &[Refusal],
+                )?;
+                latest = Some((
+                    (table, start),
+                    registers.and_then(|registers| registers.get(0)),
+                ));
             }
             Step::Ok(latest.and_then(|(_, value)| value))
         };
@@ -143,19 +192,27 @@ impl Module {
             return read(Table::Holding, 0).map(|_| *self);
         }
         for &model in self.candidates {
-            let Some((map, signature)) = map_of(model, link).and_then(|map| Some((map, signature(map)?)))
+            let Some((map, signature)) =
+                map_of(model, link).and_then(|map| Some((map, signature(map)?)))
             else {
                 continue;
             };
             let word = read(signature.table(), signature.start())?;
             if word.is_some_and(|word| self.shows(model, signature.content(), word))
                 && let Some(last) = map.blocks().iter().rfind(|block| holds_values(block))
-                && read(last.table(), last.start().saturating_add(last.count().saturating_sub(1)))?.is_some()
+                && read(
+                    last.table(),
+                    last.start().saturating_add(last.count().saturating_sub(1)),
+                )?
+                .is_some()
             {
                 return Ok(self.known_as(model));
             }
         }
-        Ok(Self { candidates: &[], ..*self })
+        Ok(Self {
+            candidates: &[],
+            ..*self
+        })
     }
 
     pub(super) fn shows(&self, model: &Model, content: Content, word: u16) -> bool {
@@ -171,13 +228,19 @@ impl Module {
 /// The register by which a map is recognised.
 fn signature(map: &RegisterMap) -> Option<&'static Block> {
     let tells = |block: &&Block| {
-        matches!(block.content(), Content::ModelWord(_) | Content::AddressAndBaud | Content::AddressDigits)
+        matches!(
+            block.content(),
+            Content::ModelWord(_) | Content::AddressAndBaud | Content::AddressDigits
+        )
     };
     map.blocks().iter().rfind(tells)
 }
 
 fn holds_values(block: &Block) -> bool {
-    matches!(block.content(), Content::Values | Content::Codes | Content::VoltsAndMilliamps(_))
+    matches!(
+        block.content(),
+        Content::Values | Content::Codes | Content::VoltsAndMilliamps(_)
+    )
 }
 
 pub(super) fn read_request(table: Table, start: u16, count: u16) -> Request<'static> {

@@ -19,10 +19,12 @@ const SAMPLING: Micros = Micros::from_millis(90);
 /// Asks a command, and gives the part of its answer that the pattern picks.
 macro_rules! answer {
     ($module:expr, $dialogue:expr, $command:expr, $pattern:pat => $value:expr) => {
-        $module.answer($dialogue, $command).and_then(|answer| match answer {
-            $pattern => Ok($value),
-            _ => Err($crate::module::lines::NOT_A_REPLY.into()),
-        })
+        $module
+            .answer($dialogue, $command)
+            .and_then(|answer| match answer {
+                $pattern => Ok($value),
+                _ => Err($crate::module::lines::NOT_A_REPLY.into()),
+            })
     };
 }
 pub(super) use answer;
@@ -44,13 +46,20 @@ fn expect(address: u8, command: Command, checksum: Checksum) -> Expect {
 
 fn calibrates(command: Command) -> bool {
     use Command::*;
-    matches!(command, CalibrateChannelOffset(_) | CalibrateChannelGain(_) | CalibrateOffset | CalibrateGain)
+    matches!(
+        command,
+        CalibrateChannelOffset(_) | CalibrateChannelGain(_) | CalibrateOffset | CalibrateGain
+    )
 }
 
 fn is_repeatable(command: Command) -> bool {
     use Command::*;
     // A second clearing or enabling could wipe an alarm that has latched in between.
-    !calibrates(command) && !matches!(command, Configure(..) | ReadSample | ClearAlarm | EnableLatchingAlarm)
+    !calibrates(command)
+        && !matches!(
+            command,
+            Configure(..) | ReadSample | ClearAlarm | EnableLatchingAlarm
+        )
 }
 
 /// The address at which the module may be deaf for a while after `command`.
@@ -69,19 +78,31 @@ pub fn send_line(line: &str, checksum: Checksum) -> impl Operation<Output = Text
         if dialogue.link == Link::ModbusTcp {
             return Err(NEEDS_SERIAL.into());
         }
-        let address = if let [_, high, low, ..] = *line { hex_pair(high, low) } else { None };
+        let address = if let [_, high, low, ..] = *line {
+            hex_pair(high, low)
+        } else {
+            None
+        };
         let expect = match (Request::parse(line, Checksum::Off), line) {
             _ if line.is_empty() || Text::new(line).is_none() => {
                 return Err(Error::Invalid("a line is printable ASCII").into());
             }
             (Ok(Request::To(address, command)), _) => expect(address, command, checksum),
             (Ok(_), _) => Expect::Nothing(Some(SAMPLING)),
-            (Err(_), [b'%', ..]) => Expect::Line { checksum, sender: Sender::Unknown },
-            (Err(_), _) => {
-                Expect::Line { checksum, sender: address.map_or(Sender::Unknown, Sender::NamedOrUnnamed) }
-            }
+            (Err(_), [b'%', ..]) => Expect::Line {
+                checksum,
+                sender: Sender::Unknown,
+            },
+            (Err(_), _) => Expect::Line {
+                checksum,
+                sender: address.map_or(Sender::Unknown, Sender::NamedOrUnnamed),
+            },
         };
-        let reply_len = if let Expect::Nothing(_) = expect { 0 } else { MAX_LINE };
+        let reply_len = if let Expect::Nothing(_) = expect {
+            0
+        } else {
+            MAX_LINE
+        };
         let terms = Terms {
             address: address.unwrap_or_default(),
             baud: None,
@@ -91,7 +112,9 @@ pub fn send_line(line: &str, checksum: Checksum) -> impl Operation<Output = Text
             rests: None,
         };
         let seal = |out: &mut [u8]| {
-            checksum.seal(line, out).map_err(|_| Error::Invalid("a line has at most 257 characters"))
+            checksum
+                .seal(line, out)
+                .map_err(|_| Error::Invalid("a line has at most 257 characters"))
         };
         Ok(Text::new(dialogue.ask(terms, seal)?).ok_or(NOT_A_REPLY)?)
     })
@@ -110,10 +133,18 @@ impl Module {
         once: bool,
     ) -> Step<&'a [u8]> {
         self.require(dialogue, command)?;
-        let fields =
-            if command == Command::ReadAll { self.channels.map_or(MAX_CHANNELS, usize::from) } else { 0 };
+        let fields = if command == Command::ReadAll {
+            self.channels.map_or(MAX_CHANNELS, usize::from)
+        } else {
+            0
+        };
         let reply_len = fields.saturating_mul(7).saturating_add(4).max(SHORT_REPLY);
-        let Self { address, baud, checksum, .. } = *self;
+        let Self {
+            address,
+            baud,
+            checksum,
+            ..
+        } = *self;
         let terms = Terms {
             address,
             baud,
@@ -126,7 +157,11 @@ impl Module {
     }
 
     pub(super) fn require(&self, dialogue: &Dialogue<'_>, command: Command) -> Result<(), Error> {
-        if self.model.is_some_and(|model| !model.speaks(Protocol::Ascii)) && !self.uses_modbus(dialogue) {
+        if self
+            .model
+            .is_some_and(|model| !model.speaks(Protocol::Ascii))
+            && !self.uses_modbus(dialogue)
+        {
             Err(self.unsupported("speak ASCII"))
         } else if !self.may_have(command.kind()) {
             Err(self.unsupported(command.kind().purpose()))
@@ -138,10 +173,16 @@ impl Module {
     }
 
     fn encode(&self, request: Request, out: &mut [u8]) -> Result<usize, Error> {
-        request.encode(self.checksum, out).map_err(|_| Error::Invalid("a value does not fit its command"))
+        request
+            .encode(self.checksum, out)
+            .map_err(|_| Error::Invalid("a value does not fit its command"))
     }
 
-    pub(super) fn answer<'a>(&self, dialogue: &mut Dialogue<'a>, command: Command) -> Step<Answer<'a>> {
+    pub(super) fn answer<'a>(
+        &self,
+        dialogue: &mut Dialogue<'a>,
+        command: Command,
+    ) -> Step<Answer<'a>> {
         match parse(self.line(dialogue, command)?, command, Format::Engineering)? {
             Reply::From(_, answer) => Ok(answer),
             _ => Err(NOT_A_REPLY.into()),
@@ -150,7 +191,9 @@ impl Module {
 
     /// Sends a command that changes something. Where the model protects it, a refusal says so.
     pub(super) fn change(&self, dialogue: &mut Dialogue<'_>, command: Command) -> Step<()> {
-        let is_protected = self.model.is_some_and(|model| model.protected().contains(command.kind()));
+        let is_protected = self
+            .model
+            .is_some_and(|model| model.protected().contains(command.kind()));
         match self.answer(dialogue, command) {
             Err(Halt::Failed(Error::Refused { .. })) if is_protected => {
                 Err(Error::NeedsConfigMode(command.kind().purpose()).into())
@@ -169,7 +212,9 @@ impl Module {
             reply_len: 0,
             rests: None,
         };
-        dialogue.ask(terms, |out| self.encode(Request::SampleAll, out)).map(drop)
+        dialogue
+            .ask(terms, |out| self.encode(Request::SampleAll, out))
+            .map(drop)
     }
 }
 

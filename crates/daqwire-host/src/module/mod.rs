@@ -130,7 +130,11 @@ impl Module {
     /// At another address.
     #[must_use]
     pub const fn with_address(self, address: u8) -> Self {
-        Self { address, model_check: ModelCheck::Pending, ..self }
+        Self {
+            address,
+            model_check: ModelCheck::Pending,
+            ..self
+        }
     }
 
     /// In another protocol.
@@ -148,14 +152,20 @@ impl Module {
     /// At a baud rate other than the line's.
     #[must_use]
     pub const fn with_baud(self, baud: u32) -> Self {
-        Self { baud: Some(baud), ..self }
+        Self {
+            baud: Some(baud),
+            ..self
+        }
     }
 
     /// With every channel on `range`. A SYAD never tells its range, and no module does over Modbus. Where the module
     /// does tell, another range is an error.
     #[must_use]
     pub const fn with_range(self, range: Range) -> Self {
-        Self { ranges: [Some(range); MAX_CHANNELS], ..self }
+        Self {
+            ranges: [Some(range); MAX_CHANNELS],
+            ..self
+        }
     }
 
     /// With one channel on `range`. A channel above 15 is ignored.
@@ -171,7 +181,10 @@ impl Module {
     /// That halves the traffic, but the numbers are wrong if something else then reconfigures the module.
     #[must_use]
     pub const fn assuming_format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+        Self {
+            format: Some(format),
+            ..self
+        }
     }
 
     /// The address.
@@ -201,7 +214,10 @@ impl Module {
 
     /// The module as a plain Modbus device.
     pub const fn node(&self) -> Node {
-        Node { address: self.address, baud: self.baud }
+        Node {
+            address: self.address,
+            baud: self.baud,
+        }
     }
 
     fn uses_modbus(&self, dialogue: &Dialogue<'_>) -> bool {
@@ -209,9 +225,15 @@ impl Module {
     }
 
     /// The model and the registers that it shows on this link.
-    fn register_map(&self, dialogue: &Dialogue<'_>) -> Result<(&'static Model, &'static RegisterMap), Error> {
+    fn register_map(
+        &self,
+        dialogue: &Dialogue<'_>,
+    ) -> Result<(&'static Model, &'static RegisterMap), Error> {
         let model = self.model.ok_or(Error::NeedsModel)?;
-        Ok((model, map_of(model, dialogue.link).ok_or(self.unsupported("speak Modbus"))?))
+        Ok((
+            model,
+            map_of(model, dialogue.link).ok_or(self.unsupported("speak Modbus"))?,
+        ))
     }
 
     /// An unknown model may have any command.
@@ -220,12 +242,19 @@ impl Module {
     }
 
     fn unsupported(&self, what: &'static str) -> Error {
-        Error::Unsupported { model: self.model.map_or("a module of unknown model", Model::id), what }
+        Error::Unsupported {
+            model: self.model.map_or("a module of unknown model", Model::id),
+            what,
+        }
     }
 
     fn check_channel(&self, channel: u8) -> Result<(), Error> {
         let channels = self.channels.unwrap_or(MAX_CHANNELS as u8);
-        if channel < channels { Ok(()) } else { Err(Error::NoSuchChannel { channel, channels }) }
+        if channel < channels {
+            Ok(())
+        } else {
+            Err(Error::NoSuchChannel { channel, channels })
+        }
     }
 }
 
@@ -237,10 +266,17 @@ impl core::fmt::Debug for Module {
             .field("address", &self.address)
             .field("protocol", &self.protocol)
             .field("checksum", &self.checksum);
-        fields.field("baud", &self.baud).field("model", &self.model.map(Model::id)).finish_non_exhaustive()
+        fields
+            .field("baud", &self.baud)
+            .field("model", &self.model.map(Model::id))
+            .finish_non_exhaustive()
     }
 }
 
 fn map_of(model: &Model, link: Link) -> Option<&'static RegisterMap> {
-    model.ethernet().filter(|_| link == Link::ModbusTcp).map(|ethernet| ethernet.map()).or(model.rtu())
+    model
+        .ethernet()
+        .filter(|_| link == Link::ModbusTcp)
+        .map(|ethernet| ethernet.map())
+        .or(model.rtu())
 }

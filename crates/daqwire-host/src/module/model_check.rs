@@ -25,14 +25,28 @@ pub struct ModelMismatch {
 
 impl ModelMismatch {
     fn new(model: &Model, block: &Block, found: Option<u16>) -> Self {
-        let expected = if let Content::ModelWord(word) = block.content() { Some(word) } else { None };
-        Self { model: model.id(), register: block.start(), expected, found }
+        let expected = if let Content::ModelWord(word) = block.content() {
+            Some(word)
+        } else {
+            None
+        };
+        Self {
+            model: model.id(),
+            register: block.start(),
+            expected,
+            found,
+        }
     }
 }
 
 impl fmt::Display for ModelMismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { model, register, expected, found } = *self;
+        let Self {
+            model,
+            register,
+            expected,
+            found,
+        } = *self;
         match found {
             Some(found) => write!(f, "the module shows {found:04X}h in register {register}")?,
             None => write!(f, "the module does not show register {register}")?,
@@ -66,26 +80,41 @@ impl Module {
     /// [`Error::WrongModel`]. If it is only assumed, the operation goes on, and the module in its result
     /// ([`Readings::module`](crate::Readings::module)) has the difference here. That module is not compared again.
     pub fn model_mismatch(&self) -> Option<ModelMismatch> {
-        let ModelCheck::Doubtful { block, found } = self.model_check else { return None };
+        let ModelCheck::Doubtful { block, found } = self.model_check else {
+            return None;
+        };
         Some(ModelMismatch::new(self.model?, block, found))
     }
 
     /// Compares the register that tells the model, unless that has been done.
     pub(super) fn with_model_checked(self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
         let (model, map) = self.register_map(dialogue)?;
-        let tells_model =
-            |block: &&Block| matches!(block.content(), Content::ModelWord(_) | Content::AddressAndBaud);
-        let (ModelCheck::Pending, Some(block)) = (self.model_check, map.blocks().iter().find(tells_model))
+        let tells_model = |block: &&Block| {
+            matches!(
+                block.content(),
+                Content::ModelWord(_) | Content::AddressAndBaud
+            )
+        };
+        let (ModelCheck::Pending, Some(block)) =
+            (self.model_check, map.blocks().iter().find(tells_model))
         else {
             return Ok(self);
         };
 
-        let is_proof = |found| matches!(block.content(), Content::ModelWord(_)) && map.rules_out(found);
-        let found = match self.node().registers(dialogue, read_request(block.table(), block.start(), 1)) {
+        let is_proof =
+            |found| matches!(block.content(), Content::ModelWord(_)) && map.rules_out(found);
+        let found = match self
+            .node()
+            .registers(dialogue, read_request(block.table(), block.start(), 1))
+        {
             Ok(registers) => registers.get(0),
-            Err(Halt::Failed(Error::Exception { exception, .. })) if !exception.means_later() => None,
+            Err(Halt::Failed(Error::Exception { exception, .. })) if !exception.means_later() => {
+                None
+            }
             // Some devices say nothing about a register that they lack.
-            Err(Halt::Failed(error)) if error.kind() == ErrorKind::Silence && !is_proof(None) => None,
+            Err(Halt::Failed(error)) if error.kind() == ErrorKind::Silence && !is_proof(None) => {
+                None
+            }
             Err(halt) => return Err(halt),
         };
 
@@ -96,6 +125,9 @@ impl Module {
             }
             _ => ModelCheck::Doubtful { block, found },
         };
-        Ok(Self { model_check, ..self })
+        Ok(Self {
+            model_check,
+            ..self
+        })
     }
 }

@@ -30,7 +30,9 @@ pub(super) fn place(
         };
         let (spaces, is_last) = (usize::from(spaces), fields.peek().is_none());
         let by_width = spaces.checked_div(format.width())?;
-        let by_mask = (placed.len()..limit).take_while(|&channel| is_on(channel) == Some(false)).count();
+        let by_mask = (placed.len()..limit)
+            .take_while(|&channel| is_on(channel) == Some(false))
+            .count();
         let off = match (mask, is_last) {
             (None, true) => by_width.min(limit.saturating_sub(placed.len())),
             (None, false) => spaces.is_multiple_of(format.width()).then_some(by_width)?,

@@ -20,12 +20,22 @@ pub(super) struct Setup {
 
 impl Setup {
     /// A thermocouple shows full scale when it is open, and only `$AAB` tells.
-    pub(super) fn reading(&self, dialogue: &mut Dialogue<'_>, channel: u8, field: Field) -> Step<Reading> {
+    pub(super) fn reading(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        channel: u8,
+        field: Field,
+    ) -> Step<Reading> {
         let scale = self.module.scale(self.told, channel)?;
         let reading = scale.decode(field)?;
         let may_be_open = reading.status() == Status::OverRange
-            && scale.range.is_some_and(|range| range.thermocouple().is_some())
-            && self.module.model.is_some_and(|model| model.has(CommandKind::ReadOpen));
+            && scale
+                .range
+                .is_some_and(|range| range.thermocouple().is_some())
+            && self
+                .module
+                .model
+                .is_some_and(|model| model.has(CommandKind::ReadOpen));
         if may_be_open
             && tolerate(
                 answer!(self.module, dialogue, Command::ReadOpen, Answer::Open(open) => open),
@@ -52,7 +62,9 @@ impl Module {
                 _ => Err(NOT_A_REPLY.into()),
             };
             let reading = confirmed(dialogue, Format::Engineering, ask)?.decode(None);
-            Ok(reading.value().ok_or(Damage::Senseless("it is a marker, not a temperature"))?)
+            Ok(reading
+                .value()
+                .ok_or(Damage::Senseless("it is a marker, not a temperature"))?)
         })
     }
 
@@ -63,7 +75,9 @@ impl Module {
             Command::ReadConfiguration,
             Format::Engineering,
         )? {
-            Reply::From(address, Answer::Configuration(configuration)) => Ok((address, configuration)),
+            Reply::From(address, Answer::Configuration(configuration)) => {
+                Ok((address, configuration))
+            }
             _ => Err(NOT_A_REPLY.into()),
         }
     }
@@ -92,9 +106,17 @@ impl Module {
         dialogue: &mut Dialogue<'_>,
         configuration: Configuration,
     ) -> Step<Option<&'static RangeOption>> {
-        let Some(model) = self.model else { return Ok(None) };
+        let Some(model) = self.model else {
+            return Ok(None);
+        };
         let is_range_given = self.ranges.iter().any(Option::is_some);
-        let unknown = |code| Err(Error::UnknownRangeCode { model: model.id(), code }.into());
+        let unknown = |code| {
+            Err(Error::UnknownRangeCode {
+                model: model.id(),
+                code,
+            }
+            .into())
+        };
 
         match self.range_code_shown(dialogue, configuration)? {
             Some(code) if is_range_given && model.range(code).is_none() => unknown(code),
@@ -120,10 +142,18 @@ impl Module {
     }
 
     pub(super) fn setup(&self, dialogue: &mut Dialogue<'_>) -> Step<Setup> {
-        let tells_range = self.model.is_none_or(|model| model.range_source() != RangeSource::Ordered);
-        if let Some(format) = self.format.filter(|_| !tells_range || self.ranges.iter().all(Option::is_some))
+        let tells_range = self
+            .model
+            .is_none_or(|model| model.range_source() != RangeSource::Ordered);
+        if let Some(format) = self
+            .format
+            .filter(|_| !tells_range || self.ranges.iter().all(Option::is_some))
         {
-            return Ok(Setup { module: self.resolved(dialogue)?, format, told: None });
+            return Ok(Setup {
+                module: self.resolved(dialogue)?,
+                format,
+                told: None,
+            });
         }
         let (_, configuration) = self.configuration(dialogue)?;
         let module = self.resolved(dialogue)?;
@@ -139,12 +169,22 @@ impl Module {
         setup.read_all(dialogue)
     }
 
-    pub(super) fn read_ascii_channel(&self, dialogue: &mut Dialogue<'_>, channel: u8) -> Step<Reading> {
+    pub(super) fn read_ascii_channel(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        channel: u8,
+    ) -> Step<Reading> {
         let setup = self.setup(dialogue)?;
         // A refusal leaves open whether the channel is off or absent, and `#AA` tells.
-        if setup.module.model.is_some_and(|model| model.has(CommandKind::ReadChannel)) {
+        if setup
+            .module
+            .model
+            .is_some_and(|model| model.has(CommandKind::ReadChannel))
+        {
             let (module, format) = setup.module.with_width(dialogue, setup.format)?;
-            let field = confirmed(dialogue, format, |dialogue| module.one_field(dialogue, channel, format));
+            let field = confirmed(dialogue, format, |dialogue| {
+                module.one_field(dialogue, channel, format)
+            });
             if let Some(field) = tolerate(field, &[Refusal])? {
                 return setup.reading(dialogue, channel, field);
             }
@@ -164,11 +204,19 @@ impl Module {
                 Err(damage)
             }
         };
-        Ok(fields_of(line, command, format).or_else(narrower)?.iter().next().ok_or(NOT_A_REPLY)?)
+        Ok(fields_of(line, command, format)
+            .or_else(narrower)?
+            .iter()
+            .next()
+            .ok_or(NOT_A_REPLY)?)
     }
 
     /// Two's complement has four digits or six, and only a single channel shows which.
-    pub(super) fn with_width(mut self, dialogue: &mut Dialogue<'_>, format: Format) -> Step<(Self, Format)> {
+    pub(super) fn with_width(
+        mut self,
+        dialogue: &mut Dialogue<'_>,
+        format: Format,
+    ) -> Step<(Self, Format)> {
         if format != Format::Hex {
             return Ok((self, format));
         }
@@ -176,7 +224,9 @@ impl Module {
             if self.hex_format.is_some() {
                 break;
             }
-            let probe = confirmed(dialogue, format, |dialogue| self.one_field(dialogue, channel, format));
+            let probe = confirmed(dialogue, format, |dialogue| {
+                self.one_field(dialogue, channel, format)
+            });
             self.hex_format = match probe {
                 Ok(Field::Hex16(_)) => Some(Format::Hex16),
                 Ok(Field::Blank(_)) => None,
@@ -185,14 +235,28 @@ impl Module {
                 probe => probe.map(|_| Some(Format::Hex))?,
             };
         }
-        let format = self.hex_format.map_or_else(|| self.width_by_length(dialogue), Ok)?;
-        Ok((Self { hex_format: Some(format), ..self }, format))
+        let format = self
+            .hex_format
+            .map_or_else(|| self.width_by_length(dialogue), Ok)?;
+        Ok((
+            Self {
+                hex_format: Some(format),
+                ..self
+            },
+            format,
+        ))
     }
 
     /// For a module without `#AAN`. Twelve digits could be two fields or three, and that is not guessed.
     fn width_by_length(&self, dialogue: &mut Dialogue<'_>) -> Step<Format> {
-        let mut digits =
-            || Step::Ok(self.line(dialogue, Command::ReadAll)?.trim_ascii_end().len().saturating_sub(1));
+        let mut digits = || {
+            Step::Ok(
+                self.line(dialogue, Command::ReadAll)?
+                    .trim_ascii_end()
+                    .len()
+                    .saturating_sub(1),
+            )
+        };
         let (first, second) = (digits()?, digits()?);
         match [Format::Hex, Format::Hex16].map(|format| first.is_multiple_of(format.width())) {
             _ if first != second => Err(UNSTEADY.into()),
@@ -207,21 +271,32 @@ impl Module {
 
     /// Asks `#AA`. Damage can leave a shorter line with a good checksum, so a line is believed at once only if it
     /// has the expected number of fields in the usual width. Any other must come twice in the same length.
-    pub(super) fn fields(self, dialogue: &mut Dialogue<'_>, format: Format) -> Step<(Self, Placed)> {
+    pub(super) fn fields(
+        self,
+        dialogue: &mut Dialogue<'_>,
+        format: Format,
+    ) -> Step<(Self, Placed)> {
         let (module, format) = self.with_width(dialogue, format)?;
         let (mut mask, mut earlier_len) = (None, None);
         loop {
             let line = module.line(dialogue, Command::ReadAll)?;
             let fields = fields_of(line, Command::ReadAll, format)?;
-            let is_usual = fields.iter().all(|field| is_blank(field) || field.width() == format.width());
-            let is_kin =
-                |placed: &Placed| module.kin().any(|model| usize::from(model.channels()) == placed.len());
+            let is_usual = fields
+                .iter()
+                .all(|field| is_blank(field) || field.width() == format.width());
+            let is_kin = |placed: &Placed| {
+                module
+                    .kin()
+                    .any(|model| usize::from(model.channels()) == placed.len())
+            };
             match place(fields, format, module.channels, mask)
                 .or_else(|| place(fields, format, None, mask).filter(is_kin))
             {
                 Some(placed) => {
                     let channels = placed.len() as u8;
-                    if (is_usual && module.channels == Some(channels)) || earlier_len == Some(line.len()) {
+                    if (is_usual && module.channels == Some(channels))
+                        || earlier_len == Some(line.len())
+                    {
                         return Ok((module.showing(channels), placed));
                     } else if earlier_len.is_some() {
                         return Err(UNSTEADY.into());
@@ -241,7 +316,11 @@ impl Module {
                 }
                 None => {
                     let expected = module.channels.unwrap_or(MAX_CHANNELS as u8);
-                    return Err(Damage::FieldCount { expected, found: fields.iter().count() as u8 }.into());
+                    return Err(Damage::FieldCount {
+                        expected,
+                        found: fields.iter().count() as u8,
+                    }
+                    .into());
                 }
             }
             earlier_len = Some(line.len());
@@ -253,7 +332,9 @@ impl Setup {
     fn read_all(&self, dialogue: &mut Dialogue<'_>) -> Step<Readings> {
         let (module, placed) = self.module.fields(dialogue, self.format)?;
         // That a channel which is off prints blanks is only assumed. It may print zero instead.
-        let has_zero = placed.iter().any(|field| field.decode(None).value() == Some(Value::ZERO));
+        let has_zero = placed
+            .iter()
+            .any(|field| field.decode(None).value() == Some(Value::ZERO));
         let mask = match module.model {
             Some(model) if has_zero && model.has(CommandKind::ReadMask) => tolerate(
                 answer!(module, dialogue, Command::ReadMask, Answer::Mask(mask) => mask),
@@ -262,8 +343,8 @@ impl Setup {
             _ => None,
         };
         Readings::collect(module, self.told, |channel| {
-            let is_off =
-                mask.is_some_and(|mask| module.whole_mask(mask).wrapping_shr(channel.into()) & 1 == 0);
+            let is_off = mask
+                .is_some_and(|mask| module.whole_mask(mask).wrapping_shr(channel.into()) & 1 == 0);
             self.reading(
                 dialogue,
                 channel,
@@ -278,7 +359,11 @@ impl Setup {
 }
 
 fn fields_of(line: &[u8], command: Command, format: Format) -> Result<Fields<'_>, Damage> {
-    if let Reply::Fields(fields) = parse(line, command, format)? { Ok(fields) } else { Err(NOT_A_REPLY) }
+    if let Reply::Fields(fields) = parse(line, command, format)? {
+        Ok(fields)
+    } else {
+        Err(NOT_A_REPLY)
+    }
 }
 
 /// A field of an unusual width may have been cut short, so it must come twice in that width.
@@ -292,5 +377,9 @@ pub(super) fn confirmed(
         return Ok(first);
     }
     let second = ask(dialogue)?;
-    if [first.width(), format.width()].contains(&second.width()) { Ok(second) } else { Err(UNSTEADY.into()) }
+    if [first.width(), format.width()].contains(&second.width()) {
+        Ok(second)
+    } else {
+        Err(UNSTEADY.into())
+    }
 }

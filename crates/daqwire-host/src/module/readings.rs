@@ -25,7 +25,11 @@ impl Readings {
         for channel in 0..module.channels.unwrap_or_default() {
             readings.push(reading(channel)?);
         }
-        Ok(Self { readings, module, told })
+        Ok(Self {
+            readings,
+            module,
+            told,
+        })
     }
 
     /// The module, with its model and number of channels as they were found. Reading this one saves asking for
@@ -36,7 +40,11 @@ impl Readings {
 
     /// The range of a channel, if it is known.
     pub fn range(&self, channel: u8) -> Option<Range> {
-        self.module.scale(self.told, channel).ok()?.range.filter(|_| usize::from(channel) < self.len())
+        self.module
+            .scale(self.told, channel)
+            .ok()?
+            .range
+            .filter(|_| usize::from(channel) < self.len())
     }
 }
 
@@ -99,7 +107,11 @@ impl Module {
     /// other formats come in percent.
     pub fn read(self) -> impl Operation<Output = Readings> {
         operation(move |dialogue| {
-            if self.uses_modbus(dialogue) { self.read_modbus(dialogue) } else { self.read_ascii(dialogue) }
+            if self.uses_modbus(dialogue) {
+                self.read_modbus(dialogue)
+            } else {
+                self.read_ascii(dialogue)
+            }
         })
     }
 
@@ -117,12 +129,22 @@ impl Module {
 
     /// Weighs the range that was given against the one that the module has `told`.
     pub(super) fn scale(&self, told: Option<&RangeOption>, channel: u8) -> Result<Scale, Error> {
-        let plain = |range| Ok(Scale { range, is_custom: false });
-        match (self.model, self.ranges.get(usize::from(channel)).copied().flatten()) {
+        let plain = |range| {
+            Ok(Scale {
+                range,
+                is_custom: false,
+            })
+        };
+        match (
+            self.model,
+            self.ranges.get(usize::from(channel)).copied().flatten(),
+        ) {
             (None, given) => plain(given),
             (Some(model), None) => match model.range_source() {
                 RangeSource::Jumpers(jumpers) if !self.inferred => plain(
-                    model.range((jumpers.wrapping_shr(channel.into()) & 1) as u8).map(RangeOption::range),
+                    model
+                        .range((jumpers.wrapping_shr(channel.into()) & 1) as u8)
+                        .map(RangeOption::range),
                 ),
                 RangeSource::Ordered if model.ranges().len() == 1 => {
                     plain(model.ranges().first().map(RangeOption::range))
@@ -130,14 +152,22 @@ impl Module {
                 _ => plain(told.map(RangeOption::range)),
             },
             (Some(model), Some(given)) => {
-                let option = told
-                    .or(model.option_for(given))
-                    .ok_or(Error::NoSuchRange { model: model.id(), range: given })?;
+                let option = told.or(model.option_for(given)).ok_or(Error::NoSuchRange {
+                    model: model.id(),
+                    range: given,
+                })?;
                 let is_custom = !option.measures(given);
-                if is_custom && (option.range() != Range::PERCENT || given.thermocouple().is_some()) {
-                    return Err(Error::WrongRange { given, found: option.range() });
+                if is_custom && (option.range() != Range::PERCENT || given.thermocouple().is_some())
+                {
+                    return Err(Error::WrongRange {
+                        given,
+                        found: option.range(),
+                    });
                 }
-                Ok(Scale { range: Some(given), is_custom })
+                Ok(Scale {
+                    range: Some(given),
+                    is_custom,
+                })
             }
         }
     }

@@ -21,7 +21,10 @@ pub(crate) struct Receiver {
 
 impl Receiver {
     pub(super) const fn new() -> Self {
-        Self { framer: Framer::any(), may_echo: false }
+        Self {
+            framer: Framer::any(),
+            may_echo: false,
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -48,9 +51,17 @@ impl Receiver {
         let line = match self.framer.poll_line()? {
             Ok(line) => line,
             Err(error) if awaited.is_some_and(expects_line) => {
-                return Some(Heard { len: 0, content: Content::Damaged(Damage::Line(error)) });
+                return Some(Heard {
+                    len: 0,
+                    content: Content::Damaged(Damage::Line(error)),
+                });
             }
-            Err(_) => return Some(Heard { len: 0, content: Content::Noise }),
+            Err(_) => {
+                return Some(Heard {
+                    len: 0,
+                    content: Content::Noise,
+                });
+            }
         };
 
         let content = match (request_in(line), awaited) {
@@ -63,7 +74,10 @@ impl Receiver {
             (None, _) if is_reply(line) => Content::OtherReply(sender_of(line)),
             (None, _) => Content::Noise,
         };
-        Some(Heard { len: line.len().wrapping_add(1), content })
+        Some(Heard {
+            len: line.len().wrapping_add(1),
+            content,
+        })
     }
 }
 
@@ -76,7 +90,9 @@ fn request_in(line: &[u8]) -> Option<&[u8]> {
     if is_reply(line) {
         return None;
     }
-    let lead = line.iter().rposition(|byte| matches!(byte, b'$' | b'#' | b'%' | b'@' | b'~'))?;
+    let lead = line
+        .iter()
+        .rposition(|byte| matches!(byte, b'$' | b'#' | b'%' | b'@' | b'~'))?;
     line.get(lead..)
 }
 
@@ -90,7 +106,9 @@ fn other_request(request: &[u8]) -> Content<'static> {
     match *request {
         [_, b'*', b'*', ..] => Content::OtherRequest(None),
         // Modems send their IMEI or serial number so, as a heartbeat.
-        [b'#', ref number @ ..] if number.len() > MOST_DIGITS && number.iter().all(u8::is_ascii_digit) => {
+        [b'#', ref number @ ..]
+            if number.len() > MOST_DIGITS && number.iter().all(u8::is_ascii_digit) =>
+        {
             Content::Noise
         }
         [_, high, low, ..] => {
@@ -110,22 +128,31 @@ fn is_reply(line: &[u8]) -> bool {
 }
 
 fn sender_of(line: &[u8]) -> Option<u8> {
-    let [b'!' | b'?', high, low, ..] = *line else { return None };
+    let [b'!' | b'?', high, low, ..] = *line else {
+        return None;
+    };
     hex_pair(high, low)
 }
 
 /// Judges a line that has come while `question` waits for one.
 fn reply_to<'a>(question: &Question, line: &'a [u8]) -> Content<'a> {
     let asked = question.terms.address;
-    let Expect::Line { checksum, sender: expected } = question.terms.expect else { return Content::Noise };
+    let Expect::Line {
+        checksum,
+        sender: expected,
+    } = question.terms.expect
+    else {
+        return Content::Noise;
+    };
 
     let sender = sender_of(line);
     let is_anothers = match (line, expected) {
         ([b'?', ..], _) => sender.is_some_and(|sender| sender != asked),
         ([b'!', ..], Sender::Unnamed) => sender.is_some(),
-        ([b'!', ..], Sender::Named(address) | Sender::Moved(address) | Sender::NamedOrUnnamed(address)) => {
-            sender.is_some_and(|sender| sender != address)
-        }
+        (
+            [b'!', ..],
+            Sender::Named(address) | Sender::Moved(address) | Sender::NamedOrUnnamed(address),
+        ) => sender.is_some_and(|sender| sender != address),
         // Some modules start the reply to `$AA4` with `>`, and still name themselves.
         ([b'>', high, low, ..], Sender::Named(address)) => {
             is_reply(line) && hex_pair(*high, *low) != Some(address)
@@ -140,7 +167,17 @@ fn reply_to<'a>(question: &Question, line: &'a [u8]) -> Content<'a> {
         Err(error) => return Content::Damaged(Damage::Line(error)),
     };
     let is_refusal = body.starts_with(b"?")
-        && matches!(Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off), Ok(Reply::Refused(_)));
-    let outcome = if is_refusal { Outcome::Refused } else { Outcome::Reply(body) };
-    Content::Reply { outcome, could_be_anothers: is_reply(line) }
+        && matches!(
+            Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off),
+            Ok(Reply::Refused(_))
+        );
+    let outcome = if is_refusal {
+        Outcome::Refused
+    } else {
+        Outcome::Reply(body)
+    };
+    Content::Reply {
+        outcome,
+        could_be_anothers: is_reply(line),
+    }
 }

@@ -35,7 +35,11 @@ enum Head {
 
 impl Receiver {
     pub(super) const fn new() -> Self {
-        Self { window: Window::new(), transaction: 0, function: 0 }
+        Self {
+            window: Window::new(),
+            transaction: 0,
+            function: 0,
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -55,7 +59,10 @@ impl Receiver {
 
     pub(super) fn is_in_reply(&self) -> bool {
         matches!(self.head(), Head::Header(..))
-            || self.window.unread().starts_with(&self.transaction.to_be_bytes())
+            || self
+                .window
+                .unread()
+                .starts_with(&self.transaction.to_be_bytes())
     }
 
     pub(super) fn poll(&mut self, awaited: Option<&Question>) -> Option<Heard<'_>> {
@@ -83,7 +90,10 @@ impl Receiver {
             }),
             ([_, _, _, _, _, _, unit, pdu @ ..], Some(question)) => {
                 if *unit == question.terms.address || NO_UNIT.contains(unit) {
-                    Content::Reply { outcome: outcome_of(pdu, self.function), could_be_anothers: false }
+                    Content::Reply {
+                        outcome: outcome_of(pdu, self.function),
+                        could_be_anothers: false,
+                    }
                 } else {
                     Content::Damaged(Damage::OtherUnit(*unit))
                 }
@@ -95,16 +105,21 @@ impl Receiver {
 
     fn head(&self) -> Head {
         let bytes = self.window.unread();
-        let &[high, low, ref rest @ ..] = bytes else { return Head::Unfinished };
+        let &[high, low, ref rest @ ..] = bytes else {
+            return Head::Unfinished;
+        };
         let transaction = u16::from_be_bytes([high, low]);
 
         match *rest {
             // Junk that ends in zeros can pass for a header, and would swallow the start of the reply.
             [0, 0, 0, length @ 2..=254, unit, function, ..] => {
                 let is_recent = self.transaction.wrapping_sub(transaction) <= RECENT_TRANSACTIONS;
-                let leads_to_reply =
-                    transaction != self.transaction && [unit, function] == self.transaction.to_be_bytes();
-                if function != 0 && !leads_to_reply && (is_recent || function & 0x7F == self.function) {
+                let leads_to_reply = transaction != self.transaction
+                    && [unit, function] == self.transaction.to_be_bytes();
+                if function != 0
+                    && !leads_to_reply
+                    && (is_recent || function & 0x7F == self.function)
+                {
                     Head::Header(UNCOUNTED.wrapping_add(length.into()), transaction)
                 } else {
                     Head::Junk

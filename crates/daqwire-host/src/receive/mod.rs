@@ -63,7 +63,10 @@ fn outcome_of(pdu: &[u8], function: u8) -> Outcome<'_> {
 /// The framers of one link. A serial line has both of its own at all times, to overhear another master in either.
 #[derive(Clone, Debug)]
 pub(crate) enum Receiver {
-    Serial { lines: ascii::Receiver, frames: rtu::Receiver },
+    Serial {
+        lines: ascii::Receiver,
+        frames: rtu::Receiver,
+    },
     Mbap(mbap::Receiver),
 }
 
@@ -71,9 +74,10 @@ impl Receiver {
     pub(crate) const fn new(link: Link) -> Self {
         match link {
             Link::ModbusTcp => Self::Mbap(mbap::Receiver::new()),
-            Link::Serial { .. } => {
-                Self::Serial { lines: ascii::Receiver::new(), frames: rtu::Receiver::new() }
-            }
+            Link::Serial { .. } => Self::Serial {
+                lines: ascii::Receiver::new(),
+                frames: rtu::Receiver::new(),
+            },
         }
     }
 

@@ -37,7 +37,11 @@ enum Head {
 
 impl Receiver {
     pub(super) const fn new() -> Self {
-        Self { window: Window::new(), may_echo: false, is_at_frame_start: true }
+        Self {
+            window: Window::new(),
+            may_echo: false,
+            is_at_frame_start: true,
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -63,11 +67,19 @@ impl Receiver {
         is_addressed_as(self.window.unread(), question)
     }
 
-    pub(super) fn poll(&mut self, awaited: Option<&Question>, after_gap: bool) -> Option<Heard<'_>> {
+    pub(super) fn poll(
+        &mut self,
+        awaited: Option<&Question>,
+        after_gap: bool,
+    ) -> Option<Heard<'_>> {
         // Bytes that are looked past stay in the window until a frame is found, as their own may still be finished.
         let mut passed = 0;
         let head = loop {
-            let bytes = self.window.unread().get(passed..).filter(|bytes| !bytes.is_empty())?;
+            let bytes = self
+                .window
+                .unread()
+                .get(passed..)
+                .filter(|bytes| !bytes.is_empty())?;
             match self.head(bytes, awaited, after_gap) {
                 Head::Junk if passed == 0 => _ = self.window.take(1),
                 Head::Junk => passed = passed.wrapping_add(1),
@@ -79,7 +91,10 @@ impl Receiver {
         };
 
         let len = match head {
-            Head::Reply(len) | Head::Echo(len) | Head::OtherRequest(len) | Head::OtherReply(len) => len,
+            Head::Reply(len)
+            | Head::Echo(len)
+            | Head::OtherRequest(len)
+            | Head::OtherReply(len) => len,
             _ => 1,
         };
         self.is_at_frame_start = len > 1;
@@ -117,12 +132,17 @@ impl Receiver {
         let pdu = bytes.get(1..).unwrap_or_default();
         let own = awaited.filter(|question| is_addressed_as(bytes, question));
         let own_data = own.filter(|_| matches!(pdu, [..0x80, ..]));
-        let length =
-            own_data.map_or_else(|| Length::of(pdu, Direction::Response), |own| response_length(own, pdu));
-        let as_response = Frame::parse_prefix(bytes, length).map(|frame| frame.map(|frame| frame.bytes()));
+        let length = own_data.map_or_else(
+            || Length::of(pdu, Direction::Response),
+            |own| response_length(own, pdu),
+        );
+        let as_response =
+            Frame::parse_prefix(bytes, length).map(|frame| frame.map(|frame| frame.bytes()));
         match as_response {
             // The start of a request can pass for a response. With more behind it, it is a damaged echo.
-            Ok(Some(frame)) if frame.len() < sent.len().min(bytes.len()) && sent.starts_with(frame) => {
+            Ok(Some(frame))
+                if frame.len() < sent.len().min(bytes.len()) && sent.starts_with(frame) =>
+            {
                 return Head::Junk;
             }
             Ok(Some(frame)) if own.is_some() => return Head::Reply(frame.len()),
@@ -133,17 +153,25 @@ impl Receiver {
             _ => {}
         }
 
-        match (as_response, Frame::parse_prefix(bytes, Length::of(pdu, Direction::Request))) {
+        match (
+            as_response,
+            Frame::parse_prefix(bytes, Length::of(pdu, Direction::Request)),
+        ) {
             (_, Ok(Some(request))) => Head::OtherRequest(request.bytes().len()),
             (Ok(None), _) => Head::Unfinished,
             (_, Ok(None)) if !after_gap => Head::Unfinished,
             (Err(error @ Error::Crc { .. }), _) if own.is_some() => Head::Damaged(error),
             _ if length != Length::Unknown || bytes.len() > MAX_FRAME => Head::Junk,
             // Nothing but the idle gap tells where a vendor's response ends.
-            _ if own_data.is_some() && after_gap && Frame::parse(bytes).is_ok() => Head::Reply(bytes.len()),
+            _ if own_data.is_some() && after_gap && Frame::parse(bytes).is_ok() => {
+                Head::Reply(bytes.len())
+            }
             _ if own_data.is_some() => Head::Unfinished,
             // The data of a neighbour's vendor frame may look like the reply.
-            _ if self.is_at_frame_start && awaited.is_some_and(is_rtu) && Frame::parse(bytes).is_ok() => {
+            _ if self.is_at_frame_start
+                && awaited.is_some_and(is_rtu)
+                && Frame::parse(bytes).is_ok() =>
+            {
                 Head::OtherReply(bytes.len())
             }
             _ => Head::Junk,
@@ -161,8 +189,14 @@ fn is_addressed_as(bytes: &[u8], question: &Question) -> bool {
 /// The length of the response to `question` that starts as `pdu` does, and is no exception.
 fn response_length(question: &Question, pdu: &[u8]) -> Length {
     match question.terms.expect {
-        Expect::Rtu { rule: Some(rule), .. } => rule(pdu),
-        Expect::Rtu { pdu_len: Some(len), mirrored: true, .. } => Length::Known(len),
+        Expect::Rtu {
+            rule: Some(rule), ..
+        } => rule(pdu),
+        Expect::Rtu {
+            pdu_len: Some(len),
+            mirrored: true,
+            ..
+        } => Length::Known(len),
         _ => Length::of(pdu, Direction::Response),
     }
 }
@@ -177,5 +211,8 @@ fn reply_to<'a>(question: &Question, pdu: &'a [u8]) -> Content<'a> {
     // The script will reject data of another length, so that cannot be mistaken for the reply.
     let is_exception = matches!(pdu, [0x80..=0xFF, ..]);
     let could_be_anothers = is_exception || has_length(question, Length::Known(pdu.len()));
-    Content::Reply { outcome: outcome_of(pdu, function), could_be_anothers }
+    Content::Reply {
+        outcome: outcome_of(pdu, function),
+        could_be_anothers,
+    }
 }

@@ -18,7 +18,10 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub(crate) const fn new() -> Self {
-        Self { bytes: [0; KEPT], total: 0 }
+        Self {
+            bytes: [0; KEPT],
+            total: 0,
+        }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -27,7 +30,9 @@ impl Sample {
 
     pub(crate) fn handle_bytes(&mut self, bytes: &[u8]) {
         let room = self.bytes.get_mut(self.total..).unwrap_or_default();
-        room.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte);
+        room.iter_mut()
+            .zip(bytes)
+            .for_each(|(slot, &byte)| *slot = byte);
         self.total = self.total.saturating_add(bytes.len());
     }
 
@@ -35,9 +40,14 @@ impl Sample {
     pub(crate) fn other_protocol(&self, question: &Question) -> Option<Damage> {
         let kept = self.bytes.get(..self.total).unwrap_or(&self.bytes);
         let start = kept.strip_prefix(question.bytes()).unwrap_or(kept);
-        let len = self.total.wrapping_sub(kept.len()).wrapping_add(start.len());
+        let len = self
+            .total
+            .wrapping_sub(kept.len())
+            .wrapping_add(start.len());
 
-        let is_text = start.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\r' | b'\n'));
+        let is_text = start
+            .iter()
+            .all(|byte| matches!(byte, b' '..=b'~' | b'\r' | b'\n'));
         let (framing, name) = match *start {
             [b'H', b'T', b'T', b'P', b'/', ..] => (None, "HTTP"),
             [b':', _, _, _, _, ..] if is_text => (None, "Modbus ASCII, which starts with a colon"),
@@ -57,5 +67,6 @@ impl Sample {
 /// Whether `len` bytes that begin with `start` are an RTU response. The CRC can be checked only if all were kept.
 fn is_rtu_response(start: &[u8], len: usize) -> bool {
     let length = Length::of(start.get(1..).unwrap_or_default(), Direction::Response);
-    length == Length::Known(len.wrapping_sub(3)) && (start.len() < len || daqwire_rtu::crc(start) == 0)
+    length == Length::Known(len.wrapping_sub(3))
+        && (start.len() < len || daqwire_rtu::crc(start) == 0)
 }

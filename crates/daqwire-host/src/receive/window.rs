@@ -13,7 +13,11 @@ pub(super) struct Window {
 
 impl Window {
     pub(super) const fn new() -> Self {
-        Self { buffer: [0; 2 * MAX_FRAME], start: 0, end: 0 }
+        Self {
+            buffer: [0; 2 * MAX_FRAME],
+            start: 0,
+            end: 0,
+        }
     }
 
     pub(super) fn unread(&self) -> &[u8] {
@@ -35,7 +39,11 @@ impl Window {
         }
 
         let room = self.buffer.get_mut(self.end..).unwrap_or_default();
-        let taken = room.iter_mut().zip(bytes).map(|(slot, &byte)| *slot = byte).count();
+        let taken = room
+            .iter_mut()
+            .zip(bytes)
+            .map(|(slot, &byte)| *slot = byte)
+            .count();
         self.end = self.end.wrapping_add(taken);
         taken
     }

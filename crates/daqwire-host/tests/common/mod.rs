@@ -57,12 +57,16 @@ impl<P: Peer> Line<P> {
                 Output::Transmit(bytes) => {
                     self.sent.push((self.now, bytes.to_vec()));
                     let pieces = self.peer.answer(self.now, bytes).into_iter();
-                    self.incoming
-                        .extend(pieces.map(|(millis, bytes)| (self.now.after_micros(millis * 1000), bytes)));
+                    self.incoming.extend(
+                        pieces.map(|(millis, bytes)| (self.now.after_micros(millis * 1000), bytes)),
+                    );
                     self.incoming.make_contiguous().sort_by_key(|piece| piece.0);
                 }
                 Output::Listen { until }
-                    if self.incoming.front().is_some_and(|piece| piece.0 <= until.max(self.now)) =>
+                    if self
+                        .incoming
+                        .front()
+                        .is_some_and(|piece| piece.0 <= until.max(self.now)) =>
                 {
                     let (at, bytes) = self.incoming.pop_front().unwrap();
                     self.now = self.now.max(at);
@@ -91,7 +95,10 @@ impl<P: Peer> Line<P> {
     }
 
     pub fn lines_sent(&self) -> Vec<String> {
-        self.sent.iter().map(|(_, line)| String::from_utf8_lossy(line).trim_end().to_owned()).collect()
+        self.sent
+            .iter()
+            .map(|(_, line)| String::from_utf8_lossy(line).trim_end().to_owned())
+            .collect()
     }
 }
 
@@ -105,8 +112,12 @@ impl Peer for VecDeque<Pieces> {
 /// Answers each line that it lists, always alike.
 impl Peer for Vec<(&'static str, &'static str)> {
     fn answer(&mut self, _: Instant, request: &[u8]) -> Pieces {
-        let known = self.iter().filter(|(line, _)| request.strip_suffix(b"\r") == Some(line.as_bytes()));
-        known.map(|(_, reply)| (5, format!("{reply}\r").into_bytes())).collect()
+        let known = self
+            .iter()
+            .filter(|(line, _)| request.strip_suffix(b"\r") == Some(line.as_bytes()));
+        known
+            .map(|(_, reply)| (5, format!("{reply}\r").into_bytes()))
+            .collect()
     }
 }
 
@@ -119,11 +130,22 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn new(model: &'static Model, mode: Mode, settings: impl FnOnce(Settings) -> Settings) -> Self {
+    pub fn new(
+        model: &'static Model,
+        mode: Mode,
+        settings: impl FnOnce(Settings) -> Settings,
+    ) -> Self {
         let mut device = Device::new(model);
-        device.power_up(&settings(Settings::factory(model)), mode).unwrap();
+        device
+            .power_up(&settings(Settings::factory(model)), mode)
+            .unwrap();
         device.handle_cold_junction(Value::ZERO);
-        Self { device, signals: vec![Value::ZERO; 16], is_ethernet: false, serial: SerialSide::new() }
+        Self {
+            device,
+            signals: vec![Value::ZERO; 16],
+            is_ethernet: false,
+            serial: SerialSide::new(),
+        }
     }
 
     pub fn of(model: &'static Model) -> Self {
@@ -134,16 +156,27 @@ impl Rig {
 impl Peer for Rig {
     fn answer(&mut self, now: Instant, request: &[u8]) -> Pieces {
         self.device.handle_conversion(now, |channel, _| {
-            self.signals.get(usize::from(channel)).copied().map_or(Sample::Open, Sample::Signal)
+            self.signals
+                .get(usize::from(channel))
+                .copied()
+                .map_or(Sample::Open, Sample::Signal)
         });
         if self.is_ethernet {
             let frame = daqwire_mbap::Frame::parse(request).unwrap();
-            return vec![(1, frame.serve(&mut self.device.tcp_handler(), &mut [0; 260]).to_vec())];
+            return vec![(
+                1,
+                frame
+                    .serve(&mut self.device.tcp_handler(), &mut [0; 260])
+                    .to_vec(),
+            )];
         }
         let (mut pieces, mut rest) = (Vec::new(), request);
         while !rest.is_empty() {
             rest = &rest[self.serial.handle_bytes(now, &mut self.device, rest)..];
-            while let Some(output) = self.serial.poll_output(now.after_micros(200_000), &mut self.device) {
+            while let Some(output) = self
+                .serial
+                .poll_output(now.after_micros(200_000), &mut self.device)
+            {
                 if let daqwire_device::Output::Transmit(reply) = output {
                     pieces.push((10, reply.to_vec()));
                 }
@@ -155,6 +188,8 @@ impl Peer for Rig {
 
 impl Peer for Vec<Rig> {
     fn answer(&mut self, now: Instant, request: &[u8]) -> Pieces {
-        self.iter_mut().flat_map(|rig| rig.answer(now, request)).collect()
+        self.iter_mut()
+            .flat_map(|rig| rig.answer(now, request))
+            .collect()
     }
 }

@@ -15,10 +15,11 @@ pub type Scripted = Line<VecDeque<Pieces>>;
 
 /// Hex, where `+` stands for the CRC of the bytes before it.
 pub fn hex(text: &str) -> Vec<u8> {
-    text.split_whitespace().fold(Vec::new(), |bytes, word| match word {
-        "+" => [&bytes[..], &daqwire_rtu::crc(&bytes).to_le_bytes()].concat(),
-        _ => [bytes, vec![u8::from_str_radix(word, 16).unwrap()]].concat(),
-    })
+    text.split_whitespace()
+        .fold(Vec::new(), |bytes, word| match word {
+            "+" => [&bytes[..], &daqwire_rtu::crc(&bytes).to_le_bytes()].concat(),
+            _ => [bytes, vec![u8::from_str_radix(word, 16).unwrap()]].concat(),
+        })
 }
 
 pub fn scripted<T: Copy>(link: Link, answers: &[&[(u32, T)]], bytes: fn(T) -> Vec<u8>) -> Scripted {
@@ -26,7 +27,12 @@ pub fn scripted<T: Copy>(link: Link, answers: &[&[(u32, T)]], bytes: fn(T) -> Ve
         link,
         answers
             .iter()
-            .map(|pieces| pieces.iter().map(|&(millis, piece)| (millis, bytes(piece))).collect())
+            .map(|pieces| {
+                pieces
+                    .iter()
+                    .map(|&(millis, piece)| (millis, bytes(piece)))
+                    .collect()
+            })
             .collect(),
     )
 }
@@ -40,11 +46,14 @@ pub fn tcp(answers: &[&[(u32, &str)]]) -> Scripted {
 }
 
 pub fn ascii(answers: &[&[(u32, &str)]]) -> Scripted {
-    scripted(Link::serial(9600), answers, |text| text.chars().map(|c| c as u8).collect())
+    scripted(Link::serial(9600), answers, |text| {
+        text.chars().map(|c| c as u8).collect()
+    })
 }
 
 pub fn register(line: &mut Scripted) -> Result<u16, Error> {
-    line.run(Node::new(1).read_holding_registers(0, 1)).map(|words| words[0])
+    line.run(Node::new(1).read_holding_registers(0, 1))
+        .map(|words| words[0])
 }
 
 pub fn meter(address: u8) -> Module {
@@ -55,18 +64,29 @@ pub fn meter(address: u8) -> Module {
 }
 
 pub fn reading(line: &mut Scripted, module: Module) -> Result<String, Error> {
-    line.run(module.read()).map(|readings| readings[0].to_string())
+    line.run(module.read())
+        .map(|readings| readings[0].to_string())
 }
 
 pub fn damage<T: std::fmt::Debug>(result: Result<T, Error>) -> Damage {
-    if let Err(Error::Damaged { damage, .. }) = result { damage } else { panic!("{result:?}") }
+    if let Err(Error::Damaged { damage, .. }) = result {
+        damage
+    } else {
+        panic!("{result:?}")
+    }
 }
 
 /// A Modbus TCP response with this transaction id, from `unit`, in hex.
 pub fn mbap(transaction: u8, unit: u8, pdu: &str) -> String {
-    format!("00 {transaction:02X} 00 00 00 {:02X} {unit:02X} {pdu}", hex(pdu).len() + 1)
+    format!(
+        "00 {transaction:02X} 00 00 00 {:02X} {unit:02X} {pdu}",
+        hex(pdu).len() + 1
+    )
 }
 
 pub fn millis_between_requests<P>(line: &Line<P>) -> Vec<u128> {
-    line.sent.windows(2).map(|pair| pair[1].0.since(pair[0].0).as_millis()).collect()
+    line.sent
+        .windows(2)
+        .map(|pair| pair[1].0.since(pair[0].0).as_millis())
+        .collect()
 }

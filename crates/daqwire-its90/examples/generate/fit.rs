@@ -17,8 +17,15 @@ fn microdegrees(degrees: f64) -> i32 {
 }
 
 fn curve(reference: &Reference) -> String {
-    let (from, end) = (reference.invertible_from, reference.pieces.last().map_or(0.0, |piece| piece.1));
-    let segments: String = reference.pieces.iter().map(|piece| segments(reference, piece)).collect();
+    let (from, end) = (
+        reference.invertible_from,
+        reference.pieces.last().map_or(0.0, |piece| piece.1),
+    );
+    let segments: String = reference
+        .pieces
+        .iter()
+        .map(|piece| segments(reference, piece))
+        .collect();
     format!(
         "\npub(crate) static {}: Curve = Curve {{ invertible_from: {}, end: {}, segments: &[\n{segments}] }};\n",
         reference.letter,
@@ -33,7 +40,8 @@ fn segments(reference: &Reference, piece @ Piece(from, to, _): &Piece) -> String
     let segment = |index| {
         let start = microdegrees(from + f64::from(index) * width);
         let xs = NODES.map(|node| node * width / STRETCH);
-        let ys = xs.map(|x| reference.millivolts_on(piece, f64::from(start) / 1e6 + x * STRETCH) * 16e6);
+        let ys =
+            xs.map(|x| reference.millivolts_on(piece, f64::from(start) / 1e6 + x * STRETCH) * 16e6);
         format!(
             "    Segment({start}, {:?}),\n",
             through(xs, ys).map(|coefficient| coefficient.round() as i32)

@@ -11,10 +11,16 @@ pub struct Piece(pub f64, pub f64, pub &'static [f64]);
 
 impl Reference {
     pub fn millivolts_on(&self, Piece(from, _, coefficients): &Piece, degrees: f64) -> f64 {
-        let polynomial = coefficients.iter().rfold(0.0, |sum, coefficient| sum * degrees + coefficient);
+        let polynomial = coefficients
+            .iter()
+            .rfold(0.0, |sum, coefficient| sum * degrees + coefficient);
         let has_bump = self.letter == 'K' && *from == 0.0;
         polynomial
-            + if has_bump { 0.1185976 * (-1.183432e-4 * (degrees - 126.9686).powi(2)).exp() } else { 0.0 }
+            + if has_bump {
+                0.1185976 * (-1.183432e-4 * (degrees - 126.9686).powi(2)).exp()
+            } else {
+                0.0
+            }
     }
 }
 

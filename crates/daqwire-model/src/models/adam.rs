@@ -21,8 +21,16 @@ pub static ADAM_4017: Model = Model::new("adam-4017")
     .with_factory_range(0x08)
     .with_bauds(super::bauds(0x03, 0x08))
     .with_commands(
-        Commands::of(&[ReadAll, ReadChannel, Configure, ReadConfiguration, ReadName, SetMask, ReadMask])
-            .and(&[CalibrateOffset, CalibrateGain, ReadFirmware]),
+        Commands::of(&[
+            ReadAll,
+            ReadChannel,
+            Configure,
+            ReadConfiguration,
+            ReadName,
+            SetMask,
+            ReadMask,
+        ])
+        .and(&[CalibrateOffset, CalibrateGain, ReadFirmware]),
     )
     .with_config_mode(ConfigMode::AtZeroTellingAddress)
     .with_stored_flags(0x80)

@@ -50,8 +50,22 @@ const FIXED: Model = Model::new("")
     .with_factory_range(0x03)
     .with_bauds(BAUDS)
     .with_commands(
-        Commands::of(&[ReadAll, ReadChannel, Configure, ReadConfiguration, ReadName, SetMask, ReadMask])
-            .and(&[CalibrateChannelOffset, CalibrateChannelGain, SetProtocol, ReadRange, ReadVersion]),
+        Commands::of(&[
+            ReadAll,
+            ReadChannel,
+            Configure,
+            ReadConfiguration,
+            ReadName,
+            SetMask,
+            ReadMask,
+        ])
+        .and(&[
+            CalibrateChannelOffset,
+            CalibrateChannelGain,
+            SetProtocol,
+            ReadRange,
+            ReadVersion,
+        ]),
     )
     .with_protected(Commands::of(&[
         Configure,
@@ -64,8 +78,9 @@ const FIXED: Model = Model::new("")
     .with_refuses_unknown(true)
     .with_conversion_micros(50_000);
 
-const SWITCHABLE: Model =
-    FIXED.with_commands(FIXED.commands().and(&[SetRange])).with_protected(FIXED.protected().and(&[SetRange]));
+const SWITCHABLE: Model = FIXED
+    .with_commands(FIXED.commands().and(&[SetRange]))
+    .with_protected(FIXED.protected().and(&[SetRange]));
 
 macro_rules! dam {
     ($($model:ident $base:ident $id:literal $name:literal $word:literal $channels:literal $range:literal;)*) => {$(

@@ -39,8 +39,21 @@ pub static ISO_4011: Model = Model::new("iso-4011")
     .with_factory_address(0)
     .with_bauds(super::bauds(0x01, 0x08))
     .with_commands(
-        Commands::of(&[ReadAll, Configure, ReadConfiguration, ReadName, CalibrateOffset, CalibrateGain])
-            .and(&[SetProtocol, ReadColdJunction, SetColdJunctionOffset, ReadOpen, ReadSample]),
+        Commands::of(&[
+            ReadAll,
+            Configure,
+            ReadConfiguration,
+            ReadName,
+            CalibrateOffset,
+            CalibrateGain,
+        ])
+        .and(&[
+            SetProtocol,
+            ReadColdJunction,
+            SetColdJunctionOffset,
+            ReadOpen,
+            ReadSample,
+        ]),
     )
     .with_protected(Commands::of(&[SetProtocol]))
     .with_calibrates_each_range(true)
@@ -52,6 +65,18 @@ pub static ISO_4011: Model = Model::new("iso-4011")
 pub static ISO_4011_A: Model = ISO_4011.with_id("iso-4011-a").with_commands(
     ISO_4011
         .commands()
-        .and(&[SetOutputs, ReadDigital, EnableMomentaryAlarm, EnableLatchingAlarm, DisableAlarm])
-        .and(&[ClearAlarm, SetHighLimit, SetLowLimit, ReadHighLimit, ReadLowLimit]),
+        .and(&[
+            SetOutputs,
+            ReadDigital,
+            EnableMomentaryAlarm,
+            EnableLatchingAlarm,
+            DisableAlarm,
+        ])
+        .and(&[
+            ClearAlarm,
+            SetHighLimit,
+            SetLowLimit,
+            ReadHighLimit,
+            ReadLowLimit,
+        ]),
 );

@@ -36,8 +36,18 @@ static SERIES: &[(&str, &Model)] = &[
 ];
 
 /// What may end an order code. It names the interface, which changes nothing on the wire.
-const INTERFACES: &[&str] =
-    &["", "B", "485/232", "232/485", "485", "232", "RS485/232", "RS485", "RS232", "MODBUS"];
+const INTERFACES: &[&str] = &[
+    "",
+    "B",
+    "485/232",
+    "232/485",
+    "485",
+    "232",
+    "RS485/232",
+    "RS485",
+    "RS232",
+    "MODBUS",
+];
 
 /// Reads the order code on a module's label, and returns the model, with the range if the code holds one.
 ///
@@ -51,13 +61,19 @@ const INTERFACES: &[&str] =
 /// ```
 pub fn from_label(label: &str) -> Option<(&'static Model, Option<Range>)> {
     for &(series, model) in SERIES {
-        let Some(rest) = after(typed_letters(label), series) else { continue };
+        let Some(rest) = after(typed_letters(label), series) else {
+            continue;
+        };
         if is_interface(rest.clone()) {
             return Some((model, None));
         }
 
         for option in model.ranges() {
-            if option.name().and_then(|code| after(rest.clone(), code)).is_some_and(is_interface) {
+            if option
+                .name()
+                .and_then(|code| after(rest.clone(), code))
+                .is_some_and(is_interface)
+            {
                 return Some((model, Some(option.range())));
             }
         }
@@ -69,7 +85,11 @@ pub fn from_label(label: &str) -> Option<(&'static Model, Option<Range>)> {
 fn after<Letters: Iterator<Item = char>>(mut letters: Letters, pattern: &str) -> Option<Letters> {
     for expected in pattern.chars() {
         let letter = letters.next()?;
-        let fits = if expected == '#' { matches!(letter, '0'..='9' | 'X') } else { letter == expected };
+        let fits = if expected == '#' {
+            matches!(letter, '0'..='9' | 'X')
+        } else {
+            letter == expected
+        };
         if !fits {
             return None;
         }
@@ -78,5 +98,7 @@ fn after<Letters: Iterator<Item = char>>(mut letters: Letters, pattern: &str) ->
 }
 
 fn is_interface(letters: impl Iterator<Item = char> + Clone) -> bool {
-    INTERFACES.iter().any(|interface| letters.clone().eq(interface.chars()))
+    INTERFACES
+        .iter()
+        .any(|interface| letters.clone().eq(interface.chars()))
 }

@@ -55,7 +55,9 @@ pub const BAUDS: &[(u8, u32)] = &[
 /// The rate of a baud code: by the model if that is known and has the code, else by [`BAUDS`]. Some modules report
 /// a usual code where their manual has another.
 pub fn baud(model: Option<&Model>, code: u8) -> Option<u32> {
-    model.and_then(|model| model.baud(code)).or(BAUDS.iter().find(|baud| baud.0 == code).map(|baud| baud.1))
+    model
+        .and_then(|model| model.baud(code))
+        .or(BAUDS.iter().find(|baud| baud.0 == code).map(|baud| baud.1))
 }
 
 /// The usual codes from `first` to `last`.

@@ -5,7 +5,9 @@ use crate::{Block, Commands, Content, Ethernet, Model, RangeOption, RegisterMap}
 
 const fn ordered(code: u8, name: &'static str, range: Range) -> RangeOption {
     let reference = Value::from_nanos((range.full_scale().nanos() / 5).saturating_mul(6));
-    RangeOption::new(code, range).with_name(name).with_gain_reference(reference)
+    RangeOption::new(code, range)
+        .with_name(name)
+        .with_gain_reference(reference)
 }
 
 const RANGES: &[RangeOption] = &[
@@ -56,8 +58,16 @@ pub static SYAD08A: Model = Model::new("syad08a")
     .with_factory_range(0xA4)
     .with_bauds(super::bauds(0x01, 0x08))
     .with_commands(
-        Commands::of(&[ReadAll, ReadChannel, Configure, ReadConfiguration, ReadName, SetMask, ReadMask])
-            .and(&[CalibrateChannelOffset, CalibrateChannelGain, SetProtocol]),
+        Commands::of(&[
+            ReadAll,
+            ReadChannel,
+            Configure,
+            ReadConfiguration,
+            ReadName,
+            SetMask,
+            ReadMask,
+        ])
+        .and(&[CalibrateChannelOffset, CalibrateChannelGain, SetProtocol]),
     )
     .with_protected(Commands::of(&[SetProtocol]))
     .with_rtu(Some(&RegisterMap::new(&registers(8))));
@@ -80,6 +90,14 @@ pub static ISO_4021: Model = SYAD08A
 pub static SYAD08_RJ45: Model = SYAD08A
     .with_id("syad08-rj45")
     .with_name(Some("SYAD08-RJ45"))
-    .with_commands(SYAD08A.commands().and(&[ReadProtocol, SetPort, ReadPort, SetIp, ReadIp]))
+    .with_commands(
+        SYAD08A
+            .commands()
+            .and(&[ReadProtocol, SetPort, ReadPort, SetIp, ReadIp]),
+    )
     .with_protected(Commands::of(&[Configure, SetProtocol, SetPort, SetIp]))
-    .with_ethernet(Some(&Ethernet::new(core::net::Ipv4Addr::new(192, 168, 0, 80), 80, TCP)));
+    .with_ethernet(Some(&Ethernet::new(
+        core::net::Ipv4Addr::new(192, 168, 0, 80),
+        80,
+        TCP,
+    )));

@@ -62,7 +62,11 @@ fn update(state: u16, bytes: &[u8]) -> u16 {
 
 #[cfg(not(feature = "sliced-crc"))]
 fn update(state: u16, bytes: &[u8]) -> u16 {
-    if cfg!(feature = "small-crc") { table::by_nibble(state, bytes) } else { table::by_byte(state, bytes) }
+    if cfg!(feature = "small-crc") {
+        table::by_nibble(state, bytes)
+    } else {
+        table::by_byte(state, bytes)
+    }
 }
 
 #[cfg(test)]

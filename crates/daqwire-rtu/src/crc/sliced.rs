@@ -1,7 +1,11 @@
 use super::table::{look_up, table};
 
 /// `TABLES[n]` gives a byte's share of the CRC when `n` more bytes follow it.
-#[allow(clippy::arithmetic_side_effects, clippy::indexing_slicing, reason = "runs at compile time")]
+#[allow(
+    clippy::arithmetic_side_effects,
+    clippy::indexing_slicing,
+    reason = "runs at compile time"
+)]
 static TABLES: [[u16; 256]; 16] = {
     let (mut tables, mut following) = ([[0; 256]; 16], 0);
     while following < 16 {
@@ -14,10 +18,18 @@ static TABLES: [[u16; 256]; 16] = {
 /// `N` independent look-ups, where one table would make each wait for the last.
 #[inline(always)]
 pub(super) fn step<const N: usize>(state: u16, bytes: &[u8; N]) -> u16 {
-    let state_byte = |index| if index < 2 { (state >> (index << 3)) as u8 } else { 0 };
+    let state_byte = |index| {
+        if index < 2 {
+            (state >> (index << 3)) as u8
+        } else {
+            0
+        }
+    };
     let shares = bytes.iter().enumerate().rev().zip(&TABLES);
     let kept = if N == 1 { state >> 8 } else { 0 };
-    shares.fold(kept, |sum, ((index, &byte), table)| sum ^ look_up(table, byte ^ state_byte(index)))
+    shares.fold(kept, |sum, ((index, &byte), table)| {
+        sum ^ look_up(table, byte ^ state_byte(index))
+    })
 }
 
 /// Fewer than 16 bytes, in one step.

@@ -26,12 +26,16 @@ pub(super) fn look_up<const N: usize>(table: &[u16; N], index: u8) -> u16 {
 #[cfg(any(test, not(feature = "sliced-crc")))]
 pub(super) fn by_byte(state: u16, bytes: &[u8]) -> u16 {
     static TABLE: [u16; 256] = table(8);
-    bytes.iter().fold(state, |state, &byte| (state >> 8) ^ look_up(&TABLE, state as u8 ^ byte))
+    bytes.iter().fold(state, |state, &byte| {
+        (state >> 8) ^ look_up(&TABLE, state as u8 ^ byte)
+    })
 }
 
 #[cfg(any(test, not(feature = "sliced-crc")))]
 pub(super) fn by_nibble(state: u16, bytes: &[u8]) -> u16 {
     static TABLE: [u16; 16] = table(4);
     let step = |state: u16| (state >> 4) ^ look_up(&TABLE, state as u8 & 0x0F);
-    bytes.iter().fold(state, |state, &byte| step(step(state ^ u16::from(byte))))
+    bytes
+        .iter()
+        .fold(state, |state, &byte| step(step(state ^ u16::from(byte))))
 }

@@ -11,8 +11,16 @@ pub(super) type Kernel = fn(u16, &[u8]) -> u16;
 
 /// The serial line specification's procedure, a bit at a time.
 fn bitwise(state: u16, bytes: &[u8]) -> u16 {
-    let bit = |state: u16, _| if state & 1 == 1 { (state >> 1) ^ 0xA001 } else { state >> 1 };
-    bytes.iter().fold(state, |state, &byte| (0..8).fold(state ^ u16::from(byte), bit))
+    let bit = |state: u16, _| {
+        if state & 1 == 1 {
+            (state >> 1) ^ 0xA001
+        } else {
+            state >> 1
+        }
+    };
+    bytes.iter().fold(state, |state, &byte| {
+        (0..8).fold(state ^ u16::from(byte), bit)
+    })
 }
 
 fn kernels() -> Vec<Kernel> {

@@ -44,7 +44,11 @@ fn update_long(state: u16, bytes: &[u8]) -> u16 {
 
 /// For each 8-byte word, the power of x that moves it to the message's end. Row `n` is for messages with `n` bytes
 /// after their last whole word, and ends at that word.
-#[allow(clippy::arithmetic_side_effects, clippy::indexing_slicing, reason = "runs at compile time")]
+#[allow(
+    clippy::arithmetic_side_effects,
+    clippy::indexing_slicing,
+    reason = "runs at compile time"
+)]
 static POWERS: [[[u8; 8]; PASS / 8]; 8] = {
     // The state 1 is x^15. A reflected product gains one more x, which makes the CRC's x^16.
     let (mut powers, mut power, mut behind) = ([[[0; 8]; PASS / 8]; 8], 1, 0);
@@ -71,14 +75,24 @@ impl<'a, const N: usize> Blocks<'a, N> {
     #[inline(always)]
     fn of(bytes: &'a [u8]) -> Option<Self> {
         let (blocks, rest) = bytes.as_chunks::<N>();
-        let powers = POWERS.get(bytes.len() % 8)?.get((PASS / 8).checked_sub(bytes.len() / 8)?..)?;
-        let ((first, others), (first_powers, powers)) =
-            (blocks.split_first()?, powers.as_flattened().as_chunks().0.split_first()?);
+        let powers = POWERS
+            .get(bytes.len() % 8)?
+            .get((PASS / 8).checked_sub(bytes.len() / 8)?..)?;
+        let ((first, others), (first_powers, powers)) = (
+            blocks.split_first()?,
+            powers.as_flattened().as_chunks().0.split_first()?,
+        );
         Some(Self {
             first: [first, first_powers],
             others: others.iter().zip(powers),
-            last: [bytes.last_chunk()?, POWERS.first()?.as_flattened().last_chunk()?],
-            last_mask: MASKS.as_flattened().get(..rest.len().wrapping_add(32))?.last_chunk()?,
+            last: [
+                bytes.last_chunk()?,
+                POWERS.first()?.as_flattened().last_chunk()?,
+            ],
+            last_mask: MASKS
+                .as_flattened()
+                .get(..rest.len().wrapping_add(32))?
+                .last_chunk()?,
         })
     }
 }
@@ -102,31 +116,63 @@ fn times(block: __m128i, powers: &[u8; 16]) -> __m128i {
 #[target_feature(enable = "pclmulqdq")]
 #[inline(never)]
 fn multiply(state: u16, bytes: &[u8]) -> u16 {
-    let Some(Blocks { first, others, last, last_mask }) = Blocks::of(bytes) else {
+    let Some(Blocks {
+        first,
+        others,
+        last,
+        last_mask,
+    }) = Blocks::of(bytes)
+    else {
         return sliced::update(state, bytes);
     };
-    let first = times(_mm_xor_si128(load(first[0]), _mm_cvtsi32_si128(state.into())), first[1]);
-    let ends = _mm_xor_si128(first, times(_mm_and_si128(load(last[0]), load(last_mask)), last[1]));
-    reduce(others.fold(ends, |sum, (block, powers)| _mm_xor_si128(sum, times(load(block), powers))))
+    let first = times(
+        _mm_xor_si128(load(first[0]), _mm_cvtsi32_si128(state.into())),
+        first[1],
+    );
+    let ends = _mm_xor_si128(
+        first,
+        times(_mm_and_si128(load(last[0]), load(last_mask)), last[1]),
+    );
+    reduce(others.fold(ends, |sum, (block, powers)| {
+        _mm_xor_si128(sum, times(load(block), powers))
+    }))
 }
 
 /// The same for 16 to 23 bytes, which holds a response of 8 registers. The last word needs no multiplying.
 #[target_feature(enable = "pclmulqdq")]
 fn multiply_short(state: u16, bytes: &[u8]) -> u16 {
-    let (16..24, Some(Blocks { first, last, last_mask, .. })) = (bytes.len(), Blocks::of(bytes)) else {
+    let (
+        16..24,
+        Some(Blocks {
+            first,
+            last,
+            last_mask,
+            ..
+        }),
+    ) = (bytes.len(), Blocks::of(bytes))
+    else {
         return multiply(state, bytes);
     };
     let last = _mm_srli_si128::<8>(_mm_and_si128(load(last[0]), load(last_mask)));
     reduce(_mm_xor_si128(
         last,
-        times(_mm_xor_si128(load(first[0]), _mm_cvtsi32_si128(state.into())), first[1]),
+        times(
+            _mm_xor_si128(load(first[0]), _mm_cvtsi32_si128(state.into())),
+            first[1],
+        ),
     ))
 }
 
 /// The same, 32 bytes at a time.
 #[target_feature(enable = "avx2,pclmulqdq,vpclmulqdq")]
 fn multiply_wide(state: u16, bytes: &[u8]) -> u16 {
-    let Some(Blocks { first, others, last, last_mask }) = Blocks::of(bytes) else {
+    let Some(Blocks {
+        first,
+        others,
+        last,
+        last_mask,
+    }) = Blocks::of(bytes)
+    else {
         return multiply(state, bytes);
     };
     // SAFETY: both types are 32 bytes, and every bit pattern is valid.
@@ -138,12 +184,23 @@ fn multiply_wide(state: u16, bytes: &[u8]) -> u16 {
         )
     };
     let first = times(
-        _mm256_xor_si256(load(first[0]), _mm256_zextsi128_si256(_mm_cvtsi32_si128(state.into()))),
+        _mm256_xor_si256(
+            load(first[0]),
+            _mm256_zextsi128_si256(_mm_cvtsi32_si128(state.into())),
+        ),
         first[1],
     );
-    let ends = _mm256_xor_si256(first, times(_mm256_and_si256(load(last[0]), load(last_mask)), last[1]));
-    let sum = others.fold(ends, |sum, (block, powers)| _mm256_xor_si256(sum, times(load(block), powers)));
-    reduce(_mm_xor_si128(_mm256_castsi256_si128(sum), _mm256_extracti128_si256::<1>(sum)))
+    let ends = _mm256_xor_si256(
+        first,
+        times(_mm256_and_si256(load(last[0]), load(last_mask)), last[1]),
+    );
+    let sum = others.fold(ends, |sum, (block, powers)| {
+        _mm256_xor_si256(sum, times(load(block), powers))
+    });
+    reduce(_mm_xor_si128(
+        _mm256_castsi256_si128(sum),
+        _mm256_extracti128_si256::<1>(sum),
+    ))
 }
 
 /// The polynomial with its 17 bits reflected, and its inverse modulo x^64.
@@ -164,7 +221,8 @@ const MONTGOMERY: [u64; 2] = {
 #[inline]
 fn reduce(sum: __m128i) -> u16 {
     let constants = _mm_set_epi64x(MONTGOMERY[1].cast_signed(), MONTGOMERY[0].cast_signed());
-    let multiple = _mm_clmulepi64_si128::<0x00>(_mm_clmulepi64_si128::<0x10>(sum, constants), constants);
+    let multiple =
+        _mm_clmulepi64_si128::<0x00>(_mm_clmulepi64_si128::<0x10>(sum, constants), constants);
     _mm_extract_epi16::<4>(_mm_xor_si128(sum, multiple)) as u16
 }
 
@@ -174,8 +232,12 @@ fn reduce(sum: __m128i) -> u16 {
 #[target_feature(enable = "avx2,pclmulqdq")]
 fn fold(state: u16, bytes: &[u8]) -> u16 {
     let (head, rounds) = bytes.as_rchunks::<512>();
-    let state = head.chunks(PASS).fold(state, |state, pass| multiply(state, pass));
-    let Some((last, rounds)) = rounds.split_last() else { return state };
+    let state = head
+        .chunks(PASS)
+        .fold(state, |state, pass| multiply(state, pass));
+    let Some((last, rounds)) = rounds.split_last() else {
+        return state;
+    };
     // SAFETY: both types are 512 bytes, and every bit pattern is valid.
     let words = |round: &[u8; 512]| unsafe { transmute::<[u8; 512], [__m256i; 16]>(*round) };
     let zero = _mm256_setzero_si256();
@@ -184,7 +246,10 @@ fn fold(state: u16, bytes: &[u8]) -> u16 {
     let at = |dropped: &[__m256i; 16], index: usize| dropped.get(index).copied().unwrap_or(zero);
     for round in rounds {
         for (index, word) in words(round).into_iter().enumerate() {
-            let carried = _mm256_xor_si256(at(&dropped, index), at(&dropped, index.wrapping_add(2) % 16));
+            let carried = _mm256_xor_si256(
+                at(&dropped, index),
+                at(&dropped, index.wrapping_add(2) % 16),
+            );
             previous = _mm256_xor_si256(_mm256_xor_si256(word, carried), previous);
             if let Some(slot) = dropped.get_mut(index) {
                 *slot = previous;
@@ -195,7 +260,10 @@ fn fold(state: u16, bytes: &[u8]) -> u16 {
     let mut rest = words(last);
     for (index, word) in rest.iter_mut().enumerate() {
         let carried = _mm256_xor_si256(at(&dropped, index), at(&dropped, index.wrapping_add(2)));
-        *word = _mm256_xor_si256(_mm256_xor_si256(*word, carried), core::mem::replace(&mut previous, zero));
+        *word = _mm256_xor_si256(
+            _mm256_xor_si256(*word, carried),
+            core::mem::replace(&mut previous, zero),
+        );
     }
     // SAFETY: both types are 512 bytes, and every bit pattern is valid.
     let [first, second] = unsafe { transmute::<[__m256i; 16], [[u8; PASS]; 2]>(rest) };
@@ -207,13 +275,17 @@ fn fold(state: u16, bytes: &[u8]) -> u16 {
 pub(super) fn kernels() -> impl Iterator<Item = super::tests::Kernel> {
     let by_multiplying: super::tests::Kernel = |state, bytes| {
         // SAFETY: offered below only if the processor has the features.
-        bytes.chunks(PASS).fold(state, |state, pass| unsafe { multiply(state, pass) })
+        bytes
+            .chunks(PASS)
+            .fold(state, |state, pass| unsafe { multiply(state, pass) })
     };
     // SAFETY: offered below only if the processor has the features.
     let by_folding: super::tests::Kernel = |state, bytes| unsafe { fold(state, bytes) };
     let by_multiplying_wide: super::tests::Kernel = |state, bytes| {
         // SAFETY: offered below only if the processor has the features.
-        bytes.chunks(PASS).fold(state, |state, pass| unsafe { multiply_wide(state, pass) })
+        bytes
+            .chunks(PASS)
+            .fold(state, |state, pass| unsafe { multiply_wide(state, pass) })
     };
     [
         has_clmul::get().then_some(by_multiplying),

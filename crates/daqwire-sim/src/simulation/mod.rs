@@ -18,21 +18,74 @@ const RECOVERY: Duration = Duration::from_secs(10);
 const STORM_LEN: u64 = 19;
 
 const MEMBERS: [(&Model, Protocol, Format, Range); 10] = [
-    (&models::SYAD08A, Protocol::Ascii, Format::Engineering, Range::MA_0_20),
-    (&models::SYAD08A, Protocol::Ascii, Format::Engineering, Range::MA_0_20),
-    (&models::SYAD04A, Protocol::Ascii, Format::Percent, Range::V_0_10),
-    (&models::DAM_804X, Protocol::Ascii, Format::Hex, Range::V_PM_5),
-    (&models::ADAM_4017, Protocol::Ascii, Format::Hex, Range::V_PM_10),
-    (&models::ISO_4011_A, Protocol::Ascii, Format::Engineering, Range::TYPE_K),
-    (&models::SYAD08_RJ45, Protocol::Rtu, Format::Engineering, Range::MA_0_20),
-    (&models::ISO_4021, Protocol::Rtu, Format::Engineering, Range::V_0_5),
-    (&models::DAM_816X, Protocol::Rtu, Format::Engineering, Range::V_PM_10),
-    (&models::AI_140_16V, Protocol::Rtu, Format::Engineering, Range::V_0_10),
+    (
+        &models::SYAD08A,
+        Protocol::Ascii,
+        Format::Engineering,
+        Range::MA_0_20,
+    ),
+    (
+        &models::SYAD08A,
+        Protocol::Ascii,
+        Format::Engineering,
+        Range::MA_0_20,
+    ),
+    (
+        &models::SYAD04A,
+        Protocol::Ascii,
+        Format::Percent,
+        Range::V_0_10,
+    ),
+    (
+        &models::DAM_804X,
+        Protocol::Ascii,
+        Format::Hex,
+        Range::V_PM_5,
+    ),
+    (
+        &models::ADAM_4017,
+        Protocol::Ascii,
+        Format::Hex,
+        Range::V_PM_10,
+    ),
+    (
+        &models::ISO_4011_A,
+        Protocol::Ascii,
+        Format::Engineering,
+        Range::TYPE_K,
+    ),
+    (
+        &models::SYAD08_RJ45,
+        Protocol::Rtu,
+        Format::Engineering,
+        Range::MA_0_20,
+    ),
+    (
+        &models::ISO_4021,
+        Protocol::Rtu,
+        Format::Engineering,
+        Range::V_0_5,
+    ),
+    (
+        &models::DAM_816X,
+        Protocol::Rtu,
+        Format::Engineering,
+        Range::V_PM_10,
+    ),
+    (
+        &models::AI_140_16V,
+        Protocol::Rtu,
+        Format::Engineering,
+        Range::V_0_10,
+    ),
 ];
 
 /// In steps of 0.1 % of full scale, which every format resolves.
 fn input(address: u8, channel: u8, round: u64) -> Value {
-    Value::new(((u64::from(address) * 97 + u64::from(channel) * 13 + round * 7) % 991 + 4) as i32, 1)
+    Value::new(
+        ((u64::from(address) * 97 + u64::from(channel) * 13 + round * 7) % 991 + 4) as i32,
+        1,
+    )
 }
 
 /// Sets the faults of a storm, each of which hits about `rate` of the replies.
@@ -48,14 +101,27 @@ fn raise_storm(world: &mut World, storm: u64) {
     } else {
         vec![delay(70), Fault::Late(rate)]
     };
-    faults.extend([Fault::Junk(rate), Fault::Drop(rate), Fault::Damage(rate), Fault::Split(rate)]);
-    faults.extend([Fault::Busy(rate / 2.0), Fault::Mute(rate / 10.0), Fault::Close(rate / 4.0)]);
+    faults.extend([
+        Fault::Junk(rate),
+        Fault::Drop(rate),
+        Fault::Damage(rate),
+        Fault::Split(rate),
+    ]);
+    faults.extend([
+        Fault::Busy(rate / 2.0),
+        Fault::Mute(rate / 10.0),
+        Fault::Close(rate / 4.0),
+    ]);
     if (storm / 3).is_multiple_of(2) {
         faults.extend([Fault::Echo, Fault::Greeting, Fault::UnitId]);
     }
 
     // Near a second master the host is wary of every reply, which must not hide the other faults all the time.
-    let master = if is_serial && storm.is_multiple_of(4) { rate } else { 0.0 };
+    let master = if is_serial && storm.is_multiple_of(4) {
+        rate
+    } else {
+        0.0
+    };
     faults.push(Fault::Master(master));
 
     world.bus.faults = faults;
@@ -77,11 +143,17 @@ struct Simulation {
 
 impl Simulation {
     fn new(seed: u64, link: Link) -> Self {
-        let described = MEMBERS.iter().zip(1..).map(|(&(model, protocol, format, range), address)| {
-            let module =
-                SimModule::new(model).with_address(address).with_protocol(protocol).with_range(range);
-            module.with_format(format).with_checksum(Checksum::On)
-        });
+        let described =
+            MEMBERS
+                .iter()
+                .zip(1..)
+                .map(|(&(model, protocol, format, range), address)| {
+                    let module = SimModule::new(model)
+                        .with_address(address)
+                        .with_protocol(protocol)
+                        .with_range(range);
+                    module.with_format(format).with_checksum(Checksum::On)
+                });
         let bus = Bus::new(&described.collect::<Vec<_>>()).unwrap();
         Self {
             world: World::new(bus, link, seed),
@@ -98,33 +170,49 @@ impl Simulation {
         let world = &mut self.world;
         let is_serial = world.host.link() != Link::ModbusTcp;
         let mut indices = std::iter::repeat_with(|| world.random.usize(..MEMBERS.len()));
-        let index = indices.find(|&index| is_serial || MEMBERS[index].0.rtu().is_some()).unwrap();
+        let index = indices
+            .find(|&index| is_serial || MEMBERS[index].0.rtu().is_some())
+            .unwrap();
         let (model, protocol, _, range) = MEMBERS[index];
         let address = index as u8 + 1;
 
         for channel in 0..model.channels() {
             let signal = Signal::steady(input(address, channel, self.round), Unit::Percent);
-            world.bus.modules[index].apply(Action::Input(channel, signal)).unwrap();
+            world.bus.modules[index]
+                .apply(Action::Input(channel, signal))
+                .unwrap();
         }
         world.bus.modules[index].convert(world.now);
 
         let is_asked_its_name = is_serial && protocol == Protocol::Ascii && world.random.bool();
-        let module =
-            if is_asked_its_name { Module::at(address) } else { Module::of(model).with_address(address) };
-        let module = module.with_protocol(protocol).with_checksum(Checksum::On).with_range(range);
+        let module = if is_asked_its_name {
+            Module::at(address)
+        } else {
+            Module::of(model).with_address(address)
+        };
+        let module = module
+            .with_protocol(protocol)
+            .with_checksum(Checksum::On)
+            .with_range(range);
         let readings: Option<Vec<(u8, Reading)>> = if world.random.bool() {
             let channel = world.random.u8(..model.channels());
-            world.run(module.read_channel(channel), patience).map(|reading| vec![(channel, reading)])
+            world
+                .run(module.read_channel(channel), patience)
+                .map(|reading| vec![(channel, reading)])
         } else {
             let all = world.run(module.read(), patience);
             all.inspect(|all| assert_eq!(all.len(), model.channels().into()))
                 .map(|all| (0..).zip(all).collect())
         };
-        let Some(readings) = readings else { return false };
+        let Some(readings) = readings else {
+            return false;
+        };
 
         for &(channel, reading) in &readings {
             let applied = range.at_percent(input(address, channel, self.round));
-            let error = reading.value().map(|value| value.saturating_sub(applied).nanos().abs());
+            let error = reading
+                .value()
+                .map(|value| value.saturating_sub(applied).nanos().abs());
             let is_right = error.is_some_and(|error| error <= range.full_scale().nanos() / 10_000);
             assert!(
                 is_right && reading.unit() == Some(range.unit()),
@@ -188,21 +276,43 @@ fn check(link: Link, transactions: u64) {
         for _ in 0..STORM_LEN {
             // One operation in twenty is abandoned after a few steps.
             let random = &mut simulation.world.random;
-            let patience = if random.u8(..20) == 0 { random.usize(..12) } else { usize::MAX };
+            let patience = if random.u8(..20) == 0 {
+                random.usize(..12)
+            } else {
+                usize::MAX
+            };
             simulation.read_one(patience);
         }
         simulation.recover();
     }
 
-    let Simulation { world, successes, slowest_recovery, .. } = simulation;
-    let counters @ host::Counters { silences, refusals, damaged, disconnects, .. } = world.host.counters();
+    let Simulation {
+        world,
+        successes,
+        slowest_recovery,
+        ..
+    } = simulation;
+    let counters @ host::Counters {
+        silences,
+        refusals,
+        damaged,
+        disconnects,
+        ..
+    } = world.host.counters();
     println!(
         "{link:?}: {successes} operations gave readings, all right; the slowest recovery took {slowest_recovery:?}"
     );
-    println!("{counters:?}; {} connections; {:?}", world.connections, world.counts);
+    println!(
+        "{counters:?}; {} connections; {:?}",
+        world.connections, world.counts
+    );
 
     // The faults must have struck, and the host must still have got work done.
-    assert!(successes > transactions / 10 && silences > transactions / 100 && damaged > transactions / 100);
+    assert!(
+        successes > transactions / 10
+            && silences > transactions / 100
+            && damaged > transactions / 100
+    );
     assert!(refusals > transactions / 100 && disconnects > transactions / 1000);
     assert!(world.connections > disconnects && world.counts.uart_errors > transactions / 100);
     assert!(link == Link::ModbusTcp || world.counts.other_masters_polls > transactions / 1000);

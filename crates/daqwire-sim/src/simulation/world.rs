@@ -33,7 +33,11 @@ pub(super) struct World {
 
 /// A serial link goes through a device server, so that its connection can fail too.
 fn connect(bus: &mut Bus, link: Link, now: Instant) -> Wire {
-    let mut wire = if link == Link::ModbusTcp { Wire::mbap(bus) } else { Wire::serial(bus, false) };
+    let mut wire = if link == Link::ModbusTcp {
+        Wire::mbap(bus)
+    } else {
+        Wire::serial(bus, false)
+    };
     wire.outbox.handle_connect(now, &bus.faults);
     wire
 }
@@ -100,7 +104,11 @@ impl World {
     pub(super) fn history(&self) -> String {
         let line = |(at, event, bytes): &(Instant, _, Vec<u8>)| {
             if bytes.ends_with(b"\r") {
-                format!("\n{} ms: {event} {}", at.micros() / 1000, bytes.escape_ascii())
+                format!(
+                    "\n{} ms: {event} {}",
+                    at.micros() / 1000,
+                    bytes.escape_ascii()
+                )
             } else {
                 format!("\n{} ms: {event} {bytes:02X?}", at.micros() / 1000)
             }
@@ -112,16 +120,24 @@ impl World {
     fn let_other_master_poll(&mut self) {
         let address = self.random.u8(7..=9);
         let (request, reply) = if self.random.bool() {
-            let line = format!(">{}", "+19.999".repeat(if self.random.bool() { 8 } else { 1 }));
+            let line = format!(
+                ">{}",
+                "+19.999".repeat(if self.random.bool() { 8 } else { 1 })
+            );
             (
                 b"#FE\r".to_vec(),
                 format!("{line}{:02X}\r", daqwire::Checksum::of(line.as_bytes())).into_bytes(),
             )
         } else {
-            (with_crc(&[address, 3, 0x70, 0, 0, 1]), with_crc(&[address, 3, 2, 0x7F, 0xF0]))
+            (
+                with_crc(&[address, 3, 0x70, 0, 0, 1]),
+                with_crc(&[address, 3, 2, 0x7F, 0xF0]),
+            )
         };
         self.wire.outbox.push(self.now, request);
-        self.wire.outbox.push(self.now.after_micros(self.random.u32(1000..280_000)), reply);
+        self.wire
+            .outbox
+            .push(self.now.after_micros(self.random.u32(1000..280_000)), reply);
         self.counts.other_masters_polls += 1;
     }
 
@@ -131,13 +147,17 @@ impl World {
             request[place] ^= self.random.u8(1..);
             self.counts.damaged_requests += 1;
         }
-        self.wire.handle_bytes(&mut self.bus, self.now, &request, None).unwrap();
+        self.wire
+            .handle_bytes(&mut self.bus, self.now, &request, None)
+            .unwrap();
     }
 
     /// Returns the first bytes that come before `until`, or `None` if the connection is closed.
     fn listen(&mut self, until: Instant) -> Option<Vec<u8>> {
         loop {
-            self.wire.handle_bytes(&mut self.bus, self.now, &[], None).unwrap();
+            self.wire
+                .handle_bytes(&mut self.bus, self.now, &[], None)
+                .unwrap();
             if let Some(bytes) = self.wire.poll_transmit(self.now) {
                 return Some(bytes);
             } else if self.wire.outbox.is_closed(self.now) {
@@ -145,7 +165,10 @@ impl World {
             } else if self.now >= until {
                 return Some(Vec::new());
             }
-            self.now = self.wire.poll_deadline().map_or(until, |deadline| deadline.min(until));
+            self.now = self
+                .wire
+                .poll_deadline()
+                .map_or(until, |deadline| deadline.min(until));
         }
     }
 

@@ -9,7 +9,10 @@ pub struct Table {
 }
 
 pub fn table(first: u16) -> Arc<Mutex<Table>> {
-    Arc::new(Mutex::new(Table { registers: (first..first + 300).collect(), coils: vec![false; 20] }))
+    Arc::new(Mutex::new(Table {
+        registers: (first..first + 300).collect(),
+        coils: vec![false; 20],
+    }))
 }
 
 impl Handler for Table {

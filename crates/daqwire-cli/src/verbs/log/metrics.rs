@@ -25,7 +25,9 @@ type Labels = Vec<(&'static str, String)>;
 pub fn serve(address: &str, board: Board) -> Outcome<Serving> {
     let mut registry = Registry::with_prefix("daqwire");
     registry.register_collector(Box::new(board));
-    let serving = Serving::start(address, Limits::new(), move |stream| answer(stream, &registry));
+    let serving = Serving::start(address, Limits::new(), move |stream| {
+        answer(stream, &registry)
+    });
     let serving = serving.map_err(Failure::io(format!("serve metrics at {address}")))?;
     note!("metrics at http://{}/metrics", serving.address());
     Ok(serving)
@@ -34,12 +36,17 @@ pub fn serve(address: &str, board: Board) -> Outcome<Serving> {
 fn answer(mut stream: Stream, registry: &Registry) -> io::Result<()> {
     let (start, mut received, mut buffer) = (Instant::now(), Vec::new(), [0; 1024]);
     let (status, sends_body) = loop {
-        let left = PATIENCE.checked_sub(start.elapsed()).ok_or(io::ErrorKind::TimedOut)?;
+        let left = PATIENCE
+            .checked_sub(start.elapsed())
+            .ok_or(io::ErrorKind::TimedOut)?;
         received.extend(stream.receive(&mut buffer, left)?);
         let mut headers = [httparse::EMPTY_HEADER; 64];
         let mut request = httparse::Request::new(&mut headers);
-        match (request.parse(&received), request.method, request.path.and_then(|path| path.split('?').next()))
-        {
+        match (
+            request.parse(&received),
+            request.method,
+            request.path.and_then(|path| path.split('?').next()),
+        ) {
             (Ok(httparse::Status::Partial), ..) if received.len() < MAX_REQUEST => {}
             (Ok(httparse::Status::Partial) | Err(_), ..) => break ("400 Bad Request", false),
             (_, Some(method @ ("GET" | "HEAD")), Some("/" | "/metrics")) => {
@@ -69,7 +76,12 @@ fn of_module(report: &Report) -> Labels {
 fn of_point(report: &Report, point: &Point, last: (&'static str, &str)) -> Labels {
     let texts = [("label", point.label.as_deref().unwrap_or_default()), last]
         .map(|(name, text)| (name, printable(text)));
-    [of_module(report), vec![("channel", point.channel.to_string())], texts.into()].concat()
+    [
+        of_module(report),
+        vec![("channel", point.channel.to_string())],
+        texts.into(),
+    ]
+    .concat()
 }
 
 fn family(
@@ -94,34 +106,82 @@ impl Collector for Board {
         use MetricType::{Counter, Gauge};
         let (standing, encoder) = (self.lock(), &mut encoder);
         let reports = || standing.reports.values();
-        let points = || reports().flat_map(|report| report.points.iter().map(move |point| (report, point)));
+        let points =
+            || reports().flat_map(|report| report.points.iter().map(move |point| (report, point)));
 
-        let values =
-            points().filter(|(_, point)| point.status == Some(Status::Ok)).filter_map(|(report, point)| {
+        let values = points()
+            .filter(|(_, point)| point.status == Some(Status::Ok))
+            .filter_map(|(report, point)| {
                 Some((
-                    of_point(report, point, ("unit", point.unit.as_deref().unwrap_or_default())),
+                    of_point(
+                        report,
+                        point,
+                        ("unit", point.unit.as_deref().unwrap_or_default()),
+                    ),
                     point.value?.to_f64(),
                 ))
             });
-        family(encoder, "value", "The latest measurement, absent unless its status is ok", Gauge, values)?;
+        family(
+            encoder,
+            "value",
+            "The latest measurement, absent unless its status is ok",
+            Gauge,
+            values,
+        )?;
         let statuses = points().map(|(report, point)| {
-            (of_point(report, point, ("status", &status_word(point, failure_word(report)))), 1.0)
+            (
+                of_point(
+                    report,
+                    point,
+                    ("status", &status_word(point, failure_word(report))),
+                ),
+                1.0,
+            )
         });
-        family(encoder, "status", "1 for the status that a channel has", Gauge, statuses)?;
+        family(
+            encoder,
+            "status",
+            "1 for the status that a channel has",
+            Gauge,
+            statuses,
+        )?;
         let ups = reports().map(|report| (of_module(report), f64::from(report.error.is_none())));
-        family(encoder, "up", "Whether the module answered the latest read", Gauge, ups)?;
-        let seconds =
-            |time: SystemTime| time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs_f64();
+        family(
+            encoder,
+            "up",
+            "Whether the module answered the latest read",
+            Gauge,
+            ups,
+        )?;
+        let seconds = |time: SystemTime| {
+            time.duration_since(SystemTime::UNIX_EPOCH)
+                .unwrap_or_default()
+                .as_secs_f64()
+        };
         let times = reports().map(|report| (of_module(report), seconds(report.time)));
-        family(encoder, "read_timestamp_seconds", "When the latest read ended", Gauge, times)?;
+        family(
+            encoder,
+            "read_timestamp_seconds",
+            "When the latest read ended",
+            Gauge,
+            times,
+        )?;
         let errors = standing.failures.iter().map(|(&(address, cause), &count)| {
-            (vec![("address", address.to_string()), ("cause", cause.to_owned())], count as f64)
+            (
+                vec![
+                    ("address", address.to_string()),
+                    ("cause", cause.to_owned()),
+                ],
+                count as f64,
+            )
         });
         family(encoder, "errors", "Reads that failed", Counter, errors)?;
-        named(standing.counters).into_iter().try_for_each(|(name, help, count)| {
-            encoder
-                .encode_descriptor(name, help, None, Counter)?
-                .encode_counter::<Labels, _, u64>(&count, None)
-        })
+        named(standing.counters)
+            .into_iter()
+            .try_for_each(|(name, help, count)| {
+                encoder
+                    .encode_descriptor(name, help, None, Counter)?
+                    .encode_counter::<Labels, _, u64>(&count, None)
+            })
     }
 }

@@ -47,58 +47,76 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let (stop, board) = (Stop::on_signals()?, Board::default());
-    arguments.target.connect_with(arguments.poll.bus.as_deref(), Options::new(), |connection| {
-        let members = &connection.members;
-        let _serving =
-            arguments.metrics.as_ref().map(|address| metrics::serve(address, board.clone())).transpose()?;
-        let mut output = Output::open(
-            arguments.output.as_deref(),
-            arguments.json,
-            members.iter().any(Member::has_labels),
-        )?;
-        let mut poller = Poller::new(&mut connection.client, members.clone());
-        let schedule =
-            Schedule::new(Instant::now(), arguments.poll.interval.unwrap_or(Duration::from_secs(1)));
-        let (mut has_read, mut latest_error) = (false, None);
+    arguments.target.connect_with(
+        arguments.poll.bus.as_deref(),
+        Options::new(),
+        |connection| {
+            let members = &connection.members;
+            let _serving = arguments
+                .metrics
+                .as_ref()
+                .map(|address| metrics::serve(address, board.clone()))
+                .transpose()?;
+            let mut output = Output::open(
+                arguments.output.as_deref(),
+                arguments.json,
+                members.iter().any(Member::has_labels),
+            )?;
+            let mut poller = Poller::new(&mut connection.client, members.clone());
+            let schedule = Schedule::new(
+                Instant::now(),
+                arguments.poll.interval.unwrap_or(Duration::from_secs(1)),
+            );
+            let (mut has_read, mut latest_error) = (false, None);
 
-        for round in 1.. {
-            for (report, member) in poller.round().zip(members) {
-                connection.trace.flush();
-                if let Some(error) =
-                    report.error.as_deref().filter(|error| round == 1 && error.kind() == ErrorKind::Usage)
-                {
-                    return Err(error.into());
+            for round in 1.. {
+                for (report, member) in poller.round().zip(members) {
+                    connection.trace.flush();
+                    if let Some(error) = report
+                        .error
+                        .as_deref()
+                        .filter(|error| round == 1 && error.kind() == ErrorKind::Usage)
+                    {
+                        return Err(error.into());
+                    }
+                    if board.has_new_mismatch(&report) {
+                        warn_of_mismatch(&report.module);
+                    }
+                    output.write(&report, member.label.as_deref())?;
+                    (has_read, latest_error) = (
+                        has_read || report.error.is_none(),
+                        report.error.as_ref().map(Arc::clone),
+                    );
+                    let news = news(&report);
+                    if board.post(report) {
+                        note!("{news}");
+                    }
+                    if stop.is_asked() {
+                        return Ok(());
+                    }
                 }
-                if board.has_new_mismatch(&report) {
-                    warn_of_mismatch(&report.module);
+                board.lock().counters = poller.counters();
+                if Some(round) == arguments.count {
+                    break;
                 }
-                output.write(&report, member.label.as_deref())?;
-                (has_read, latest_error) =
-                    (has_read || report.error.is_none(), report.error.as_ref().map(Arc::clone));
-                let news = news(&report);
-                if board.post(report) {
-                    note!("{news}");
-                }
+                stop.sleep(schedule.wait(Instant::now()));
                 if stop.is_asked() {
                     return Ok(());
                 }
             }
-            board.lock().counters = poller.counters();
-            if Some(round) == arguments.count {
-                break;
-            }
-            stop.sleep(schedule.wait(Instant::now()));
-            if stop.is_asked() {
-                return Ok(());
-            }
-        }
-        latest_error.filter(|_| !has_read).map_or(Ok(()), |error| Err(Failure::from(&*error)))
-    })
+            latest_error
+                .filter(|_| !has_read)
+                .map_or(Ok(()), |error| Err(Failure::from(&*error)))
+        },
+    )
 }
 
 fn news(report: &Report) -> String {
     match &report.error {
         Some(error) => format!("warning: {}", printable(&error.to_string())),
-        None => format!("note: address {} answers again", both_forms(report.module.address())),
+        None => format!(
+            "note: address {} answers again",
+            both_forms(report.module.address())
+        ),
     }
 }

@@ -35,16 +35,31 @@ impl Output {
         let header = columns.map(|columns| format!("{}\n", CSV_COLUMNS[..columns].join(",")));
         let opening = header.unwrap_or_default().into_bytes();
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            return Ok(Self { sink: Sink::standard_output(), columns, opening });
+            return Ok(Self {
+                sink: Sink::standard_output(),
+                columns,
+                opening,
+            });
         };
 
         let failed = || Failure::io(format!("append to {}", path.display()));
-        let file = OpenOptions::new().append(true).create(true).open(path).map_err(failed())?;
-        let mut output = Self { sink: Sink::file(file, path), columns, opening };
+        let file = OpenOptions::new()
+            .append(true)
+            .create(true)
+            .open(path)
+            .map_err(failed())?;
+        let mut output = Self {
+            sink: Sink::file(file, path),
+            columns,
+            opening,
+        };
         let (content, ends_in_row) = inspect(path).map_err(failed())?;
         output.follow(content).map_err(|conflict| {
-            Failure::new(Status::Other, format!("{} {conflict}; it is left as it is", path.display()))
-                .with_hint("name another file")
+            Failure::new(
+                Status::Other,
+                format!("{} {conflict}; it is left as it is", path.display()),
+            )
+            .with_hint("name another file")
         })?;
 
         if ends_in_row {
@@ -60,7 +75,12 @@ impl Output {
             (Content::Foreign(conflict), _) => Err(conflict),
             (Content::JsonLines, Some(_)) => Err("holds JSON Lines, not CSV"),
             (Content::Csv { .. }, None) => Err("holds CSV, not JSON Lines"),
-            (Content::Csv { has_commas: false, .. }, _) => Err("has no commas between its columns"),
+            (
+                Content::Csv {
+                    has_commas: false, ..
+                },
+                _,
+            ) => Err("has no commas between its columns"),
             (Content::Csv { columns, .. }, Some(needed)) if columns < needed => {
                 Err("has no column for labels")
             }
@@ -77,7 +97,9 @@ impl Output {
         let mut bytes = std::mem::take(&mut self.opening);
         if let Some(columns) = self.columns {
             let mut writer = csv::Writer::from_writer(&mut bytes);
-            csv_rows(report, module_label).iter().try_for_each(|row| writer.write_record(&row[..columns]))?;
+            csv_rows(report, module_label)
+                .iter()
+                .try_for_each(|row| writer.write_record(&row[..columns]))?;
             writer.flush()?;
         } else {
             writeln!(bytes, "{}", json_line(&report_json(report)))?;
@@ -103,21 +125,32 @@ fn inspect(path: &Path) -> io::Result<(Content, bool)> {
     let start = start.trim_start_matches('\u{FEFF}');
     Ok(match start.trim_start().split(['\r', '\n']).next() {
         // An editor leaves a byte-order mark or a line end in a file that it has saved empty.
-        Some("") if metadata.len() < SAMPLE_LEN => (Content::Nothing, !start.is_empty() && last != *b"\n"),
+        Some("") if metadata.len() < SAMPLE_LEN => {
+            (Content::Nothing, !start.is_empty() && last != *b"\n")
+        }
         first_line => (content_of(first_line.unwrap_or_default()), last != *b"\n"),
     })
 }
 
 fn content_of(first_line: &str) -> Content {
-    let names: Vec<_> =
-        first_line.split([',', ';', '\t']).map(|name| name.trim().trim_matches('"')).collect();
+    let names: Vec<_> = first_line
+        .split([',', ';', '\t'])
+        .map(|name| name.trim().trim_matches('"'))
+        .collect();
     let has_key = |key: &str| first_line.contains(&format!("\"{key}\""));
 
     if first_line.contains('\0') {
         Content::Foreign("is not UTF-8 text")
     } else if names.len() >= CSV_COLUMNS.len() - 1 && CSV_COLUMNS.starts_with(&names) {
-        Content::Csv { columns: names.len(), has_commas: first_line.contains(',') }
-    } else if first_line.starts_with('{') && has_key("address") && has_key("channels") && has_key("time") {
+        Content::Csv {
+            columns: names.len(),
+            has_commas: first_line.contains(','),
+        }
+    } else if first_line.starts_with('{')
+        && has_key("address")
+        && has_key("channels")
+        && has_key("time")
+    {
         Content::JsonLines
     } else {
         Content::Foreign(

@@ -23,7 +23,9 @@ impl Sink {
         let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
 
         match handle.map(File::from) {
-            Ok(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => Self::File(file, None),
+            Ok(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => {
+                Self::File(file, None)
+            }
             _ => Self::Stream(io::stdout()),
         }
     }

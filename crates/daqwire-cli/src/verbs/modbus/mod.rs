@@ -85,7 +85,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 impl Arguments {
     fn refuse_idle_options(&self) -> Outcome {
         if self.kind.is_some() && matches!(self.table, Table::Coils | Table::Discrete) {
-            return Err(Failure::usage("--as is for registers; coils and discrete inputs are 0 or 1"));
+            return Err(Failure::usage(
+                "--as is for registers; coils and discrete inputs are 0 or 1",
+            ));
         }
         let is_one_word = self.kind.unwrap_or_default().registers() == 1;
         let is_swapped = matches!(self.word_order, WordOrder::Little);
@@ -104,23 +106,31 @@ impl Arguments {
         self.target.refuse_range("modbus")?;
         match self.action {
             Action::Read => refuse_if(self.multiple, "--multiple", "it is for writes"),
-            Action::Write => {
-                self.target.refuse_retries("a write is never repeated, as a register may stand for a command")
-            }
+            Action::Write => self
+                .target
+                .refuse_retries("a write is never repeated, as a register may stand for a command"),
         }
     }
 
     /// The values to write, which are separated by spaces or commas.
     fn values(&self) -> Vec<&str> {
-        self.values.iter().flat_map(|list| list.split(',')).collect()
+        self.values
+            .iter()
+            .flat_map(|list| list.split(','))
+            .collect()
     }
 
     /// A comma has always separated values here, but between two whole numbers it may be meant as a decimal one.
     fn warn_of_decimal_commas(&self) {
         let is_whole = |text: &str| text.parse::<i64>().is_ok();
-        for list in self.values.iter().filter(|_| matches!(self.kind, Some(Type::F32 | Type::F64))) {
-            if let Some((first, second)) =
-                list.split_once(',').filter(|&(first, second)| is_whole(first) && is_whole(second))
+        for list in self
+            .values
+            .iter()
+            .filter(|_| matches!(self.kind, Some(Type::F32 | Type::F64)))
+        {
+            if let Some((first, second)) = list
+                .split_once(',')
+                .filter(|&(first, second)| is_whole(first) && is_whole(second))
             {
                 note!(
                     "warning: {list} is written as two values, {first} and {second}; one value is {first}.{second}"
@@ -138,7 +148,10 @@ impl Arguments {
         };
         let count = values.saturating_mul(kind.registers() as u16);
         let of_words = |words: &[u16]| {
-            words.chunks_exact(kind.registers()).map(|words| kind.decode(words, self.word_order)).collect()
+            words
+                .chunks_exact(kind.registers())
+                .map(|words| kind.decode(words, self.word_order))
+                .collect()
         };
         let of_bits = |bits: &[bool]| bits.iter().map(|&bit| u8::from(bit).to_string()).collect();
         let values: Vec<String> = match self.table {
@@ -149,11 +162,19 @@ impl Arguments {
         };
         if self.json {
             // JSON has no NaN and no infinity.
-            let values: Json = values.iter().map(|value| value.parse().unwrap_or(Json::Null)).collect();
+            let values: Json = values
+                .iter()
+                .map(|value| value.parse().unwrap_or(Json::Null))
+                .collect();
             return Ok(print(json_line(&json!({"values": values})))?);
         }
         let addresses = (usize::from(start)..).step_by(kind.registers());
-        Ok(print_table("", addresses.zip(values).map(|(address, value)| [format!("{address}:"), value]))?)
+        Ok(print_table(
+            "",
+            addresses
+                .zip(values)
+                .map(|(address, value)| [format!("{address}:"), value]),
+        )?)
     }
 
     fn write(&self, client: &mut Client, node: Node) -> Outcome {
@@ -161,9 +182,13 @@ impl Arguments {
         let values = self.values();
         self.warn_of_decimal_commas();
         match self.table {
-            _ if values.is_empty() => return Err(Failure::usage("a write needs at least one value")),
+            _ if values.is_empty() => {
+                return Err(Failure::usage("a write needs at least one value"));
+            }
             Table::Input | Table::Discrete => {
-                return Err(Failure::usage("only holding registers and coils can be written"));
+                return Err(Failure::usage(
+                    "only holding registers and coils can be written",
+                ));
             }
             Table::Holding => match &values
                 .iter()
@@ -175,7 +200,11 @@ impl Arguments {
                 words => client.run(node.write_multiple_registers(start, words))?,
             },
             Table::Coils => {
-                match &values.iter().map(|text| parse_switch(text)).collect::<Result<Vec<_>, _>>()?[..] {
+                match &values
+                    .iter()
+                    .map(|text| parse_switch(text))
+                    .collect::<Result<Vec<_>, _>>()?[..]
+                {
                     &[bit] if !self.multiple => client.run(node.write_single_coil(start, bit))?,
                     bits => client.run(node.write_multiple_coils(start, bits))?,
                 }

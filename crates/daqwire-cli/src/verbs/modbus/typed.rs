@@ -53,7 +53,10 @@ fn float<T: FromStr>(text: &str) -> Option<T> {
 
 /// Whether a number has no digit but 0 before its exponent.
 fn is_zero(text: &str) -> bool {
-    !text.chars().take_while(|mark| !matches!(mark, 'e' | 'E')).any(|digit| matches!(digit, '1'..='9'))
+    !text
+        .chars()
+        .take_while(|mark| !matches!(mark, 'e' | 'E'))
+        .any(|digit| matches!(digit, '1'..='9'))
 }
 
 impl Type {
@@ -66,8 +69,10 @@ impl Type {
     }
 
     pub fn decode(self, words: &[u16], order: WordOrder) -> String {
-        let bits =
-            order.arranged(words.to_vec()).into_iter().fold(0, |bits, word| bits << 16 | u64::from(word));
+        let bits = order
+            .arranged(words.to_vec())
+            .into_iter()
+            .fold(0, |bits, word| bits << 16 | u64::from(word));
         match self {
             Self::U16 | Self::U32 => bits.to_string(),
             Self::I16 => (bits as i16).to_string(),
@@ -79,7 +84,9 @@ impl Type {
 
     pub fn encode(self, text: &str, order: WordOrder) -> Outcome<Vec<u16>> {
         let within = |least: i64, most: i64| {
-            integer(text).filter(|number| (least..=most).contains(number)).map(i64::cast_unsigned)
+            integer(text)
+                .filter(|number| (least..=most).contains(number))
+                .map(i64::cast_unsigned)
         };
         let bits = match self {
             Self::I16 => within(i16::MIN.into(), i16::MAX.into()),
@@ -99,6 +106,11 @@ impl Type {
             Failure::usage(format!("{text:?} does not fit the type {name}"))
                 .with_hint("--as names another type"),
         )?;
-        Ok(order.arranged((0..self.registers()).rev().map(|word| (bits >> (16 * word)) as u16).collect()))
+        Ok(order.arranged(
+            (0..self.registers())
+                .rev()
+                .map(|word| (bits >> (16 * word)) as u16)
+                .collect(),
+        ))
     }
 }

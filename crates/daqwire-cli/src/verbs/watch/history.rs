@@ -32,13 +32,23 @@ impl History {
         } else if self.unit != point.unit {
             (self.values, self.unit) = (VecDeque::new(), point.unit.clone());
         }
-        self.values.drain(..self.values.len().saturating_sub(KEPT - 1));
-        self.values.push_back(point.value.filter(|_| point.status == Some(Status::Ok)));
+        self.values
+            .drain(..self.values.len().saturating_sub(KEPT - 1));
+        self.values
+            .push_back(point.value.filter(|_| point.status == Some(Status::Ok)));
     }
 
     pub fn chart(&self, width: usize) -> Chart {
-        let shown = self.values.iter().copied().skip(self.values.len().saturating_sub(width));
-        let span = shown.clone().flatten().min().zip(shown.clone().flatten().max());
+        let shown = self
+            .values
+            .iter()
+            .copied()
+            .skip(self.values.len().saturating_sub(width));
+        let span = shown
+            .clone()
+            .flatten()
+            .min()
+            .zip(shown.clone().flatten().max());
         let bar = |value: Value| {
             let (low, high) = span?;
             let share = if low == high {
@@ -48,6 +58,9 @@ impl History {
             };
             Some(FLOOR + (share * (TOP - FLOOR) as f64) as u64)
         };
-        Chart { bars: shown.map(|value| bar(value?)).collect(), span }
+        Chart {
+            bars: shown.map(|value| bar(value?)).collect(),
+            span,
+        }
     }
 }

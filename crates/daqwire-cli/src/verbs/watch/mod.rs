@@ -33,27 +33,44 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     if !io::stdout().is_terminal() {
-        return Err(
-            Failure::usage("watch needs a terminal").with_hint("`daqwire log` writes to pipes and files")
-        );
+        return Err(Failure::usage("watch needs a terminal")
+            .with_hint("`daqwire log` writes to pipes and files"));
     } else if arguments.target.trace && io::stderr().is_terminal() {
         return Err(Failure::usage("--trace would write over the screen")
             .with_hint("send it to a file, with 2>trace.txt"));
     }
     let (stop, board) = (Stop::on_signals()?, Board::default());
-    let interval = arguments.poll.interval.unwrap_or(Duration::from_millis(250));
-    arguments.target.connect_with(arguments.poll.bus.as_deref(), Options::new(), |connection| {
-        let mut terminal = ratatui::try_init()?;
-        let (polled, shown) = thread::scope(|scope| {
-            let poller =
-                scope.spawn(|| poll(connection, interval, &board, &stop).inspect_err(|_| stop.ask()));
-            let shown = show(&mut terminal, Screen::new(&arguments.target.endpoint), &board, &stop);
-            stop.ask();
-            ratatui::restore();
-            (poller.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), shown)
-        });
-        polled.and(shown.map_err(Failure::from))
-    })
+    let interval = arguments
+        .poll
+        .interval
+        .unwrap_or(Duration::from_millis(250));
+    arguments.target.connect_with(
+        arguments.poll.bus.as_deref(),
+        Options::new(),
+        |connection| {
+            let mut terminal = ratatui::try_init()?;
+            let (polled, shown) = thread::scope(|scope| {
+                let poller = scope.spawn(|| {
+                    poll(connection, interval, &board, &stop).inspect_err(|_| stop.ask())
+                });
+                let shown = show(
+                    &mut terminal,
+                    Screen::new(&arguments.target.endpoint),
+                    &board,
+                    &stop,
+                );
+                stop.ask();
+                ratatui::restore();
+                (
+                    poller
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                    shown,
+                )
+            });
+            polled.and(shown.map_err(Failure::from))
+        },
+    )
 }
 
 fn poll(connection: &mut Connection, interval: Duration, board: &Board, stop: &Stop) -> Outcome {
@@ -61,8 +78,10 @@ fn poll(connection: &mut Connection, interval: Duration, board: &Board, stop: &S
     let (schedule, mut is_first) = (Schedule::new(Instant::now(), interval), true);
     while !stop.is_asked() {
         for report in poller.round().take_while(|_| !stop.is_asked()) {
-            if let Some(error) =
-                report.error.as_deref().filter(|error| is_first && error.kind() == ErrorKind::Usage)
+            if let Some(error) = report
+                .error
+                .as_deref()
+                .filter(|error| is_first && error.kind() == ErrorKind::Usage)
             {
                 return Err(error.into());
             }
@@ -74,11 +93,18 @@ fn poll(connection: &mut Connection, interval: Duration, board: &Board, stop: &S
     Ok(())
 }
 
-fn show(terminal: &mut DefaultTerminal, mut screen: Screen, board: &Board, stop: &Stop) -> io::Result<()> {
+fn show(
+    terminal: &mut DefaultTerminal,
+    mut screen: Screen,
+    board: &Board,
+    stop: &Stop,
+) -> io::Result<()> {
     while !stop.is_asked() {
         terminal.draw(|frame| screen.draw(frame, &board.lock()))?;
-        let Some(key) =
-            event::poll(FRAME)?.then(event::read).transpose()?.and_then(|event| event.as_key_press_event())
+        let Some(key) = event::poll(FRAME)?
+            .then(event::read)
+            .transpose()?
+            .and_then(|event| event.as_key_press_event())
         else {
             continue;
         };
