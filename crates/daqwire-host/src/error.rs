@@ -178,4 +178,23 @@ impl Error {
             _ => ErrorKind::Usage,
         }
     }
+
+    /// Returns the Modbus exception code, if the device or a gateway answered with an exception.
+    ///
+    /// An ASCII refusal (`?AA`) has no code, and gives `None` like every other error.
+    ///
+    /// ```
+    /// use daqwire_host::Error;
+    /// use daqwire_host::pdu::Exception;
+    ///
+    /// let refusal = Error::Exception { address: 1, exception: Exception(2) };
+    /// assert_eq!(refusal.exception(), Some(Exception::ILLEGAL_DATA_ADDRESS));
+    /// assert_eq!(Error::NoReply { address: 1 }.exception(), None);
+    /// ```
+    pub const fn exception(&self) -> Option<Exception> {
+        match *self {
+            Self::Exception { exception, .. } => Some(exception),
+            _ => None,
+        }
+    }
 }
