@@ -1,7 +1,13 @@
 use daqwire_pdu::{Encode, Handler, Length, MAX_PDU};
 
-use crate::{BROADCAST, MAX_FRAME, crc};
+use crate::crc::crc;
 
+/// The longest frame: an address, a PDU of 253 bytes and the CRC.
+pub const MAX_FRAME: usize = 256;
+/// The address of every server. None of them answers.
+pub const BROADCAST: u8 = 0;
+/// The shortest frame: an address, a function code and the CRC.
+pub(crate) const MIN_FRAME: usize = 4;
 /// The address before a PDU and the CRC after it.
 pub(crate) const OVERHEAD: usize = 3;
 
@@ -65,7 +71,7 @@ impl<'a> Frame<'a> {
         }
     }
 
-    pub(crate) const fn checked(bytes: &'a [u8]) -> Self {
+    pub(crate) const fn from_checked(bytes: &'a [u8]) -> Self {
         Self { bytes }
     }
 

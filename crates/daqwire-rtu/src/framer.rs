@@ -1,33 +1,48 @@
+//! Framing both directions of a line by length and CRC, without timing.
+//!
+//! The module [`resync`] explains the method. What is special here is the choice of a direction,
+//! since a listener sees requests and responses alike.
+
 use daqwire_pdu::{Direction, Length, Request, Response};
 
-use crate::{BROADCAST, Frame, MAX_FRAME};
+use crate::frame::{BROADCAST, Frame, MAX_FRAME};
+use crate::resync::{self, Fit, Window};
 
 /// What a [`Framer`] has found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Event<'a> {
-    /// A frame, and which way it went.
+    /// A frame with a good CRC went in this direction.
     Frame(Direction, Frame<'a>),
-    /// Bytes that start no frame. One run of them may come as several events.
+    /// These bytes start no frame. One run of junk may come as several events.
     Junk(&'a [u8]),
 }
 
-/// Frames both directions of a line by length and CRC, without timing. After damage it moves on a byte at a time
-/// until a frame fits again. The frames are the same however the stream is cut into pieces.
+/// Finds the frames of both directions of a line by length and CRC, without timing.
 ///
-/// It must see the requests too, to know a response when it comes. A client, which knows what it is waiting for,
-/// uses [`Frame::parse_prefix`] instead, or `daqwire-host`.
+/// After damage the framer moves on a byte at a time until a frame fits again. The frames are the
+/// same however the stream is cut into pieces.
+///
+/// The framer must see the requests too, to know a response when it comes. A client, which knows
+/// what it is waiting for, uses [`Frame::parse_prefix`] instead, or `daqwire-host`.
 ///
 /// A vendor's function does not tell its length, so its frames come out as junk.
 ///
 /// ```
 /// use daqwire_rtu::{Event, Framer};
 ///
-/// let mut stream = &[0x00, 0x01, 0x03, 0x00, 0x00, 0x00, 0x01, 0x84, 0x0A, 0x01, 0x83, 0x02, 0xC0, 0xF1][..];
-/// let (mut framer, mut functions) = (Framer::new(), Vec::new());
-/// while !stream.is_empty() {
-///     stream = &stream[framer.handle_bytes(stream)..];
-///     if stream.is_empty() {
+/// let noise = [0x00];
+/// let request = [0x01, 0x03, 0x00, 0x00, 0x00, 0x01, 0x84, 0x0A];
+/// let exception = [0x01, 0x83, 0x02, 0xC0, 0xF1];
+/// let capture = [&noise[..], &request, &exception].concat();
+///
+/// let mut framer = Framer::new();
+/// let mut functions = Vec::new();
+/// let mut rest = &capture[..];
+/// while !rest.is_empty() {
+///     let taken = framer.handle_bytes(rest);
+///     rest = &rest[taken..];
+///     if rest.is_empty() {
 ///         framer.handle_end();
 ///     }
 ///     while let Some(event) = framer.poll_event() {
@@ -40,111 +55,96 @@ pub enum Event<'a> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Framer {
-    /// Two frames long, so that bytes are moved once for each frame's worth at most.
-    buffer: [u8; 2 * MAX_FRAME],
-    start: usize,
-    end: usize,
-    ended: bool,
-    awaited: Option<Awaited>,
+    window: Window<{ 2 * MAX_FRAME }>,
+    /// Whether no frame goes on past the bytes in the window.
+    has_ended: bool,
+    expected: Option<ExpectedResponse>,
 }
 
-/// The response to the latest request. A frame can be valid both ways, and this decides.
-#[derive(Clone, Copy, Debug)]
-struct Awaited {
-    address_and_function: [u8; 2],
-    len: Option<usize>,
-}
-
+/// What stands at one place in the window.
 enum Head {
+    /// A whole frame of so many bytes.
     Frame(Direction, usize),
-    Incomplete,
+    /// Bytes that may still become a frame.
+    Unfinished,
+    /// A byte with which no frame starts.
     Junk,
 }
 
 impl Framer {
-    /// A framer that has seen nothing.
+    /// Creates a framer that has seen no bytes.
     pub const fn new() -> Self {
         Self {
-            buffer: [0; 2 * MAX_FRAME],
-            start: 0,
-            end: 0,
-            ended: false,
-            awaited: None,
+            window: Window::new(),
+            has_ended: false,
+            expected: None,
         }
     }
 
-    /// Takes as many bytes as there is room for and returns how many. Polling until `None` makes room.
+    /// Takes as many of `bytes` as there is room for, and returns how many.
+    ///
+    /// Calling [`poll_event`](Self::poll_event) until it returns `None` makes room.
     pub fn handle_bytes(&mut self, bytes: &[u8]) -> usize {
-        if self.ended && self.start < self.end {
+        // New bytes must not be joined to those from before the end.
+        if self.has_ended && !self.window.unread().is_empty() {
             return 0;
         }
-        self.ended = false;
-        if self.start >= MAX_FRAME || self.start == self.end {
-            self.end = crate::server::discard(
-                self.buffer.get_mut(..self.end).unwrap_or_default(),
-                self.start,
-            );
-            self.start = 0;
-        }
-        let room = self.buffer.get_mut(self.end..).unwrap_or_default();
-        let taken = room
-            .iter_mut()
-            .zip(bytes)
-            .map(|(slot, &byte)| *slot = byte)
-            .count();
-        self.end = self.end.wrapping_add(taken);
-        taken
+        self.has_ended = false;
+        self.window.push(bytes)
     }
 
-    /// Says that no frame goes on past the bytes so far: the stream has ended, or the line has long been silent.
+    /// Tells the framer that no frame goes on past the bytes so far, because the stream has ended
+    /// or the line has long been silent.
+    ///
     /// Frames that stand behind the start of an unfinished one can then be polled.
     pub fn handle_end(&mut self) {
-        self.ended = true;
+        self.has_ended = true;
     }
 
-    /// The next frame or junk, or `None` until more bytes come.
+    /// Returns the next frame or run of junk, or `None` until more bytes come.
     pub fn poll_event(&mut self) -> Option<Event<'_>> {
-        let pending = self.buffer.get(self.start..self.end)?;
-        let heads = (0..pending.len())
-            .map(|junk| (junk, self.head(pending.get(junk..).unwrap_or_default())));
-        let first = { heads }.find(|(_, head)| !matches!(head, Head::Junk));
-        let (event, len) = match first.unwrap_or((pending.len(), Head::Incomplete)) {
-            (0, Head::Frame(direction, len)) => {
-                let frame = Frame::checked(pending.get(..len)?);
-                self.awaited = Awaited::after(direction, frame);
-                (Event::Frame(direction, frame), len)
+        let mut junk_len = 0;
+        while let Some(bytes @ [_, ..]) = self.window.unread().get(junk_len..) {
+            match self.head(bytes) {
+                Head::Junk => junk_len = junk_len.wrapping_add(1),
+                Head::Frame(direction, len) if junk_len == 0 => {
+                    let frame = Frame::from_checked(self.window.take(len));
+                    self.expected = ExpectedResponse::after(direction, frame);
+                    return Some(Event::Frame(direction, frame));
+                }
+                // The junk goes first. The next call finds the frame behind it again.
+                Head::Frame(..) | Head::Unfinished => break,
             }
-            (0, _) => return None,
-            (junk, _) => (Event::Junk(pending.get(..junk)?), junk),
-        };
-        self.start = self.start.wrapping_add(len);
-        Some(event)
+        }
+
+        if junk_len == 0 {
+            return None;
+        }
+        Some(Event::Junk(self.window.take(junk_len)))
     }
 
+    /// Decides what `bytes` start with.
     fn head(&self, bytes: &[u8]) -> Head {
-        let pdu = bytes.get(1..).unwrap_or_default();
-        let is_awaited = self.awaited.is_some_and(|awaited| {
-            bytes.starts_with(&awaited.address_and_function)
-                && awaited
-                    .len
-                    .is_none_or(|len| Length::of(pdu, Direction::Response) == Length::Known(len))
-        });
-        let order = if is_awaited {
-            [Direction::Response, Direction::Request]
-        } else {
-            [Direction::Request, Direction::Response]
+        // A frame can be valid both ways: the response to function 06 repeats its request.
+        let directions = match self.expected {
+            Some(expected) if expected.matches(bytes) => [Direction::Response, Direction::Request],
+            _ => [Direction::Request, Direction::Response],
         };
-        // A frame with a zero byte after it still has a good CRC, so one that also parses goes first.
+
         let mut malformed = None;
-        for direction in order {
-            match Frame::parse_prefix(bytes, Length::of(pdu, direction)) {
-                Ok(Some(frame)) if parses(direction, frame) => {
-                    return Head::Frame(direction, frame.bytes().len());
+        for direction in directions {
+            match resync::fit(bytes, direction) {
+                Fit::Whole(len) if has_valid_pdu(bytes, len, direction) => {
+                    return Head::Frame(direction, len);
                 }
-                Ok(Some(frame)) => {
-                    malformed = malformed.or(Some(Head::Frame(direction, frame.bytes().len())))
+                // A frame with a zero byte after it still has a good CRC, so a response of 7 bytes
+                // can pass for a request of 8. A reading whose PDU is valid goes first.
+                Fit::Whole(len) if malformed.is_none() => {
+                    malformed = Some(Head::Frame(direction, len));
                 }
-                Ok(None) if !self.ended => return Head::Incomplete,
+                // Trying the other direction here would make the result depend on how the stream
+                // is cut into pieces.
+                Fit::Unfinished if !self.has_ended => return Head::Unfinished,
                 _ => {}
             }
         }
@@ -158,22 +158,44 @@ impl Default for Framer {
     }
 }
 
-fn parses(direction: Direction, frame: Frame<'_>) -> bool {
+/// Returns whether the frame in the first `len` of `bytes` has a PDU that parses in `direction`.
+fn has_valid_pdu(bytes: &[u8], len: usize, direction: Direction) -> bool {
+    let pdu = Frame::from_checked(bytes.get(..len).unwrap_or_default()).pdu();
     match direction {
-        Direction::Request => Request::parse(frame.pdu()).is_ok(),
-        Direction::Response => Response::parse(frame.pdu()).is_ok(),
+        Direction::Request => Request::parse(pdu).is_ok(),
+        Direction::Response => Response::parse(pdu).is_ok(),
     }
 }
 
-impl Awaited {
+/// How the response to the latest request must look.
+#[derive(Clone, Copy, Debug)]
+struct ExpectedResponse {
+    address_and_function: [u8; 2],
+    /// The length of the PDU, if the request determines it.
+    pdu_len: Option<usize>,
+}
+
+impl ExpectedResponse {
+    /// Returns the response that `frame` calls for, if it is a valid request and no broadcast.
     fn after(direction: Direction, frame: Frame<'_>) -> Option<Self> {
         if direction == Direction::Response || frame.address() == BROADCAST {
             return None;
         }
-        let len = Request::parse(frame.pdu()).ok()?.response_len();
+        let request = Request::parse(frame.pdu()).ok()?;
         Some(Self {
             address_and_function: *frame.bytes().first_chunk()?,
-            len,
+            pdu_len: request.response_len(),
         })
+    }
+
+    /// Returns whether `bytes` start as this response must.
+    fn matches(self, bytes: &[u8]) -> bool {
+        if !bytes.starts_with(&self.address_and_function) {
+            return false;
+        }
+        match self.pdu_len {
+            Some(len) => resync::pdu_length(bytes, Direction::Response) == Length::Known(len),
+            None => true,
+        }
     }
 }

@@ -19,19 +19,16 @@
 mod crc;
 mod frame;
 mod framer;
+#[doc(hidden)]
+pub mod resync;
 mod server;
 mod silence;
 mod time;
 
 pub use crc::{Crc, crc};
 pub use daqwire_pdu as pdu;
-pub use frame::{Error, Frame, encode};
+pub use frame::{BROADCAST, Error, Frame, MAX_FRAME, encode};
 pub use framer::{Event, Framer};
 pub use server::Server;
 pub use silence::SilenceFramer;
 pub use time::{Instant, Timing};
-
-/// The longest frame: an address, a PDU of 253 bytes and the CRC.
-pub const MAX_FRAME: usize = 256;
-/// The address of every server. None of them answers.
-pub const BROADCAST: u8 = 0;

@@ -9,10 +9,11 @@
 //!
 //! The code is written for flash: all of it must fit the budget of the `rtu-minimal` image.
 
-use daqwire_pdu::{Direction, Handler, Length, MAX_PDU};
+use daqwire_pdu::{Direction, Handler};
 
 use crate::frame::{OVERHEAD, seal};
-use crate::{BROADCAST, Instant, MAX_FRAME, Timing, crc};
+use crate::resync::{Fit, discard, fit, is_frame};
+use crate::{BROADCAST, Instant, MAX_FRAME, Timing};
 
 /// How long an unfinished frame may pause, on top of t3.5, before it is given up. USB adapters pause for 16 ms.
 const PATIENCE_MICROS: u32 = 100_000;
@@ -386,29 +387,6 @@ impl Server {
     }
 }
 
-/// How bytes fit the layout that their function has in one direction.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fit {
-    /// They start with a frame of so many bytes and a good CRC.
-    Whole(usize),
-    /// More bytes must come.
-    Unfinished,
-    /// The CRC is wrong, or the function has no known layout.
-    No,
-}
-
-fn fit(bytes: &[u8], direction: Direction) -> Fit {
-    match Length::of(bytes.get(1..).unwrap_or_default(), direction) {
-        Length::Known(len @ ..=MAX_PDU) => match bytes.get(..len.wrapping_add(OVERHEAD)) {
-            Some(frame) if is_frame(frame) => Fit::Whole(frame.len()),
-            Some(_) => Fit::No,
-            None => Fit::Unfinished,
-        },
-        Length::NeedMore => Fit::Unfinished,
-        _ => Fit::No,
-    }
-}
-
 /// Whether `function` is one of the usual reads and writes.
 #[inline(never)]
 fn is_usual(function: u8) -> bool {
@@ -420,12 +398,6 @@ fn later(moment: Instant, micros: u32) -> Instant {
     Instant::from_micros(moment.micros().wrapping_add(micros.into()))
 }
 
-/// As `Frame::parse`, without the code that tells what is wrong.
-#[inline(always)]
-fn is_frame(bytes: &[u8]) -> bool {
-    bytes.len() > OVERHEAD && crc(bytes) == 0
-}
-
 /// A frame's length in the high half, and its CRC in the low.
 #[inline(always)]
 fn fingerprint(frame: &[u8]) -> u32 {
@@ -433,17 +405,4 @@ fn fingerprint(frame: &[u8]) -> u32 {
         | frame
             .last_chunk()
             .map_or(0, |&crc| u16::from_le_bytes(crc).into())
-}
-
-/// Moves the bytes after the first `count` to the front, and returns how many they are.
-pub(crate) fn discard(bytes: &mut [u8], count: usize) -> usize {
-    let cells = core::cell::Cell::from_mut(bytes).as_slice_of_cells();
-    let kept = cells.get(count..).unwrap_or_default();
-    if count > 0 {
-        cells
-            .iter()
-            .zip(kept)
-            .for_each(|(to, from)| to.set(from.get()));
-    }
-    kept.len()
 }
