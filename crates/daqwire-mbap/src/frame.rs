@@ -100,7 +100,8 @@ impl<'a> Frame<'a> {
         self.pdu
     }
 
-    /// Carries out this request, whatever its unit, and returns the response, built in `out`.
+    /// Carries out this request, whatever its unit, and returns the response, built in `out`. The response is
+    /// empty, and nothing must be sent, if the handler [stays silent](Handler::responds).
     #[inline]
     pub fn serve<'b>(
         &self,
@@ -111,6 +112,9 @@ impl<'a> Frame<'a> {
             return &[];
         };
         let len = daqwire_pdu::serve(handler, self.pdu, pdu);
+        if len == 0 {
+            return &[];
+        }
         *header = self.header.bytes(len);
         out.get(..HEADER_LEN.wrapping_add(len)).unwrap_or_default()
     }

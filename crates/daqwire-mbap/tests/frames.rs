@@ -83,3 +83,21 @@ proptest! {
         prop_assert_eq!(frames(&stream, piece), Ok(sent));
     }
 }
+
+#[test]
+fn a_silent_handler_gives_an_empty_response_without_a_header() {
+    struct Listener;
+
+    impl Handler for Listener {
+        fn serves(&self, _function: Function) -> bool {
+            false
+        }
+
+        fn responds(&mut self, _function: Function, _outcome: Result<(), Exception>) -> bool {
+            false
+        }
+    }
+
+    let frame = Frame::parse(&[0, 1, 0, 0, 0, 2, 1, 0x07]).unwrap();
+    assert_eq!(frame.serve(&mut Listener, &mut [0; MAX_FRAME]), []);
+}

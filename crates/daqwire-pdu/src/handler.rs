@@ -56,6 +56,62 @@ pub trait Handler {
     fn other(&mut self, request: &[u8], response: &mut [u8]) -> Result<usize, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
+
+    /// Returns whether the client gets a response at all. By default it always does.
+    ///
+    /// This is the last call for every request, also for one that was refused before any other
+    /// method saw it. `outcome` is `Ok` for a normal response, or the exception that would be sent.
+    /// On `false`, [`serve`](crate::serve()) returns 0 and the server sends nothing. Whatever the
+    /// other methods have done stays done, so to ignore a request, refuse it first:
+    ///
+    /// | To stay silent | Do this | And return `false` for |
+    /// |---|---|---|
+    /// | in listen-only mode | return `false` from [`serves`](Self::serves) | every request |
+    /// | on a request for another device | return an exception without acting | that exception |
+    /// | on a vendor's function without a reply | act in [`other`](Self::other), and return `Ok(0)` | that function |
+    /// | when a gateway's target does not answer | return [`Exception::GATEWAY_TARGET_FAILED`] | that exception |
+    ///
+    /// `Ok(0)` from `other` arrives here as [`Exception::SERVER_DEVICE_FAILURE`], since it is no
+    /// response. A handler that wraps another must forward this method like the rest.
+    ///
+    /// ```
+    /// use daqwire_pdu::{Exception, Function, Handler, MAX_PDU, serve};
+    ///
+    /// /// A vendor's function that latches the inputs, and has no reply.
+    /// const LATCH: Function = Function(0x41);
+    ///
+    /// struct Sampler {
+    ///     latches: u32,
+    /// }
+    ///
+    /// impl Handler for Sampler {
+    ///     fn serves(&self, function: Function) -> bool {
+    ///         function == LATCH
+    ///     }
+    ///
+    ///     fn other(&mut self, _request: &[u8], _response: &mut [u8]) -> Result<usize, Exception> {
+    ///         self.latches += 1;
+    ///         Ok(0)
+    ///     }
+    ///
+    ///     fn responds(&mut self, function: Function, _outcome: Result<(), Exception>) -> bool {
+    ///         function != LATCH
+    ///     }
+    /// }
+    ///
+    /// let mut sampler = Sampler { latches: 0 };
+    /// let mut response = [0; MAX_PDU];
+    /// assert_eq!(serve(&mut sampler, &[0x41], &mut response), 0);
+    /// assert_eq!(sampler.latches, 1);
+    ///
+    /// // Any other function still gets exception 01.
+    /// let len = serve(&mut sampler, &[0x42], &mut response);
+    /// assert_eq!(response[..len], [0xC2, 0x01]);
+    /// ```
+    #[doc(alias = "silent", alias = "no_response", alias = "listen_only")]
+    fn responds(&mut self, function: Function, outcome: Result<(), Exception>) -> bool {
+        true
+    }
 }
 
 /// Proof that a read was answered in full, so that no stale byte of a buffer goes out as data.

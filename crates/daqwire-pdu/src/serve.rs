@@ -8,8 +8,9 @@ use crate::{
     BitRead, Bits, Error, Exception, Function, Handler, MAX_PDU, RegisterRead, Registers, limits,
 };
 
-/// Answers the PDU `request` into `response`, and returns the response's length. That is 0 only for an empty
-/// request, or where `response` cannot hold even an exception; give it [`MAX_PDU`] bytes.
+/// Answers the PDU `request` into `response`, and returns the response's length. That is 0, and nothing must be
+/// sent, if the handler [stays silent](Handler::responds), if the request is empty, or if `response` cannot hold even
+/// an exception; give it [`MAX_PDU`] bytes.
 #[inline]
 pub fn serve<H: Handler + ?Sized>(handler: &mut H, request: &[u8], response: &mut [u8]) -> usize {
     let Some(&function) = request.first() else {
@@ -23,7 +24,7 @@ pub fn serve<H: Handler + ?Sized>(handler: &mut H, request: &[u8], response: &mu
         )?),
         Plan::Other => other(handler, request, response),
     });
-    finish(function, answered, response)
+    finish(handler, function, answered, response)
 }
 
 /// Like [`serve`], with the request in the first `len` bytes of `buffer` and the response written over it.
@@ -44,7 +45,7 @@ pub fn serve_in_place<H: Handler + ?Sized>(
             other(handler, request.get(..len).unwrap_or_default(), buffer)
         }
     });
-    finish(function, answered, buffer)
+    finish(handler, function, answered, buffer)
 }
 
 enum Plan {
@@ -237,7 +238,15 @@ fn other<H: Handler + ?Sized>(
 }
 
 #[inline]
-fn finish(function: u8, answered: Result<usize, Exception>, response: &mut [u8]) -> usize {
+fn finish<H: Handler + ?Sized>(
+    handler: &mut H,
+    function: u8,
+    answered: Result<usize, Exception>,
+    response: &mut [u8],
+) -> usize {
+    if !handler.responds(Function(function), answered.map(|_| ())) {
+        return 0;
+    }
     match (answered, response) {
         (Ok(len), _) => len,
         (Err(exception), [code, reason, ..]) => {

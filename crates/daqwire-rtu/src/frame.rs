@@ -101,7 +101,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Carries out this request as the server at `address` and returns the response, built in `out`. There is
-    /// none for another server's request, nor for a broadcast.
+    /// none for another server's request, for a broadcast, or if the handler [stays silent](Handler::responds).
     #[inline]
     pub fn serve<'b>(
         &self,
@@ -114,7 +114,10 @@ impl<'a> Frame<'a> {
         }
         let [_, pdu @ .., _, _] = out;
         let len = daqwire_pdu::serve(handler, self.pdu(), pdu);
-        seal(address, len, out).filter(|_| self.address() != BROADCAST)
+        if len == 0 || self.address() == BROADCAST {
+            return None;
+        }
+        seal(address, len, out)
     }
 }
 

@@ -206,7 +206,8 @@ impl Server {
         (self.state != State::Idle).then_some(self.deadline)
     }
 
-    /// Carries out the request that is due at `now`, if any, and returns the response to send.
+    /// Carries out the request that is due at `now`, if any, and returns the response to send. There is none for a
+    /// broadcast, or if the handler [stays silent](Handler::responds).
     #[inline(never)] // This and the other inlining here save 56 bytes of flash.
     pub fn poll_transmit(
         &mut self,
@@ -227,7 +228,7 @@ impl Server {
             self.trailing = None;
             self.dropped = 0;
         }
-        if address == BROADCAST {
+        if address == BROADCAST || len == 0 {
             return None;
         }
         let response = seal(address, len, &mut self.buffer)?;
