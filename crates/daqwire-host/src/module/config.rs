@@ -1,124 +1,226 @@
+//! [`Config`], and reading a module's settings. Changing them is in `configure/`.
+//!
+//! In ASCII, after the model has been found, each of these is sent if the model has it:
+//!
+//! | Request | Reply | Tells |
+//! |---|---|---|
+//! | `$012` | `!01080600` | the address, type code, baud rate, format and checksum |
+//! | `$018` | `!0103` | a DAM's range |
+//! | `$016` | `!01FF` | the channel mask |
+//! | `$01P` | `!01P0` | the stored protocol |
+//! | `$01D` | `!01D:C0-00-02-07` | the IP address |
+//! | `$01W` | `!01W01F6` | the TCP port |
+//!
+//! Over Modbus the model is checked. Then the mask, the address and the baud code are read, as far
+//! as the model has registers for them.
+
 use core::net::Ipv4Addr;
 
-use daqwire_model::ascii::{Answer, Checksum, Command, Configuration};
+use daqwire_model::ascii::{Answer, Checksum, Command, CommandKind, Configuration};
 use daqwire_model::format::{Format, Range, Value};
-use daqwire_model::{ConfigMode, Content, Protocol, RangeOption, models};
+use daqwire_model::{ConfigMode, Content, Model, Protocol, RangeOption, models};
 
-use super::{hex_pair, optional_fields};
+use super::description::Module;
+use super::hex::hex_pair;
+use super::lines::ask_for;
+use super::optional_fields::optional_fields;
 use crate::ErrorKind::{Refusal, Silence};
 use crate::dialogue::{Dialogue, Step, operation, tolerate};
-use crate::{Link, Module, Operation};
+use crate::{Link, Operation};
 
 optional_fields! {
-    /// A module's settings. From [`Module::config`] it has those that the module tells; for [`Module::configure`]
-    /// it has those to change.
+    /// Holds a module's settings, each of which is optional.
+    ///
+    /// [`Module::config`] returns the settings that the module reports, and leaves the others
+    /// `None`. [`Module::configure`] changes the settings that are set, and keeps the others.
+    ///
+    /// # Examples
+    ///
+    /// `run` stands in for a client, and lists each request next to its reply.
+    ///
+    /// ```
+    /// use daqwire_host::model::format::{Format, Range};
+    /// use daqwire_host::model::models;
+    /// use daqwire_host::{Config, Module};
+    #[doc = include_str!("doctest_run.txt")]
+    ///
+    /// let module = Module::of(&models::ISO_4011).with_address(1);
+    ///
+    /// let config = run(module.config(), &[("$012", "!01020600")])?;
+    /// assert_eq!(config.baud(), Some(9600));
+    /// assert_eq!(config.range(), Some(Range::MV_PM_100));
+    /// assert_eq!(config.ip(), None);
+    ///
+    /// let changes = Config::new().with_format(Format::Percent);
+    /// let configured = run(
+    ///     module.configure(changes),
+    ///     &[
+    ///         ("$012", "!01020600"),  // Read the old settings.
+    ///         ("%0101020601", "!01"), // Write them back with the new format.
+    ///         ("$012", "!01020601"),  // See where the module answers.
+    ///         ("$012", "!01020601"),  // Read the new settings.
+    ///     ],
+    /// )?;
+    /// assert_eq!(configured.config.format(), Some(Format::Percent));
+    /// assert!(!configured.needs_power_cycle);
+    /// # Ok::<(), daqwire_host::Error>(())
+    /// ```
     Config {
-        /// The stored address. A module at 00 may be in configuration mode, where most do not tell it.
+        /// Returns the stored address. A module that answers at 00 may be in configuration mode,
+        /// where most models do not report their stored address.
         address with_address: u8;
-        /// The baud rate.
+        /// Returns the baud rate in bits per second.
         baud with_baud: u32;
-        /// The data format of ASCII replies.
+        /// Returns the data format of ASCII replies.
         format with_format: Format;
-        /// The ASCII checksum.
+        /// Returns whether ASCII lines carry a checksum.
         checksum with_checksum: Checksum;
-        /// The serial protocol.
+        /// Returns the protocol of the serial port.
         protocol with_protocol: Protocol;
-        /// The range.
+        /// Returns the input range of all channels.
         range with_range: Range;
-        /// A bit for each channel that is on. Channels above 7 are always on, whatever is asked.
+        /// Returns the channel mask, in which bit n is set if channel n is on. Channels above 7 are
+        /// always on, whatever is asked.
         mask with_mask: u16;
-        /// The IP address.
+        /// Returns the IP address of the Ethernet side.
         ip with_ip: Ipv4Addr;
-        /// The TCP port.
+        /// Returns the TCP port of the Ethernet side.
         port with_port: u16;
-        /// What is added to the cold junction's temperature, in °C, to the nearest 0.009. No module tells it.
+        /// Returns what is added to the cold junction's temperature, in °C. It is set to the
+        /// nearest 0.009 °C, within ±589.8 °C. No module reports it.
         cold_junction_offset with_cold_junction_offset: Value;
     }
 }
 
 impl Module {
-    /// Reads the settings, as far as the module tells them in its protocol.
+    /// Reads the settings, as far as the module reports them in its protocol. [`Config`] has an
+    /// example.
+    ///
+    /// # Errors
+    ///
+    /// Over Modbus, the operation fails with [`Error::NeedsModel`](crate::Error::NeedsModel) if no
+    /// model was given, and with [`Error::WrongModel`](crate::Error::WrongModel) if the module is
+    /// certainly of another model.
     pub fn config(self) -> impl Operation<Output = Config> {
         operation(move |dialogue| {
             if self.uses_modbus(dialogue) {
-                self.with_model_checked(dialogue)?.modbus_config(dialogue)
-            } else {
-                Ok(self.identified(dialogue)?.ascii_config(dialogue)?.0)
+                let module = self.with_model_checked(dialogue)?;
+                return module.read_modbus_config(dialogue);
             }
+
+            let module = self.with_exact_model(dialogue)?;
+            let (config, _) = module.read_ascii_config(dialogue)?;
+            Ok(config)
         })
     }
 
-    /// The wire's mask, with the channels above 7 that it does not cover.
-    pub(super) fn whole_mask(&self, mask: u8) -> u16 {
-        !u16::MAX.unbounded_shl(self.channels.unwrap_or_default().into()) & 0xFF00 | u16::from(mask)
-    }
-
-    pub(super) fn ascii_config(
+    /// Returns the settings, and the reply to `$AA2` with the bits that a [`Config`] does not hold.
+    pub(super) fn read_ascii_config(
         &self,
         dialogue: &mut Dialogue<'_>,
     ) -> Step<(Config, Configuration)> {
-        let (address, configuration) = self.configuration(dialogue)?;
-        let range_code = self.range_code_shown(dialogue, configuration)?;
-        let hides_address = self
-            .model
-            .is_none_or(|model| model.config_mode() == ConfigMode::AtZero);
-        // Only in configuration mode can it speak ASCII with another protocol stored.
-        let is_in_normal_mode = self.address != 0
-            && self
-                .model
-                .is_some_and(|model| model.config_mode() != ConfigMode::AsStored);
+        let (address_in_reply, configuration) = self.ask_configuration(dialogue)?;
         let mut config = Config {
-            protocol: is_in_normal_mode.then_some(Protocol::Ascii),
-            address: Some(address).filter(|&address| address != 0 || !hides_address),
+            address: self.stored_address(address_in_reply),
             baud: models::baud(self.model, configuration.baud_code),
             format: Some(configuration.format()),
             checksum: Some(configuration.checksum()),
-            range: range_code
-                .and_then(|code| self.model?.range(code))
-                .map(RangeOption::range),
             ..Config::new()
         };
-        for command in [
-            Command::ReadMask,
-            Command::ReadProtocol,
-            Command::ReadIp,
-            Command::ReadPort,
-        ] {
-            let answer = match self.model {
-                Some(model) if model.has(command.kind()) => Some(self.answer(dialogue, command)?),
-                None if command == Command::ReadMask => {
-                    tolerate(self.answer(dialogue, command), &[Refusal, Silence])?
-                }
-                _ => None,
-            };
-            match answer {
-                Some(Answer::Mask(mask)) => config.mask = Some(self.whole_mask(mask)),
-                Some(Answer::Protocol(code)) => config.protocol = Protocol::from_code(code),
-                Some(Answer::Ip(ip)) => config.ip = Some(ip.into()),
-                Some(Answer::Port(port)) => config.port = Some(port),
-                _ => {}
-            }
+
+        if let Some(code) = self.ask_range_code(dialogue, configuration)?
+            && let Some(model) = self.model
+        {
+            config.range = model.range(code).map(RangeOption::range);
+        }
+
+        config.mask = self.ask_mask_setting(dialogue)?;
+        config.protocol = self.ask_stored_protocol(dialogue)?;
+
+        if self.has(CommandKind::ReadIp) {
+            let octets = ask_for!(self, dialogue, Command::ReadIp, Answer::Ip(octets) => octets)?;
+            config.ip = Some(octets.into());
+        }
+        if self.has(CommandKind::ReadPort) {
+            let port = ask_for!(self, dialogue, Command::ReadPort, Answer::Port(port) => port)?;
+            config.port = Some(port);
         }
         Ok((config, configuration))
     }
 
-    pub(super) fn modbus_config(&self, dialogue: &mut Dialogue<'_>) -> Step<Config> {
-        let (model, map) = self.register_map(dialogue)?;
-        let protocol = (dialogue.link != Link::ModbusTcp).then_some(Protocol::Rtu);
-        let mut word = |content| Step::Ok(self.word(dialogue, map, content)?.map(u16::to_be_bytes));
-        let mut config = Config {
-            mask: word(Content::Mask)?.map(|[_, mask]| self.whole_mask(mask)),
-            protocol,
-            ..Config::new()
-        };
-        if let Some([address, baud_code]) = word(Content::AddressAndBaud)? {
-            (config.address, config.baud) = (Some(address), model.baud(baud_code));
-        } else if let Some([high, low]) = word(Content::AddressDigits)? {
-            config.address = hex_pair(high, low);
-            config.baud =
-                word(Content::BaudDigit)?.and_then(|[_, digit]| model.baud(hex_pair(b'0', digit)?));
+    /// Returns the stored address, if the address in the reply to `$AA2` can be trusted to be it.
+    /// In configuration mode most models answer `!00`, whatever they have stored.
+    fn stored_address(&self, address_in_reply: u8) -> Option<u8> {
+        let may_hide_address = self
+            .model
+            .is_none_or(|model| model.config_mode() == ConfigMode::AtZero);
+        if address_in_reply == 0 && may_hide_address {
+            None
         } else {
-            // Even a map without settings must show that the module is there.
+            Some(address_in_reply)
+        }
+    }
+
+    fn ask_mask_setting(&self, dialogue: &mut Dialogue<'_>) -> Step<Option<u16>> {
+        let mask = match self.model {
+            Some(model) if model.has(CommandKind::ReadMask) => Some(self.ask_mask(dialogue)?),
+            Some(_) => None,
+            // Most models have a mask, so it is worth a try on an unknown one.
+            None => tolerate(self.ask_mask(dialogue), &[Refusal, Silence])?,
+        };
+        Ok(mask.map(|mask| self.whole_mask(mask)))
+    }
+
+    fn ask_stored_protocol(&self, dialogue: &mut Dialogue<'_>) -> Step<Option<Protocol>> {
+        if self.has(CommandKind::ReadProtocol) {
+            let command = Command::ReadProtocol;
+            let code = ask_for!(self, dialogue, command, Answer::Protocol(code) => code)?;
+            return Ok(Protocol::from_code(code));
+        }
+
+        // The module is speaking ASCII, and only in configuration mode can it do so with another
+        // protocol stored. An address other than 00 rules that mode out, except on a DAM.
+        let is_in_normal_mode = match self.model.map(Model::config_mode) {
+            None | Some(ConfigMode::AsStored) => false,
+            Some(_) => self.address != 0,
+        };
+        if is_in_normal_mode {
+            Ok(Some(Protocol::Ascii))
+        } else {
+            Ok(None)
+        }
+    }
+
+    pub(super) fn read_modbus_config(&self, dialogue: &mut Dialogue<'_>) -> Step<Config> {
+        let (model, map) = self.register_map(dialogue)?;
+        let mut config = Config::new();
+
+        // A TCP link says nothing about the protocol of the module's serial port.
+        if dialogue.link != Link::ModbusTcp {
+            config.protocol = Some(Protocol::Rtu);
+        }
+
+        if let Some(word) = self.read_setting(dialogue, map, Content::Mask)? {
+            let [_, mask] = word.to_be_bytes();
+            config.mask = Some(self.whole_mask(mask));
+        }
+
+        if let Some(word) = self.read_setting(dialogue, map, Content::AddressAndBaud)? {
+            // On an AI-140, 0x0106 is address 1 and baud code 6.
+            let [address, baud_code] = word.to_be_bytes();
+            config.address = Some(address);
+            config.baud = model.baud(baud_code);
+        } else if let Some(word) = self.read_setting(dialogue, map, Content::AddressDigits)? {
+            // On a SYAD08-RJ45, 0x3031 is the address "01", and 0x0036 is the baud code "6".
+            let [high, low] = word.to_be_bytes();
+            config.address = hex_pair(high, low);
+            if let Some(word) = self.read_setting(dialogue, map, Content::BaudDigit)? {
+                let [_, digit] = word.to_be_bytes();
+                config.baud = hex_pair(b'0', digit).and_then(|code| model.baud(code));
+            }
+        } else {
+            // The address is the one at which the module answers. If no setting has been read,
+            // reading the values shows that it does answer.
             if config.mask.is_none() {
                 self.read_modbus(dialogue)?;
             }

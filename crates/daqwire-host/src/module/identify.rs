@@ -1,150 +1,187 @@
-use daqwire_model::ascii::{Answer, Command, CommandKind};
-use daqwire_model::{Block, Content, Model, RegisterMap, Table};
-use daqwire_rtu::pdu::Request;
+//! Finding out a module's model from its name, and reading its firmware version.
+//!
+//! | Request | Reply | Sent |
+//! |---|---|---|
+//! | `$01M` | `!01ISO4011` | first, and a second time if the name is none that we know |
+//! | `@01DI` | `?01` | if a variant with alarms has the same name; only that one answers |
+//! | `$012`, `#01` | `>+1.0000+2.0000` | if the name tells only the family, to count fields |
+//!
+//! The last step is there because a name such as `DAM8804` need not tell the number of channels. A
+//! read sends `#AA` anyway, so operations can stop before that step
+//! ([`Module::with_model_from_name`]) or take it ([`Module::with_exact_model`]).
 
-use super::lines::{NOT_A_REPLY, answer};
-use super::map_of;
+use daqwire_model::Model;
+use daqwire_model::ascii::{Answer, Command, CommandKind};
+
+use super::description::Module;
+use super::lines::{NOT_A_REPLY, ask_for};
 use crate::ErrorKind::{Refusal, Silence};
 use crate::dialogue::{Dialogue, Step, operation, tolerate};
-use crate::{Damage, Module, Operation, Text};
+use crate::{Damage, Operation, Text};
 
-/// What a module says that it is.
+/// Holds what [`Module::identify`] has found out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Identity {
-    /// The module, with its model if that was recognised. Its operations do not ask again.
+    /// Describes the module, with its model if that was recognised. Operations on this value do
+    /// not ask for the model again.
     pub module: Module,
-    /// The reply to `$AAM`. There is none over Modbus.
+    /// Holds the reply to `$AAM`. It is `None` over Modbus, and if the module refuses that command.
     pub name: Option<Text>,
 }
 
 impl Module {
-    /// Finds out what is there, by reading only. It succeeds for any device that answers.
+    /// Finds out the model, without changing anything. It succeeds for any device that answers.
     ///
-    /// Over Modbus, models with the same registers cannot be told apart, and the first in
-    /// [`models::ALL`](daqwire_model::models::ALL) is named.
+    /// In ASCII it sends `$AA2`, to see whether a module is there, and then `$AAM` for the name.
+    /// Where several models fit the name, it asks further. Over Modbus it looks for each model's
+    /// registers in turn. Models with the same registers cannot be told apart, and the first of
+    /// them in [`models::ALL`](daqwire_model::models::ALL) is named.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use daqwire_host::Module;
+    /// use daqwire_host::model::models;
+    #[doc = include_str!("doctest_run.txt")]
+    ///
+    /// let identity = run(
+    ///     Module::at(1).identify(),
+    ///     &[("$012", "!01080600"), ("$01M", "!014017")],
+    /// )?;
+    /// assert_eq!(identity.name.as_deref(), Some("4017"));
+    /// assert_eq!(identity.module.model(), Some(&models::ADAM_4017));
+    /// # Ok::<(), daqwire_host::Error>(())
+    /// ```
     pub fn identify(self) -> impl Operation<Output = Identity> {
         operation(move |dialogue| {
             if self.uses_modbus(dialogue) {
-                return Ok(Identity {
-                    module: self.identify_by_registers(dialogue)?,
-                    name: None,
-                });
+                let module = self.identify_by_registers(dialogue)?;
+                return Ok(Identity { module, name: None });
             }
-            self.configuration(dialogue)?;
-            let name = self.name(dialogue)?;
-            let module = self.named(dialogue, name)?.with_family_settled(dialogue)?;
-            Ok(Identity {
-                module,
-                name: name.and_then(|name| Text::new(name.as_bytes())),
-            })
+
+            self.ask_configuration(dialogue)?;
+            let name = self.ask_name(dialogue)?;
+            let module = self
+                .with_model_named(dialogue, name)?
+                .with_channels_counted(dialogue)?;
+
+            let name = name.and_then(|name| Text::new(name.as_bytes()));
+            Ok(Identity { module, name })
         })
     }
 
-    /// The firmware's version.
+    /// Reads the firmware version, with `$AAV` on a DAM and with `$AAF` on other modules.
+    ///
+    /// # Errors
+    ///
+    /// The operation fails with [`Error::Unsupported`](crate::Error::Unsupported) over Modbus, and
+    /// if the model has neither command.
     pub fn firmware(self) -> impl Operation<Output = Text> {
         operation(move |dialogue| {
-            let module = self.identified(dialogue)?;
+            let module = self.with_exact_model(dialogue)?;
             let command = if module.may_have(CommandKind::ReadFirmware) {
                 Command::ReadFirmware
             } else {
                 Command::ReadVersion
             };
-            let version = answer!(module, dialogue, command, Answer::Text(version) => version)?;
+
+            let version = ask_for!(module, dialogue, command, Answer::Text(version) => version)?;
             Ok(Text::new(version.as_bytes()).ok_or(NOT_A_REPLY)?)
         })
     }
 
-    /// With the model that its name tells, unless that is settled. A family's member is not settled by its name.
-    pub(super) fn resolved(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
+    /// Finds the model, or at least its family, from the module's name. Nothing is sent if the
+    /// model is settled, or over Modbus.
+    pub(super) fn with_model_from_name(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
         if self.candidates.is_empty() || self.uses_modbus(dialogue) {
             return Ok(*self);
         }
-        let name = self.name(dialogue)?;
-        self.named(dialogue, name)
+        let name = self.ask_name(dialogue)?;
+        self.with_model_named(dialogue, name)
     }
 
-    /// With its model settled as far as ASCII allows.
-    pub(super) fn identified(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
-        self.resolved(dialogue)?.with_family_settled(dialogue)
+    /// Finds the model as exactly as ASCII allows.
+    pub(super) fn with_exact_model(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
+        self.with_model_from_name(dialogue)?
+            .with_channels_counted(dialogue)
     }
 
-    fn with_family_settled(self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
-        if self.model.is_none() || self.candidates.is_empty() {
-            return Ok(self);
-        }
-        let format = self.configuration(dialogue)?.1.format();
-        Ok(self.fields(dialogue, format)?.0)
-    }
-
-    pub(super) fn name<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
-        let mut ask = || {
-            tolerate(
-                answer!(self, dialogue, Command::ReadName, Answer::Text(name) => name),
-                &[Refusal],
-            )
+    /// Returns the module's name, or `None` if the module refuses to give it.
+    pub(super) fn ask_name<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
+        let Some(name) = self.ask_name_once(dialogue)? else {
+            return Ok(None);
         };
-        let Some(name) = ask()? else { return Ok(None) };
-        // Any text is well formed, so a strange name may be a damaged one.
-        let is_known = |name| {
-            self.model
-                .iter()
-                .chain(self.candidates)
-                .any(|model| model.is_named(name))
-        };
-        if is_known(name) {
+        if self.is_known_name(name) {
             return Ok(Some(name));
         }
-        match ask()? {
-            Some(again) if again == name || is_known(again) => Ok(Some(again)),
+
+        // Any text is well formed, so a strange name may be a damaged one.
+        match self.ask_name_once(dialogue)? {
+            Some(second) if second == name || self.is_known_name(second) => Ok(Some(second)),
             _ => Err(Damage::Senseless("the name differs each time").into()),
         }
     }
 
-    fn named(&self, dialogue: &mut Dialogue<'_>, name: Option<&str>) -> Step<Self> {
-        let name = name.unwrap_or_default();
-        let mut namesakes = self
-            .candidates
-            .iter()
-            .copied()
-            .filter(|model| model.is_named(name));
-        let kin = self
-            .candidates
-            .iter()
-            .copied()
-            .find(|model| model.is_kin_of(name));
-        let has_alarms = |model: &&Model| model.has(CommandKind::ReadDigital);
-        Ok(match (namesakes.next(), kin) {
-            (None, None) => Self {
-                candidates: &[],
-                ..*self
-            },
-            (namesake, Some(kin)) => {
-                let model = namesake.unwrap_or(kin);
-                Self {
-                    candidates: self.candidates,
-                    channels: namesake.map(Model::channels),
-                    ..self.known_as(model)
-                }
-            }
-            (Some(first), None) => match namesakes.find(has_alarms) {
-                Some(variant)
-                    if tolerate(
-                        self.answer(dialogue, Command::ReadDigital),
-                        &[Refusal, Silence],
-                    )?
-                    .is_some() =>
-                {
-                    self.known_as(variant)
-                }
-                _ => self.known_as(first),
-            },
-        })
+    fn ask_name_once<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<Option<&'a str>> {
+        let name = ask_for!(self, dialogue, Command::ReadName, Answer::Text(name) => name);
+        tolerate(name, &[Refusal])
     }
 
-    /// The members of the family in which the module's place is still open.
-    pub(super) fn kin(&self) -> impl Iterator<Item = &'static Model> + Clone + use<> {
+    fn is_known_name(&self, name: &str) -> bool {
+        self.model.is_some_and(|model| model.is_named(name))
+            || self.candidates.iter().any(|model| model.is_named(name))
+    }
+
+    /// Picks the candidate that goes by `name`.
+    fn with_model_named(&self, dialogue: &mut Dialogue<'_>, name: Option<&str>) -> Step<Self> {
+        let name = name.unwrap_or_default();
+        let candidates = self.candidates.iter().copied();
+        let family_member = candidates.clone().find(|model| model.is_kin_of(name));
+        let mut with_that_name = candidates.filter(|model| model.is_named(name));
+        let first_with_that_name = with_that_name.next();
+
+        // In a family, any member will do until `#AA` shows the number of channels. The candidates
+        // stay, so that the right member can be picked then.
+        if let Some(member) = family_member {
+            return Ok(Self {
+                candidates: self.candidates,
+                channels: first_with_that_name.map(Model::channels),
+                ..self.with_model(first_with_that_name.unwrap_or(member))
+            });
+        }
+
+        let Some(model) = first_with_that_name else {
+            return Ok(self.without_candidates());
+        };
+
+        // An ISO 4011 has the same name with alarms and without.
+        if let Some(variant) = with_that_name.find(|model| model.has(CommandKind::ReadDigital))
+            && self.answers_alarm_command(dialogue)?
+        {
+            return Ok(self.with_model(variant));
+        }
+        Ok(self.with_model(model))
+    }
+
+    fn answers_alarm_command(&self, dialogue: &mut Dialogue<'_>) -> Step<bool> {
+        let answer = self.ask_answer(dialogue, Command::ReadDigital);
+        Ok(tolerate(answer, &[Refusal, Silence])?.is_some())
+    }
+
+    /// Settles the model by counting the fields of `#AA`, if only its family is known so far.
+    fn with_channels_counted(self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
+        if self.model.is_none() || self.candidates.is_empty() {
+            return Ok(self);
+        }
+        let (_, configuration) = self.ask_configuration(dialogue)?;
+        let (module, _) = self.ask_all_fields(dialogue, configuration.format())?;
+        Ok(module)
+    }
+
+    /// Returns the members of the model's family that the module may still be.
+    pub(super) fn family_candidates(&self) -> impl Iterator<Item = &'static Model> + use<> {
         let family = self.model.and_then(Model::family);
         self.candidates
             .iter()
@@ -152,17 +189,12 @@ impl Module {
             .filter(move |model| family.is_some() && model.family() == family)
     }
 
-    /// With the number of channels that `#AA` has shown.
-    pub(super) fn showing(self, channels: u8) -> Self {
-        let roomy = self
-            .kin()
-            .filter(|model| model.channels() >= channels)
-            .min_by_key(|model| model.channels());
-        let model = self
-            .model
-            .filter(|model| model.channels() == channels)
-            .or(roomy)
-            .or(self.model);
+    /// Settles the number of channels that `#AA` has shown, and with it the member of the family.
+    pub(super) fn with_channel_count(self, channels: u8) -> Self {
+        let model = match self.model {
+            Some(model) if model.channels() == channels => Some(model),
+            _ => self.smallest_family_member_with(channels).or(self.model),
+        };
         Self {
             model,
             candidates: &[],
@@ -171,81 +203,9 @@ impl Module {
         }
     }
 
-    fn identify_by_registers(&self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
-        let link = dialogue.link;
-        let mut latest = None;
-        let mut read = |table, start| {
-            if latest.is_none_or(|(place, _)| place != (table, start)) {
-                let registers = tolerate(
-                    self.node()
-                        .registers(dialogue, read_request(table, start, 1)),
-                    &[Refusal],
-                )?;
-                latest = Some((
-                    (table, start),
-                    registers.and_then(|registers| registers.get(0)),
-                ));
-            }
-            Step::Ok(latest.and_then(|(_, value)| value))
-        };
-        if self.candidates.is_empty() {
-            return read(Table::Holding, 0).map(|_| *self);
-        }
-        for &model in self.candidates {
-            let Some((map, signature)) =
-                map_of(model, link).and_then(|map| Some((map, signature(map)?)))
-            else {
-                continue;
-            };
-            let word = read(signature.table(), signature.start())?;
-            if word.is_some_and(|word| self.shows(model, signature.content(), word))
-                && let Some(last) = map.blocks().iter().rfind(|block| holds_values(block))
-                && read(
-                    last.table(),
-                    last.start().saturating_add(last.count().saturating_sub(1)),
-                )?
-                .is_some()
-            {
-                return Ok(self.known_as(model));
-            }
-        }
-        Ok(Self {
-            candidates: &[],
-            ..*self
-        })
-    }
-
-    pub(super) fn shows(&self, model: &Model, content: Content, word: u16) -> bool {
-        let [high, low] = word.to_be_bytes();
-        match content {
-            Content::ModelWord(own) => word == own,
-            Content::AddressAndBaud => high == self.address && model.baud(low).is_some(),
-            _ => super::hex_pair(high, low).is_some(),
-        }
-    }
-}
-
-/// The register by which a map is recognised.
-fn signature(map: &RegisterMap) -> Option<&'static Block> {
-    let tells = |block: &&Block| {
-        matches!(
-            block.content(),
-            Content::ModelWord(_) | Content::AddressAndBaud | Content::AddressDigits
-        )
-    };
-    map.blocks().iter().rfind(tells)
-}
-
-fn holds_values(block: &Block) -> bool {
-    matches!(
-        block.content(),
-        Content::Values | Content::Codes | Content::VoltsAndMilliamps(_)
-    )
-}
-
-pub(super) fn read_request(table: Table, start: u16, count: u16) -> Request<'static> {
-    match table {
-        Table::Holding => Request::ReadHoldingRegisters { start, count },
-        Table::Input => Request::ReadInputRegisters { start, count },
+    fn smallest_family_member_with(&self, channels: u8) -> Option<&'static Model> {
+        self.family_candidates()
+            .filter(|model| model.channels() >= channels)
+            .min_by_key(|model| model.channels())
     }
 }

@@ -1,175 +1,184 @@
-//! Single ASCII transactions.
+//! One ASCII command and its reply: the step from which all ASCII operations are built.
+//!
+//! | To get | Call |
+//! |---|---|
+//! | the reply as it came | [`Module::ask_line`] |
+//! | what follows `!AA`, parsed | [`Module::ask_answer`] |
+//! | the value in one kind of answer | [`ask_for!`] |
+//! | only an acknowledgement | [`Module::send_change`] |
 
-use daqwire_model::ascii::{self, Answer, Checksum, Command, MAX_LINE, Reply, Request};
+use daqwire_model::Protocol;
+use daqwire_model::ascii::{self, Answer, Checksum, Command, Reply, Request};
 use daqwire_model::format::Format;
-use daqwire_model::{MAX_CHANNELS, Protocol};
 
-use crate::dialogue::{Dialogue, Halt, Step, operation};
+use super::description::Module;
+use crate::dialogue::{Dialogue, Halt, Step};
 use crate::options::Micros;
 use crate::question::{Expect, Sender, Terms};
-use crate::{Damage, Error, Link, Module, Operation, Text};
+use crate::{Damage, Error};
 
+/// The damage of a line that is well formed, but does not answer the command.
 pub(super) const NOT_A_REPLY: Damage = Damage::Line(ascii::Error::NotAReply);
-const NEEDS_SERIAL: Error = Error::Invalid("Modbus TCP cannot carry ASCII commands");
-/// The longest reply but for readings.
-const SHORT_REPLY: usize = 24;
-/// How long after `#**` the samples cannot be read, and a margin for the modules' clocks.
-const SAMPLING: Micros = Micros::from_millis(90);
 
-/// Asks a command, and gives the part of its answer that the pattern picks.
-macro_rules! answer {
+/// The wait after `#**`: the 70 ms in which the samples cannot be read, and a margin for the
+/// modules' clocks.
+pub(super) const SAMPLING_TIME: Micros = Micros::from_millis(90);
+
+/// The bytes allowed for any reply but a long line of readings.
+const SHORT_REPLY_LEN: usize = 24;
+
+/// The width of the widest usual field, such as `+04.000`.
+const FIELD_LEN: usize = Format::Engineering.width();
+
+/// The bytes around the fields of a reply: `>`, two digits of checksum, and CR.
+const FIELDS_OVERHEAD: usize = 4;
+
+/// Sends a command, and returns the value that the pattern picks from its [`Answer`].
+///
+/// `ask_for!(module, dialogue, Command::ReadMask, Answer::Mask(mask) => mask)` is a `Step<u8>`.
+macro_rules! ask_for {
     ($module:expr, $dialogue:expr, $command:expr, $pattern:pat => $value:expr) => {
-        $module
-            .answer($dialogue, $command)
-            .and_then(|answer| match answer {
-                $pattern => Ok($value),
-                _ => Err($crate::module::lines::NOT_A_REPLY.into()),
-            })
-    };
-}
-pub(super) use answer;
-
-pub(crate) fn hex_pair(high: u8, low: u8) -> Option<u8> {
-    Some((char::from(high).to_digit(16)? << 4 | char::from(low).to_digit(16)?) as u8)
-}
-
-fn expect(address: u8, command: Command, checksum: Checksum) -> Expect {
-    let sender = match command {
-        Command::ReadAll | Command::ReadChannel(_) | Command::ReadColdJunction => Sender::Unnamed,
-        Command::Configure(new, _) if new != address => Sender::Moved(new),
-        // In configuration mode some modules put their stored address here.
-        Command::ReadConfiguration if address == 0 => Sender::Unknown,
-        _ => Sender::Named(address),
-    };
-    Expect::Line { checksum, sender }
-}
-
-fn calibrates(command: Command) -> bool {
-    use Command::*;
-    matches!(
-        command,
-        CalibrateChannelOffset(_) | CalibrateChannelGain(_) | CalibrateOffset | CalibrateGain
-    )
-}
-
-fn is_repeatable(command: Command) -> bool {
-    use Command::*;
-    // A second clearing or enabling could wipe an alarm that has latched in between.
-    !calibrates(command)
-        && !matches!(
-            command,
-            Configure(..) | ReadSample | ClearAlarm | EnableLatchingAlarm
-        )
-}
-
-/// The address at which the module may be deaf for a while after `command`.
-fn rests_after(address: u8, command: Command) -> Option<u8> {
-    match command {
-        Command::Configure(new, _) => Some(new),
-        _ => calibrates(command).then_some(address),
-    }
-}
-
-/// Sends any line, with the checksum if that is on, and CR. It gives the reply without those two, or no text after
-/// `#**` and `~**`. The line is never repeated.
-pub fn send_line(line: &str, checksum: Checksum) -> impl Operation<Output = Text> {
-    operation(move |dialogue| {
-        let line = line.as_bytes();
-        if dialogue.link == Link::ModbusTcp {
-            return Err(NEEDS_SERIAL.into());
+        match $module.ask_answer($dialogue, $command) {
+            Ok($pattern) => Ok($value),
+            Ok(_) => Err($crate::module::lines::NOT_A_REPLY.into()),
+            Err(halt) => Err(halt),
         }
-        let address = if let [_, high, low, ..] = *line {
-            hex_pair(high, low)
-        } else {
-            None
-        };
-        let expect = match (Request::parse(line, Checksum::Off), line) {
-            _ if line.is_empty() || Text::new(line).is_none() => {
-                return Err(Error::Invalid("a line is printable ASCII").into());
-            }
-            (Ok(Request::To(address, command)), _) => expect(address, command, checksum),
-            (Ok(_), _) => Expect::Nothing(Some(SAMPLING)),
-            (Err(_), [b'%', ..]) => Expect::Line {
-                checksum,
-                sender: Sender::Unknown,
-            },
-            (Err(_), _) => Expect::Line {
-                checksum,
-                sender: address.map_or(Sender::Unknown, Sender::NamedOrUnnamed),
-            },
-        };
-        let reply_len = if let Expect::Nothing(_) = expect {
-            0
-        } else {
-            MAX_LINE
-        };
-        let terms = Terms {
-            address: address.unwrap_or_default(),
-            baud: None,
-            expect,
-            repeatable: false,
-            reply_len,
-            rests: None,
-        };
-        let seal = |out: &mut [u8]| {
-            checksum
-                .seal(line, out)
-                .map_err(|_| Error::Invalid("a line has at most 257 characters"))
-        };
-        Ok(Text::new(dialogue.ask(terms, seal)?).ok_or(NOT_A_REPLY)?)
-    })
+    };
+}
+pub(super) use ask_for;
+
+/// Whether the host may send a request again after silence or a damaged reply.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Retry {
+    Allowed,
+    Never,
+}
+
+impl Retry {
+    /// Allows a retry unless it would do harm when only the reply was lost.
+    fn of(command: Command) -> Self {
+        match command {
+            // The module may have moved to its new address already.
+            Command::Configure(..) => Self::Never,
+            // A sample is marked as fresh only the first time that it is read.
+            Command::ReadSample => Self::Never,
+            // A second clearing or enabling could wipe an alarm that has latched in between.
+            Command::ClearAlarm | Command::EnableLatchingAlarm => Self::Never,
+            _ if is_calibration(command) => Self::Never,
+            _ => Self::Allowed,
+        }
+    }
 }
 
 impl Module {
-    /// The reply to `command`, without checksum and CR, and not yet parsed.
-    pub(super) fn line<'a>(&self, dialogue: &mut Dialogue<'a>, command: Command) -> Step<&'a [u8]> {
-        self.line_once_if(dialogue, command, !is_repeatable(command))
-    }
-
-    pub(super) fn line_once_if<'a>(
+    /// Sends `command`, and returns the reply without checksum and CR, not yet parsed.
+    pub(super) fn ask_line<'a>(
         &self,
         dialogue: &mut Dialogue<'a>,
         command: Command,
-        once: bool,
     ) -> Step<&'a [u8]> {
-        self.require(dialogue, command)?;
-        let fields = if command == Command::ReadAll {
-            self.channels.map_or(MAX_CHANNELS, usize::from)
-        } else {
-            0
-        };
-        let reply_len = fields.saturating_mul(7).saturating_add(4).max(SHORT_REPLY);
-        let Self {
-            address,
-            baud,
-            checksum,
-            ..
-        } = *self;
-        let terms = Terms {
-            address,
-            baud,
-            expect: expect(address, command, checksum),
-            repeatable: !once,
-            reply_len,
-            rests: rests_after(address, command),
-        };
-        dialogue.ask(terms, |out| self.encode(Request::To(address, command), out))
+        self.ask_line_with(dialogue, command, Retry::of(command))
     }
 
-    pub(super) fn require(&self, dialogue: &Dialogue<'_>, command: Command) -> Result<(), Error> {
-        if self
-            .model
-            .is_some_and(|model| !model.speaks(Protocol::Ascii))
-            && !self.uses_modbus(dialogue)
-        {
+    /// Does the same as [`ask_line`](Self::ask_line), but lets the caller decide on retries.
+    pub(super) fn ask_line_with<'a>(
+        &self,
+        dialogue: &mut Dialogue<'a>,
+        command: Command,
+        retry: Retry,
+    ) -> Step<&'a [u8]> {
+        self.check_command(dialogue, command)?;
+
+        let terms = Terms {
+            address: self.address,
+            baud: self.baud,
+            expect: expected_reply(self.address, command, self.checksum),
+            repeatable: retry == Retry::Allowed,
+            reply_len: self.likely_reply_len(command),
+            rests: deaf_address_after(self.address, command),
+        };
+        let request = Request::To(self.address, command);
+        dialogue.ask(terms, |out| self.encode(request, out))
+    }
+
+    /// Sends a command whose reply starts with `!AA`, and returns the rest of that reply, parsed.
+    pub(super) fn ask_answer<'a>(
+        &self,
+        dialogue: &mut Dialogue<'a>,
+        command: Command,
+    ) -> Step<Answer<'a>> {
+        let line = self.ask_line(dialogue, command)?;
+        match parse_reply(line, command, Format::Engineering)? {
+            Reply::From(_, answer) => Ok(answer),
+            _ => Err(NOT_A_REPLY.into()),
+        }
+    }
+
+    /// Sends a command that changes something.
+    ///
+    /// A refusal gives no reason. If the model takes the command only in configuration mode, the
+    /// error names that as the reason.
+    pub(super) fn send_change(&self, dialogue: &mut Dialogue<'_>, command: Command) -> Step<()> {
+        match self.ask_answer(dialogue, command) {
+            Ok(_) => Ok(()),
+            Err(Halt::Failed(Error::Refused { .. })) if self.needs_config_mode(command) => {
+                Err(Error::NeedsConfigMode(command.kind().purpose()).into())
+            }
+            Err(halt) => Err(halt),
+        }
+    }
+
+    /// Sends `#**`, which no module answers, and waits until the samples can be read.
+    pub(super) fn hold_samples(&self, dialogue: &mut Dialogue<'_>) -> Step<()> {
+        let terms = Terms {
+            address: 0,
+            baud: self.baud,
+            expect: Expect::Nothing(Some(SAMPLING_TIME)),
+            repeatable: false,
+            reply_len: 0,
+            rests: None,
+        };
+        dialogue.ask(terms, |out| self.encode(Request::SampleAll, out))?;
+        Ok(())
+    }
+
+    /// Fails if `command` cannot be sent to this module on this link.
+    pub(super) fn check_command(
+        &self,
+        dialogue: &Dialogue<'_>,
+        command: Command,
+    ) -> Result<(), Error> {
+        let uses_modbus = self.uses_modbus(dialogue);
+        let may_speak_ascii = self.model.is_none_or(|model| model.speaks(Protocol::Ascii));
+
+        // A command that the model lacks is reported before the wrong protocol, since switching to
+        // ASCII would not help then.
+        if !uses_modbus && !may_speak_ascii {
             Err(self.unsupported("speak ASCII"))
         } else if !self.may_have(command.kind()) {
             Err(self.unsupported(command.kind().purpose()))
-        } else if self.uses_modbus(dialogue) {
+        } else if uses_modbus {
             Err(self.unsupported("do this over Modbus, only in ASCII"))
         } else {
             Ok(())
         }
+    }
+
+    /// Returns whether the model is known to take `command` only in configuration mode.
+    pub(super) fn needs_config_mode(&self, command: Command) -> bool {
+        self.model
+            .is_some_and(|model| model.protected().contains(command.kind()))
+    }
+
+    /// Returns the length of the reply for whose time on the line the timeout must allow.
+    fn likely_reply_len(&self, command: Command) -> usize {
+        if command != Command::ReadAll {
+            return SHORT_REPLY_LEN;
+        }
+        usize::from(self.max_channels())
+            .saturating_mul(FIELD_LEN)
+            .saturating_add(FIELDS_OVERHEAD)
+            .max(SHORT_REPLY_LEN)
     }
 
     fn encode(&self, request: Request, out: &mut [u8]) -> Result<usize, Error> {
@@ -177,47 +186,47 @@ impl Module {
             .encode(self.checksum, out)
             .map_err(|_| Error::Invalid("a value does not fit its command"))
     }
+}
 
-    pub(super) fn answer<'a>(
-        &self,
-        dialogue: &mut Dialogue<'a>,
-        command: Command,
-    ) -> Step<Answer<'a>> {
-        match parse(self.line(dialogue, command)?, command, Format::Engineering)? {
-            Reply::From(_, answer) => Ok(answer),
-            _ => Err(NOT_A_REPLY.into()),
-        }
-    }
+/// Parses a reply whose checksum the host has already checked and removed. `format` matters only
+/// for a reply that holds readings.
+pub(super) fn parse_reply(
+    line: &[u8],
+    command: Command,
+    format: Format,
+) -> Result<Reply<'_>, Damage> {
+    Reply::parse(line, command, format, Checksum::Off).map_err(Damage::Line)
+}
 
-    /// Sends a command that changes something. Where the model protects it, a refusal says so.
-    pub(super) fn change(&self, dialogue: &mut Dialogue<'_>, command: Command) -> Step<()> {
-        let is_protected = self
-            .model
-            .is_some_and(|model| model.protected().contains(command.kind()));
-        match self.answer(dialogue, command) {
-            Err(Halt::Failed(Error::Refused { .. })) if is_protected => {
-                Err(Error::NeedsConfigMode(command.kind().purpose()).into())
-            }
-            step => step.map(drop),
-        }
-    }
+/// Tells the host how to recognise the reply to `command` among other traffic.
+pub(super) fn expected_reply(address: u8, command: Command, checksum: Checksum) -> Expect {
+    let sender = match command {
+        // `>+04.000` carries no address.
+        Command::ReadAll | Command::ReadChannel(_) | Command::ReadColdJunction => Sender::Unnamed,
+        // `%0102000600` is answered by `!02`.
+        Command::Configure(new_address, _) if new_address != address => Sender::Moved(new_address),
+        // In configuration mode, an ADAM answers `$002` with its stored address: `!22080600`.
+        Command::ReadConfiguration if address == 0 => Sender::Unknown,
+        _ => Sender::Named(address),
+    };
+    Expect::Line { checksum, sender }
+}
 
-    /// Sends `#**` and waits until the samples can be read.
-    pub(super) fn hold_samples(&self, dialogue: &mut Dialogue<'_>) -> Step<()> {
-        let terms = Terms {
-            address: 0,
-            baud: self.baud,
-            expect: Expect::Nothing(Some(SAMPLING)),
-            repeatable: false,
-            reply_len: 0,
-            rests: None,
-        };
-        dialogue
-            .ask(terms, |out| self.encode(Request::SampleAll, out))
-            .map(drop)
+/// Returns the address at which the module may be deaf for some seconds after `command`.
+fn deaf_address_after(address: u8, command: Command) -> Option<u8> {
+    match command {
+        Command::Configure(new_address, _) => Some(new_address),
+        _ if is_calibration(command) => Some(address),
+        _ => None,
     }
 }
 
-pub(super) fn parse(line: &[u8], command: Command, format: Format) -> Result<Reply<'_>, Damage> {
-    Reply::parse(line, command, format, Checksum::Off).map_err(Damage::Line)
+fn is_calibration(command: Command) -> bool {
+    matches!(
+        command,
+        Command::CalibrateChannelOffset(_)
+            | Command::CalibrateChannelGain(_)
+            | Command::CalibrateOffset
+            | Command::CalibrateGain
+    )
 }

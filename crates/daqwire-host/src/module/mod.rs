@@ -1,282 +1,95 @@
-//! Operations on analog-input modules.
+//! Operations on analog-input modules: reading, identifying, configuring and calibrating them.
+//!
+//! # Where things are
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `description` | [`Module`]: where a module is, and what is known of it |
+//! | `lines`, `registers` | one ASCII command; one read of Modbus registers |
+//! | `identify`, `identify_modbus` | finding out the model |
+//! | `model_check`, `mismatch` | checking a model that was given, over Modbus |
+//! | `read`, `read_ascii`, `read_modbus`, `readings` | reading channels, and the result |
+//! | `setup`, `scale` | the format and the range, which give a field its meaning |
+//! | `fields`, `hex_width`, `placement` | getting a field for each channel out of `>` lines |
+//! | `config`, `configure/`, `mask` | reading and changing settings |
+//! | `alarm`, `calibrate`, `cold_junction`, `sampling`, `send_line` | the other operations |
+//!
+//! The example lines in these files are those of a module at address 01, without checksum and CR.
+//!
+//! # How to edit an operation
+//!
+//! An operation is a *script*: a closure that asks its questions through a `Dialogue`, and reads as
+//! if each call blocked until the reply had come. No call does. The host keeps the replies so far
+//! in a transcript, and runs the script **again from the top** after each new one. A question whose
+//! reply is in the transcript returns that reply at once. The first one that has none stops the
+//! script, and the host sends it. A read of a module of known model takes three runs:
+//!
+//! | Run | The transcript holds | The script |
+//! |---|---|---|
+//! | 1 | nothing | stops at `$012` |
+//! | 2 | `!01000600` | passes `$012`, and stops at `#01` |
+//! | 3 | `!01000600`, `>+04.000` | passes both, and returns the readings |
+//!
+//! These rules follow from that:
+//!
+//! 1. **Ask the same questions in the same order on every run.** The transcript does not hold the
+//!    requests: the third question simply gets the third reply. What a script asks may depend only
+//!    on its arguments, the link and earlier replies.
+//! 2. **Mutate locals freely, but not what the closure has captured.** Locals are made anew on each
+//!    run. A captured value outlives the run, so a change to it would be made once for every reply,
+//!    and the next run might take another path. The same goes for calling a user's callback. This
+//!    is why a step that learns something about a module returns an updated copy of the [`Module`].
+//! 3. **Pass every `Halt` on with `?`, except for a `Halt::Failed` that you mean to handle.**
+//!    `Halt::Waiting` travels as an `Err`, so `.ok()` or `.is_err()` on a `Step` would take a
+//!    request that has not been sent for one that has failed. `tolerate` makes the distinction.
+//! 4. **Check a reply before asking the next question.** Returning a [`Damage`](crate::Damage)
+//!    rejects the *latest* reply: the host drops it, waits for a better one, and retries if the
+//!    request may be repeated. Returning an [`Error`](crate::Error) ends the operation.
+//!
+//! ## Long scripts and `forget`
+//!
+//! The transcript has a fixed size, so a script that asks any number of questions must empty it as
+//! it goes. Such a script keeps its progress in captured state, which is the one exception to rule
+//! 2. When a step has all its replies, the script records the step as done and calls
+//! `Dialogue::forget`, with no question and no `?` between the two. The host then empties the
+//! transcript at the end of the run, and the next run must skip every question that was asked up
+//! to there. [`sample_together`] works like this.
 
 mod alarm;
 mod calibrate;
+mod cold_junction;
 mod config;
 mod configure;
+mod description;
+mod fields;
+mod hex;
+mod hex_width;
 mod identify;
+mod identify_modbus;
 mod lines;
+mod mask;
+mod mismatch;
 mod model_check;
+mod optional_fields;
 mod placement;
+mod read;
 mod read_ascii;
 mod read_modbus;
 mod readings;
+mod registers;
 mod sampling;
+mod scale;
+mod send_line;
+mod setup;
 
 pub use alarm::{Alarm, AlarmChange};
 pub use calibrate::{CalibrationStep, Coefficients};
 pub use config::Config;
 pub use configure::Configured;
-use daqwire_model::ascii::{Checksum, CommandKind};
-use daqwire_model::format::{Format, Range};
-use daqwire_model::{MAX_CHANNELS, Model, Protocol, RegisterMap, models};
+pub use description::Module;
+pub(crate) use hex::hex_pair;
 pub use identify::Identity;
-pub(crate) use lines::hex_pair;
-pub use lines::send_line;
-use model_check::ModelCheck;
-pub use model_check::ModelMismatch;
+pub use mismatch::ModelMismatch;
 pub use readings::Readings;
 pub use sampling::sample_together;
-
-use crate::dialogue::Dialogue;
-use crate::{Error, Link, Node};
-
-/// An analog-input module: where it is, and what is known of it. Its operations ask the module for the rest.
-///
-/// On a Modbus TCP link every module is reached by Modbus, whatever its protocol: through its Ethernet side if the
-/// model has one, and else through a gateway to its RTU map.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Module {
-    address: u8,
-    protocol: Protocol,
-    checksum: Checksum,
-    baud: Option<u32>,
-    model: Option<&'static Model>,
-    /// The models that it may be. Empty once that is settled, so that firmware links only the model it names.
-    candidates: &'static [&'static Model],
-    /// Whether the model was found out rather than given, and may be a look-alike.
-    inferred: bool,
-    model_check: ModelCheck,
-    channels: Option<u8>,
-    hex_format: Option<Format>,
-    format: Option<Format>,
-    ranges: [Option<Range>; MAX_CHANNELS],
-}
-
-/// Declares a value of optional fields, each with a getter and a builder.
-macro_rules! optional_fields {
-    ($(#[$doc:meta])* $type:ident { $($(#[$field_doc:meta])* $name:ident $with:ident: $field:ty;)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
-        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-        pub struct $type {
-            $(pub(super) $name: Option<$field>,)*
-        }
-
-        impl $type {
-            /// With nothing set.
-            pub const fn new() -> Self {
-                Self { $($name: None,)* }
-            }
-
-            $(
-                $(#[$field_doc])*
-                pub const fn $name(&self) -> Option<$field> {
-                    self.$name
-                }
-
-                #[doc = concat!("Sets [`", stringify!($name), "`](Self::", stringify!($name), ").")]
-                #[must_use]
-                pub const fn $with(self, $name: $field) -> Self {
-                    Self { $name: Some($name), ..self }
-                }
-            )*
-        }
-    };
-}
-use optional_fields;
-
-impl Module {
-    /// A module of any model at `address`, in ASCII without checksum. It is asked for its name.
-    pub fn at(address: u8) -> Self {
-        Self::blank(address, Protocol::Ascii, models::ALL)
-    }
-
-    /// A module of this model, at its factory address and in its factory protocol, at the line's baud rate.
-    pub fn of(model: &'static Model) -> Self {
-        Self::blank(model.factory_address(), model.factory_protocol(), &[]).known_as(model)
-    }
-
-    fn blank(address: u8, protocol: Protocol, candidates: &'static [&'static Model]) -> Self {
-        Self {
-            address,
-            protocol,
-            checksum: Checksum::Off,
-            baud: None,
-            model: None,
-            candidates,
-            inferred: false,
-            model_check: ModelCheck::Pending,
-            channels: None,
-            hex_format: None,
-            format: None,
-            ranges: [None; MAX_CHANNELS],
-        }
-    }
-
-    fn known_as(self, model: &'static Model) -> Self {
-        let (channels, hex_format) = (Some(model.channels()), Some(model.hex_format()));
-        Self {
-            model: Some(model),
-            inferred: !self.candidates.is_empty(),
-            candidates: &[],
-            channels,
-            hex_format,
-            ..self
-        }
-    }
-
-    /// At another address.
-    #[must_use]
-    pub const fn with_address(self, address: u8) -> Self {
-        Self {
-            address,
-            model_check: ModelCheck::Pending,
-            ..self
-        }
-    }
-
-    /// In another protocol.
-    #[must_use]
-    pub const fn with_protocol(self, protocol: Protocol) -> Self {
-        Self { protocol, ..self }
-    }
-
-    /// With the ASCII checksum on or off.
-    #[must_use]
-    pub const fn with_checksum(self, checksum: Checksum) -> Self {
-        Self { checksum, ..self }
-    }
-
-    /// At a baud rate other than the line's.
-    #[must_use]
-    pub const fn with_baud(self, baud: u32) -> Self {
-        Self {
-            baud: Some(baud),
-            ..self
-        }
-    }
-
-    /// With every channel on `range`. A SYAD never tells its range, and no module does over Modbus. Where the module
-    /// does tell, another range is an error.
-    #[must_use]
-    pub const fn with_range(self, range: Range) -> Self {
-        Self {
-            ranges: [Some(range); MAX_CHANNELS],
-            ..self
-        }
-    }
-
-    /// With one channel on `range`. A channel above 15 is ignored.
-    #[must_use]
-    pub fn with_channel_range(mut self, channel: u8, range: Range) -> Self {
-        if let Some(slot) = self.ranges.get_mut(usize::from(channel)) {
-            *slot = Some(range);
-        }
-        self
-    }
-
-    /// Promises the data format, and the range if that is given too, so that a read does not ask for them first.
-    /// That halves the traffic, but the numbers are wrong if something else then reconfigures the module.
-    #[must_use]
-    pub const fn assuming_format(self, format: Format) -> Self {
-        Self {
-            format: Some(format),
-            ..self
-        }
-    }
-
-    /// The address.
-    pub const fn address(&self) -> u8 {
-        self.address
-    }
-
-    /// The protocol on a serial link.
-    pub const fn protocol(&self) -> Protocol {
-        self.protocol
-    }
-
-    /// The ASCII checksum.
-    pub const fn checksum(&self) -> Checksum {
-        self.checksum
-    }
-
-    /// The baud rate, if it has its own.
-    pub const fn baud(&self) -> Option<u32> {
-        self.baud
-    }
-
-    /// The model, if it is known.
-    pub const fn model(&self) -> Option<&'static Model> {
-        self.model
-    }
-
-    /// The module as a plain Modbus device.
-    pub const fn node(&self) -> Node {
-        Node {
-            address: self.address,
-            baud: self.baud,
-        }
-    }
-
-    fn uses_modbus(&self, dialogue: &Dialogue<'_>) -> bool {
-        dialogue.link == Link::ModbusTcp || self.protocol != Protocol::Ascii
-    }
-
-    /// The model and the registers that it shows on this link.
-    fn register_map(
-        &self,
-        dialogue: &Dialogue<'_>,
-    ) -> Result<(&'static Model, &'static RegisterMap), Error> {
-        let model = self.model.ok_or(Error::NeedsModel)?;
-        Ok((
-            model,
-            map_of(model, dialogue.link).ok_or(self.unsupported("speak Modbus"))?,
-        ))
-    }
-
-    /// An unknown model may have any command.
-    fn may_have(&self, kind: CommandKind) -> bool {
-        self.model.is_none_or(|model| model.has(kind))
-    }
-
-    fn unsupported(&self, what: &'static str) -> Error {
-        Error::Unsupported {
-            model: self.model.map_or("a module of unknown model", Model::id),
-            what,
-        }
-    }
-
-    fn check_channel(&self, channel: u8) -> Result<(), Error> {
-        let channels = self.channels.unwrap_or(MAX_CHANNELS as u8);
-        if channel < channels {
-            Ok(())
-        } else {
-            Err(Error::NoSuchChannel { channel, channels })
-        }
-    }
-}
-
-/// With the model's id, in the place of the whole model and of every one that it may be.
-impl core::fmt::Debug for Module {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        let mut fields = f.debug_struct("Module");
-        fields
-            .field("address", &self.address)
-            .field("protocol", &self.protocol)
-            .field("checksum", &self.checksum);
-        fields
-            .field("baud", &self.baud)
-            .field("model", &self.model.map(Model::id))
-            .finish_non_exhaustive()
-    }
-}
-
-fn map_of(model: &Model, link: Link) -> Option<&'static RegisterMap> {
-    model
-        .ethernet()
-        .filter(|_| link == Link::ModbusTcp)
-        .map(|ethernet| ethernet.map())
-        .or(model.rtu())
-}
+pub use send_line::send_line;

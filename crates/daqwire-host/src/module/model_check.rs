@@ -1,84 +1,30 @@
-//! Checking that a module on Modbus is of the model that was given, as its registers mean nothing otherwise.
+//! Checking that a module on Modbus is of the model that was given, as its registers mean nothing
+//! otherwise.
+//!
+//! The check reads one register: the model word, or the address and baud code of an AI-140.
+//!
+//! | The register | Example | Result |
+//! |---|---|---|
+//! | fits the model | 0x4021 on a SYAD | passed |
+//! | differs from a word that a manual confirms | 0x0000 on a SYAD | [`Error::WrongModel`] |
+//! | holds a word known to be another model's | 0x4021 on an ISO 4011 | [`Error::WrongModel`] |
+//! | differs from what we only assume | 0x8080 on a `dam-804x` | doubtful; the operation goes on |
 
-use core::fmt;
+use daqwire_model::{Block, Content, RegisterMap};
 
-use daqwire_model::{Block, Content, Model};
-
-use super::identify::read_request;
+use super::description::Module;
+use super::mismatch::{ModelCheck, ModelMismatch};
 use crate::dialogue::{Dialogue, Halt, Step};
-use crate::{Error, ErrorKind, Module};
-
-/// How a module differs from its model in the register that tells the model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub struct ModelMismatch {
-    /// The id of the model that was given.
-    pub model: &'static str,
-    /// The register's address on the wire.
-    pub register: u16,
-    /// The model word that should be there, or `None` if it should be the module's own address and baud code.
-    pub expected: Option<u16>,
-    /// What the module shows, or `None` if it does not have the register.
-    pub found: Option<u16>,
-}
-
-impl ModelMismatch {
-    fn new(model: &Model, block: &Block, found: Option<u16>) -> Self {
-        let expected = if let Content::ModelWord(word) = block.content() {
-            Some(word)
-        } else {
-            None
-        };
-        Self {
-            model: model.id(),
-            register: block.start(),
-            expected,
-            found,
-        }
-    }
-}
-
-impl fmt::Display for ModelMismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            model,
-            register,
-            expected,
-            found,
-        } = *self;
-        match found {
-            Some(found) => write!(f, "the module shows {found:04X}h in register {register}")?,
-            None => write!(f, "the module does not show register {register}")?,
-        }
-        match expected {
-            Some(expected) => write!(f, ", where {model} has the model word {expected:04X}h"),
-            None => write!(f, ", where the model {model} has its address and baud code"),
-        }
-    }
-}
-
-impl core::error::Error for ModelMismatch {}
-
-/// What the comparison has shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub(super) enum ModelCheck {
-    Pending,
-    Passed,
-    /// The module differs in something that is only assumed of the model.
-    Doubtful {
-        block: &'static Block,
-        found: Option<u16>,
-    },
-}
+use crate::{Error, ErrorKind};
 
 impl Module {
-    /// Returns how the module differs from its model, where that is no proof of a wrong model. Show it as a warning.
+    /// Returns how the module differs from its model, where that is no proof of a wrong model.
+    /// Show it as a warning.
     ///
-    /// Operations over Modbus compare the model word. If a manual confirms that word, another one is
-    /// [`Error::WrongModel`]. If it is only assumed, the operation goes on, and the module in its result
-    /// ([`Readings::module`](crate::Readings::module)) has the difference here. That module is not compared again.
+    /// Operations over Modbus compare the model word. If a manual confirms that word, another one
+    /// is [`Error::WrongModel`]. If the word is only assumed, the operation goes on, and the module
+    /// in its result ([`Readings::module`](crate::Readings::module)) reports the difference here.
+    /// That module is not compared again.
     pub fn model_mismatch(&self) -> Option<ModelMismatch> {
         let ModelCheck::Doubtful { block, found } = self.model_check else {
             return None;
@@ -86,48 +32,64 @@ impl Module {
         Some(ModelMismatch::new(self.model?, block, found))
     }
 
-    /// Compares the register that tells the model, unless that has been done.
+    /// Checks the model, unless that has been done or the model has no register to compare.
     pub(super) fn with_model_checked(self, dialogue: &mut Dialogue<'_>) -> Step<Self> {
         let (model, map) = self.register_map(dialogue)?;
-        let tells_model = |block: &&Block| {
-            matches!(
-                block.content(),
-                Content::ModelWord(_) | Content::AddressAndBaud
-            )
+        let ModelCheck::Pending = self.model_check else {
+            return Ok(self);
         };
-        let (ModelCheck::Pending, Some(block)) =
-            (self.model_check, map.blocks().iter().find(tells_model))
-        else {
+        let Some(block) = block_to_compare(map) else {
             return Ok(self);
         };
 
-        let is_proof =
-            |found| matches!(block.content(), Content::ModelWord(_)) && map.rules_out(found);
-        let found = match self
-            .node()
-            .registers(dialogue, read_request(block.table(), block.start(), 1))
-        {
-            Ok(registers) => registers.get(0),
-            Err(Halt::Failed(Error::Exception { exception, .. })) if !exception.means_later() => {
-                None
-            }
-            // Some devices say nothing about a register that they lack.
-            Err(Halt::Failed(error)) if error.kind() == ErrorKind::Silence && !is_proof(None) => {
-                None
-            }
-            Err(halt) => return Err(halt),
-        };
-
-        let model_check = match found {
-            Some(word) if self.shows(model, block.content(), word) => ModelCheck::Passed,
-            _ if is_proof(found) => {
-                return Err(Error::WrongModel(ModelMismatch::new(model, block, found)).into());
-            }
-            _ => ModelCheck::Doubtful { block, found },
+        let found = self.read_for_check(dialogue, map, block)?;
+        let fits = found.is_some_and(|word| self.fits_signature(model, block.content(), word));
+        let model_check = if fits {
+            ModelCheck::Passed
+        } else if proves_wrong_model(map, block, found) {
+            return Err(Error::WrongModel(ModelMismatch::new(model, block, found)).into());
+        } else {
+            ModelCheck::Doubtful { block, found }
         };
         Ok(Self {
             model_check,
             ..self
         })
     }
+
+    /// Returns the first register of `block`, or `None` if the module does not have it.
+    fn read_for_check(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        map: &RegisterMap,
+        block: &Block,
+    ) -> Step<Option<u16>> {
+        let reply = self.read_register(dialogue, block.table(), block.start());
+        let Err(Halt::Failed(error)) = reply else {
+            return reply;
+        };
+
+        let is_absent = match error {
+            // An exception such as "busy" says nothing about the register.
+            Error::Exception { exception, .. } if !exception.means_later() => true,
+            // Some devices are silent about a register that they lack. But the line may be at
+            // fault as well, so silence must never become the error "wrong model".
+            _ => error.kind() == ErrorKind::Silence && !proves_wrong_model(map, block, None),
+        };
+        if is_absent { Ok(None) } else { reply }
+    }
+}
+
+fn block_to_compare(map: &RegisterMap) -> Option<&'static Block> {
+    map.blocks().iter().find(|block| {
+        matches!(
+            block.content(),
+            Content::ModelWord(_) | Content::AddressAndBaud
+        )
+    })
+}
+
+/// Returns whether `found`, which does not fit `block`, is proof of another model.
+fn proves_wrong_model(map: &RegisterMap, block: &Block, found: Option<u16>) -> bool {
+    matches!(block.content(), Content::ModelWord(_)) && map.rules_out(found)
 }

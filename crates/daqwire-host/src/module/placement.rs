@@ -1,4 +1,15 @@
-//! Which field of a `>` line belongs to which channel.
+//! Which field of a `>` line belongs to which channel. Nothing here sends a request.
+//!
+//! A channel that is off prints spaces, and the parser gives each run of spaces as one
+//! [`Field::Blank`]. If a run is counted wrongly, every later value lands on the wrong channel.
+//! These lines are from a module with four channels, and `_` stands for a space:
+//!
+//! | Line | Mask | Channels that are off |
+//! |---|---|---|
+//! | `>+01.000______________+04.000` | not needed | 1 and 2, as the run is two fields wide |
+//! | `>+01.000+02.000+03.000+04.000__` | not needed | none, as the spaces are padding |
+//! | `>+01.000__+04.000` | unknown | cannot be told, so the caller asks for the mask |
+//! | `>+01.000__+04.000` | 0x09 | 1 and 2 |
 
 use daqwire_model::MAX_CHANNELS;
 use daqwire_model::ascii::Fields;
@@ -6,45 +17,102 @@ use daqwire_model::format::{Field, Format};
 
 use crate::List;
 
-/// A field for each channel.
-pub(super) type Placed = List<Field, MAX_CHANNELS>;
+/// A field for each channel, indexed by channel.
+pub(super) type ChannelFields = List<Field, MAX_CHANNELS>;
 
+/// The field of a channel that is off.
 const OFF: Field = Field::Blank(1);
 
-/// A run of spaces counts by `mask` if that is given, and else by its width. Spaces at the end may also be mere
-/// padding. `None` if the line does not add up.
-pub(super) fn place(
-    fields: Fields<'_>,
-    format: Format,
-    channels: Option<u8>,
-    mask: Option<u8>,
-) -> Option<Placed> {
-    let is_on = |channel: usize| mask.map(|mask| channel >= 8 || mask >> channel & 1 == 1);
-    let limit = channels.map_or(MAX_CHANNELS, usize::from);
-    let (mut placed, mut fields) = (Placed::new(OFF), fields.iter().peekable());
-    while let Some(field) = fields.next() {
-        let Field::Blank(spaces) = field else {
-            is_on(placed.len()).unwrap_or(true).then_some(())?;
-            placed.push(field)?;
-            continue;
-        };
-        let (spaces, is_last) = (usize::from(spaces), fields.peek().is_none());
-        let by_width = spaces.checked_div(format.width())?;
-        let by_mask = (placed.len()..limit)
-            .take_while(|&channel| is_on(channel) == Some(false))
-            .count();
-        let off = match (mask, is_last) {
-            (None, true) => by_width.min(limit.saturating_sub(placed.len())),
-            (None, false) => spaces.is_multiple_of(format.width()).then_some(by_width)?,
-            (Some(_), true) if channels.is_none() => by_mask.min(by_width),
-            (Some(_), true) => by_mask,
-            (Some(_), false) => (by_mask > 0).then_some(by_mask)?,
-        };
-        (0..off).try_for_each(|_| placed.push(OFF))?;
-    }
-    (!placed.is_empty() && (channels.is_none() || placed.len() == limit)).then_some(placed)
+/// What is known of a line before its fields are placed.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub(super) format: Format,
+    pub(super) channels: Option<u8>,
+    /// The reply to `$AA6`. If it is known, it decides in place of the width of a run of spaces.
+    pub(super) mask: Option<u8>,
 }
 
-pub(super) fn is_blank(field: Field) -> bool {
-    matches!(field, Field::Blank(_))
+impl Layout {
+    /// Gives each field its channel, or returns `None` if the line does not fit this layout.
+    pub(super) fn place(self, fields: Fields<'_>) -> Option<ChannelFields> {
+        let mut placed = ChannelFields::new(OFF);
+        let mut fields = fields.iter().peekable();
+
+        while let Some(field) = fields.next() {
+            let channel = placed.len();
+            if let Field::Blank(spaces) = field {
+                let channels_off = if fields.peek().is_some() {
+                    self.channels_in_inner_run(channel, spaces.into())?
+                } else {
+                    self.channels_in_final_run(channel, spaces.into())?
+                };
+                for _ in 0..channels_off {
+                    placed.push(OFF)?;
+                }
+            } else if self.is_masked_off(channel) {
+                return None;
+            } else {
+                placed.push(field)?;
+            }
+        }
+
+        let is_complete = self.channels.is_none() || placed.len() == self.max_channels();
+        if is_complete && !placed.is_empty() {
+            Some(placed)
+        } else {
+            None
+        }
+    }
+
+    /// Counts the channels, from `first` on, that spaces before a value stand for. Such a run must
+    /// stand for at least one.
+    fn channels_in_inner_run(self, first: usize, spaces: usize) -> Option<usize> {
+        if self.mask.is_some() {
+            match self.masked_off_from(first) {
+                0 => None,
+                by_mask => Some(by_mask),
+            }
+        } else if spaces.is_multiple_of(self.format.width()) {
+            spaces.checked_div(self.format.width())
+        } else {
+            None
+        }
+    }
+
+    /// Counts the channels, from `first` on, that spaces at the end of the line stand for. Some or
+    /// all of those spaces may be mere padding.
+    fn channels_in_final_run(self, first: usize, spaces: usize) -> Option<usize> {
+        let by_width = spaces.checked_div(self.format.width())?;
+        if self.mask.is_none() {
+            let channels_left = self.max_channels().saturating_sub(first);
+            return Some(by_width.min(channels_left));
+        }
+
+        let by_mask = self.masked_off_from(first);
+        if self.channels.is_some() {
+            Some(by_mask)
+        } else {
+            // The mask also has a zero for each channel that the module does not have.
+            Some(by_mask.min(by_width))
+        }
+    }
+
+    /// Counts the consecutive channels, from `first` on, that are off by the mask.
+    fn masked_off_from(self, first: usize) -> usize {
+        (first..self.max_channels())
+            .take_while(|&channel| self.is_masked_off(channel))
+            .count()
+    }
+
+    fn is_masked_off(self, channel: usize) -> bool {
+        let has_bit_in_mask = channel < u8::BITS as usize;
+        match self.mask {
+            Some(mask) if has_bit_in_mask => (mask >> channel) & 1 == 0,
+            _ => false,
+        }
+    }
+
+    fn max_channels(self) -> usize {
+        self.channels.map_or(MAX_CHANNELS, usize::from)
+    }
 }

@@ -1,69 +1,60 @@
+//! Reading channels over Modbus.
+//!
+//! | Step | Registers of a SYAD08A | Read |
+//! |---|---|---|
+//! | the values | 0 to 7 | if the model has them in one block |
+//! | the channel mask | 220 | if the model has one, as a channel that is off reads 0 |
+//! | the model word | 210 | once for each module (see `model_check.rs`) |
+//! | each channel's own registers | none | on an AI-140, whose channels have gaps between them |
+
 use daqwire_model::format::{Code, Field, Range, Reading, Status, Unit, Value};
-use daqwire_model::{Block, Content, MAX_CHANNELS, RegisterMap};
+use daqwire_model::{Content, RegisterMap};
 
-use super::identify::read_request;
+use super::description::Module;
+use super::mask::{CHANNELS_ABOVE_7, is_channel_on};
+use super::readings::Readings;
+use super::registers::{TOO_FEW_REGISTERS, Words, join_words};
 use crate::dialogue::{Dialogue, Step};
-use crate::{Damage, List, Module, Readings};
 
-const SHORT: Damage = Damage::Senseless("it has too few registers");
+/// A hundredth of a volt is 0.10 % of 10 V. This is that share in hundredths of a percent.
+const SHARE_OF_CENTIVOLT: i32 = 10;
 
-type Words = List<u16, { 2 * MAX_CHANNELS }>;
+/// A hundredth of a milliamp is 0.05 % of 20 mA. This is that share in hundredths of a percent.
+const SHARE_OF_CENTIMILLIAMP: i32 = 5;
+
+/// How a model lays out its values.
+#[derive(Clone, Copy)]
+enum ValueLayout {
+    /// One block holds a 24-bit code in two registers for each channel.
+    Codes,
+    /// One block holds the top 16 bits of the code in one register for each channel.
+    Values,
+    /// Each channel has a block of its own, with volts and milliamps.
+    BlockPerChannel,
+}
+
+/// The registers that have been read for a run of channels.
+struct Batch {
+    map: &'static RegisterMap,
+    layout: ValueLayout,
+    first_channel: u8,
+    /// The values from `first_channel` on. There are none if each channel has its own block.
+    words: Words,
+    mask: u16,
+}
 
 impl Module {
-    /// `count` registers from place `index` of `block`. A pair is never split between two requests.
-    pub(super) fn words(
-        &self,
-        dialogue: &mut Dialogue<'_>,
-        map: &RegisterMap,
-        block: Block,
-        index: u16,
-        count: u16,
-    ) -> Step<Words> {
-        if index.saturating_add(count) > block.count() {
-            return Err(self
-                .unsupported("show all its channels, as a block of its registers is too short")
-                .into());
-        }
-        let (mut words, first) = (Words::new(0), block.start().saturating_add(index));
-        let mut done = 0;
-        while done < count {
-            let part = count.wrapping_sub(done).min(map.max_read() & !1);
-            let registers = self.node().registers(
-                dialogue,
-                read_request(block.table(), first.saturating_add(done), part),
-            )?;
-            registers
-                .iter()
-                .try_for_each(|word| words.push(word))
-                .ok_or(SHORT)?;
-            done = done.wrapping_add(part);
-        }
-        Ok(words)
-    }
-
-    /// The register that holds `content`, if the map has one.
-    pub(super) fn word(
-        &self,
-        dialogue: &mut Dialogue<'_>,
-        map: &RegisterMap,
-        content: Content,
-    ) -> Step<Option<u16>> {
-        let Some(block) = map.find(content) else {
-            return Ok(None);
-        };
-        Ok(self.words(dialogue, map, block, 0, 1)?.first().copied())
-    }
-
     pub(super) fn read_modbus(&self, dialogue: &mut Dialogue<'_>) -> Step<Readings> {
-        let channels = self.register_map(dialogue)?.0.channels();
+        let (model, _) = self.register_map(dialogue)?;
         let module = Self {
-            channels: Some(self.channels.unwrap_or(channels)),
+            channels: Some(self.channels.unwrap_or(model.channels())),
             ..*self
         };
-        let batch = module.batch(dialogue, 0, channels)?;
+
+        let batch = module.read_batch(dialogue, 0, model.channels())?;
         let module = module.with_model_checked(dialogue)?;
         Readings::collect(module, None, |channel| {
-            module.reading_in(dialogue, &batch, channel)
+            module.reading_from_batch(dialogue, &batch, channel)
         })
     }
 
@@ -72,87 +63,111 @@ impl Module {
         dialogue: &mut Dialogue<'_>,
         channel: u8,
     ) -> Step<Reading> {
-        let batch = self.batch(dialogue, channel, 1)?;
+        let batch = self.read_batch(dialogue, channel, 1)?;
         self.with_model_checked(dialogue)?;
-        self.reading_in(dialogue, &batch, channel)
+        self.reading_from_batch(dialogue, &batch, channel)
     }
 
-    fn batch(&self, dialogue: &mut Dialogue<'_>, first: u8, count: u8) -> Step<Batch> {
+    /// Reads the values of `channels` consecutive channels, and then the mask.
+    fn read_batch(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        first_channel: u8,
+        channels: u8,
+    ) -> Step<Batch> {
         let (_, map) = self.register_map(dialogue)?;
-        self.scale(None, first)?;
+        // A range that the model does not have is reported before anything is sent.
+        self.scale(None, first_channel)?;
+
+        // A DAM has both kinds of block, and its codes have 8 more bits.
         let block = map.find(Content::Codes).or(map.find(Content::Values));
-        let shift = u8::from(block.is_some_and(|block| block.content() == Content::Codes));
+        let layout = match block.map(|block| block.content()) {
+            Some(Content::Codes) => ValueLayout::Codes,
+            Some(_) => ValueLayout::Values,
+            None => ValueLayout::BlockPerChannel,
+        };
+
         let words = match block {
-            Some(block) => self.words(
-                dialogue,
-                map,
-                block,
-                u16::from(first) << shift,
-                u16::from(count) << shift,
-            )?,
+            Some(block) => {
+                let words_per_channel = match layout {
+                    ValueLayout::Codes => 2,
+                    _ => 1,
+                };
+                let offset = u16::from(first_channel).wrapping_mul(words_per_channel);
+                let count = u16::from(channels).wrapping_mul(words_per_channel);
+                self.read_block(dialogue, map, block, offset, count)?
+            }
             None => Words::new(0),
         };
-        let mask = 0xFF00 | self.word(dialogue, map, Content::Mask)?.unwrap_or(0xFF);
+
+        let mask = match self.read_setting(dialogue, map, Content::Mask)? {
+            Some(mask) => mask | CHANNELS_ABOVE_7,
+            None => u16::MAX,
+        };
+
         Ok(Batch {
             map,
-            content: block.map(|block| block.content()),
-            first,
+            layout,
+            first_channel,
             words,
             mask,
         })
     }
 
-    fn reading_in(&self, dialogue: &mut Dialogue<'_>, batch: &Batch, channel: u8) -> Step<Reading> {
-        let (scale, index) = (
-            self.scale(None, channel)?,
-            usize::from(channel.wrapping_sub(batch.first)),
-        );
-        let reading = match batch.content {
-            Some(Content::Codes) => {
-                let [high, low] = *batch.words.as_chunks().0.get(index).ok_or(SHORT)?;
-                Field::Hex(Code::from_bits(u32::from(high) << 16 | u32::from(low)))
-                    .decode(scale.range)
+    /// Returns a channel's reading. This sends a request if the channel has a block of its own.
+    fn reading_from_batch(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        batch: &Batch,
+        channel: u8,
+    ) -> Step<Reading> {
+        let range = self.scale(None, channel)?.range;
+        let index = usize::from(channel.wrapping_sub(batch.first_channel));
+
+        let reading = match batch.layout {
+            ValueLayout::Codes => {
+                let (pairs, _) = batch.words.as_chunks();
+                let pair = pairs.get(index).ok_or(TOO_FEW_REGISTERS)?;
+                Field::Hex(Code::from_bits(join_words(*pair))).decode(range)
             }
-            Some(_) => {
-                Field::Hex16(batch.words.get(index).ok_or(SHORT)?.cast_signed()).decode(scale.range)
+            ValueLayout::Values => {
+                let word = batch.words.get(index).ok_or(TOO_FEW_REGISTERS)?;
+                Field::Hex16(word.cast_signed()).decode(range)
             }
-            None => {
-                let block = batch
-                    .map
-                    .find(Content::VoltsAndMilliamps(channel))
-                    .ok_or(self.unsupported("be read over Modbus"))?;
-                let [volts, milliamps] = *self
-                    .words(dialogue, batch.map, block, 0, 2)?
-                    .first_chunk()
-                    .ok_or(SHORT)?;
-                let range = scale.range.unwrap_or(Range::PERCENT);
-                // A hundredth of a volt is 0.1 % of full scale, and a hundredth of a milliamp 0.05 %.
-                let (hundredths, worth) = if range.unit() == Unit::Volt {
-                    (volts, 10)
-                } else {
-                    (milliamps, 5)
-                };
-                range.reading(
-                    range.at_percent(Value::new(i32::from(hundredths).wrapping_mul(worth), 2)),
-                )
+            ValueLayout::BlockPerChannel => {
+                self.read_volts_or_milliamps(dialogue, batch.map, channel, range)?
             }
         };
-        let is_on = batch.mask.wrapping_shr(channel.into()) & 1 == 1;
-        Ok(if is_on {
-            reading
-        } else {
-            Field::Blank(0)
-                .decode(scale.range)
-                .with_status(Status::Disabled)
-        })
-    }
-}
 
-/// The registers of a run of channels. They are empty on a model that is read a channel at a time.
-struct Batch {
-    map: &'static RegisterMap,
-    content: Option<Content>,
-    first: u8,
-    words: Words,
-    mask: u16,
+        if is_channel_on(batch.mask, channel) {
+            Ok(reading)
+        } else {
+            Ok(Field::Blank(0).decode(range).with_status(Status::Disabled))
+        }
+    }
+
+    /// Reads a channel that has two registers, with the same share of 10 V and of 20 mA in
+    /// hundredths. A jumper decides which is true, so the range picks the register.
+    fn read_volts_or_milliamps(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        map: &RegisterMap,
+        channel: u8,
+        range: Option<Range>,
+    ) -> Step<Reading> {
+        let block = map
+            .find(Content::VoltsAndMilliamps(channel))
+            .ok_or(self.unsupported("be read over Modbus"))?;
+        let words = self.read_block(dialogue, map, block, 0, 2)?;
+        let [centivolts, centimilliamps] = *words.first_chunk().ok_or(TOO_FEW_REGISTERS)?;
+
+        let range = range.unwrap_or(Range::PERCENT);
+        let hundredths_of_percent = if range.unit() == Unit::Volt {
+            i32::from(centivolts).wrapping_mul(SHARE_OF_CENTIVOLT)
+        } else {
+            i32::from(centimilliamps).wrapping_mul(SHARE_OF_CENTIMILLIAMP)
+        };
+        let percent = Value::new(hundredths_of_percent, 2);
+        Ok(range.reading(range.at_percent(percent)))
+    }
 }
