@@ -1,17 +1,35 @@
-//! The `daqwire` command: arguments and presentation.
+//! The `daqwire` command. This crate parses arguments and presents results, and leaves the
+//! protocols to the library crates.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`verbs`] | has a module for each verb, with its `Arguments` and its `run` function |
+//! | [`connection`] | opens the line that the options describe |
+//! | [`options`], [`parse`], [`bus_file`] | read the options and values that verbs share |
+//! | [`no_effect`] | refuses an option that would do nothing |
+//! | [`decoding`], [`identify`], [`polling`], [`simulation`] | hold the work that verbs share |
+//! | [`input`], [`stop`] | read standard input and catch Ctrl-C |
+//! | [`failure`] | turns an error into a message, a hint and an exit status |
+//! | [`output`] | writes text, JSON and CSV |
+//!
+//! The doc comments on clap's types, fields and variants are the text of `--help`. A remark that is
+//! meant only for programmers is a `//` comment there.
 
 #![forbid(unsafe_code)]
 
-mod board;
+mod bus_file;
 mod connection;
+mod decoding;
 mod failure;
-mod idle;
+mod identify;
 mod input;
+mod no_effect;
 mod options;
-mod records;
+mod output;
+mod parse;
+mod polling;
+mod simulation;
 mod stop;
-mod text;
-mod trace;
 mod verbs;
 
 use std::io::{self, Write};
@@ -20,9 +38,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::failure::Outcome;
-use crate::verbs::*;
+use crate::verbs::{
+    alarm, calibrate, config, decode, log, modbus, models, read, scan, send, sim, watch,
+};
 
-const ABOUT_ENDPOINTS: &str = "\
+const AFTER_HELP: &str = "\
 Endpoints:
   /dev/ttyUSB0, COM3        a serial port
   tcp://HOST:PORT           the serial bytes through a device server
@@ -34,9 +54,13 @@ Exit status: 0 done, 1 other failure, 2 wrong usage, 3 no reply, 4 refused, 5 da
 Example:
   daqwire read sim://syad08a";
 
+const COMPLETIONS_AFTER_HELP: &str = "\
+Example:
+  daqwire completions bash > ~/.local/share/bash-completion/completions/daqwire";
+
 /// Find, read, configure, log and simulate analog-input modules, and decode their traffic
 #[derive(Parser)]
-#[command(name = "daqwire", version, after_help = ABOUT_ENDPOINTS, max_term_width = 110)]
+#[command(name = "daqwire", version, after_help = AFTER_HELP, max_term_width = 110)]
 enum Verb {
     Scan(scan::Arguments),
     Read(read::Arguments),
@@ -51,11 +75,9 @@ enum Verb {
     Sim(sim::Arguments),
     Models(models::Arguments),
     /// Print shell completions
-    #[command(
-        after_help = "Example:\n  daqwire completions bash > ~/.local/share/bash-completion/completions/daqwire"
-    )]
+    #[command(after_help = COMPLETIONS_AFTER_HELP)]
     Completions {
-        /// The shell
+        /// The shell to print them for
         #[arg(ignore_case = true)]
         shell: clap_complete::Shell,
     },
@@ -75,14 +97,20 @@ fn main() -> ExitCode {
         Verb::Decode(arguments) => decode::run(&arguments),
         Verb::Sim(arguments) => sim::run(&arguments),
         Verb::Models(arguments) => models::run(&arguments),
-        Verb::Completions { shell } => completions(shell),
+        Verb::Completions { shell } => print_completions(shell),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
 }
 
-fn completions(shell: clap_complete::Shell) -> Outcome {
-    // The generator panics on a closed pipe, so it gets a buffer.
+fn print_completions(shell: clap_complete::Shell) -> Outcome {
+    // The generator panics on a closed pipe, so it writes to a buffer.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Verb::command(), "daqwire", &mut script);
-    Ok(io::stdout().write_all(&script)?)
+
+    io::stdout().write_all(&script)?;
+    Ok(())
 }

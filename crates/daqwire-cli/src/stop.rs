@@ -1,3 +1,6 @@
+//! Catches Ctrl-C and SIGTERM, so that a verb that runs until it is stopped can end cleanly.
+
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
@@ -5,43 +8,59 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{ExitStatus, Failure, Outcome};
 
-const CHECK_EVERY: Duration = Duration::from_millis(25);
+/// How often a sleep checks whether a stop was requested.
+const CHECK_INTERVAL: Duration = Duration::from_millis(25);
 
-/// Whether the user has asked for the end. A second Ctrl-C ends the process at once.
-pub struct Stop(Arc<AtomicBool>);
+/// A flag that is set when the verb is to stop. A second Ctrl-C ends the process at once.
+pub struct Stop {
+    requested: Arc<AtomicBool>,
+}
 
 impl Stop {
+    /// Installs the signal handlers, and returns the flag that they set.
     pub fn on_signals() -> Outcome<Self> {
-        let flag = Arc::<AtomicBool>::default();
-        signal_hook::flag::register_conditional_shutdown(SIGINT, 1, Arc::clone(&flag))
-            .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&flag)))
-            .and_then(|_| signal_hook::flag::register(SIGTERM, Arc::clone(&flag)))
-            .map_err(Failure::io("watch for Ctrl-C"))?;
-        // With this signal caught, a write past the limit on file sizes fails as one to a full disk does.
+        let requested = Arc::default();
+        set_on_signals(&requested).map_err(Failure::cannot("watch for Ctrl-C"))?;
+
+        // SIGXFSZ would kill the process in the middle of a row. With the signal caught, a write
+        // past the limit on file sizes fails as a write to a full disk does.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
-            .map_err(Failure::io("watch for signals"))?;
-        Ok(Self(flag))
+            .map_err(Failure::cannot("watch for signals"))?;
+
+        Ok(Self { requested })
     }
 
-    pub fn ask(&self) {
-        self.0.store(true, Ordering::Relaxed);
+    /// Requests a stop, as Ctrl-C does.
+    pub fn request(&self) {
+        self.requested.store(true, Ordering::Relaxed);
     }
 
-    pub fn is_asked(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+    /// Returns whether a stop was requested.
+    pub fn is_requested(&self) -> bool {
+        self.requested.load(Ordering::Relaxed)
     }
 
-    /// Sleeps for `time`, or until the end is asked for.
-    pub fn sleep(&self, time: Duration) {
+    /// Sleeps for `duration`, or until a stop is requested.
+    pub fn sleep(&self, duration: Duration) {
         let start = Instant::now();
-        while let Some(left) = time
-            .checked_sub(start.elapsed())
-            .filter(|_| !self.is_asked())
+        while let Some(remaining) = duration.checked_sub(start.elapsed())
+            && !self.is_requested()
         {
-            thread::sleep(left.min(CHECK_EVERY));
+            thread::sleep(remaining.min(CHECK_INTERVAL));
         }
     }
+}
+
+fn set_on_signals(flag: &Arc<AtomicBool>) -> io::Result<()> {
+    // Handlers run in the order of their registration. The one that ends the process if the flag is
+    // set comes first, so that it acts only on the second Ctrl-C.
+    let status = ExitStatus::Other as i32;
+    signal_hook::flag::register_conditional_shutdown(SIGINT, status, Arc::clone(flag))?;
+
+    signal_hook::flag::register(SIGINT, Arc::clone(flag))?;
+    signal_hook::flag::register(SIGTERM, Arc::clone(flag))?;
+    Ok(())
 }

@@ -1,3 +1,8 @@
+//! The verbs of the command.
+//!
+//! Each module has an `Arguments` type, whose doc comments are the verb's `--help`, and a `run`
+//! function. No verb uses another one: what two of them share lives outside this folder.
+
 pub mod alarm;
 pub mod calibrate;
 pub mod config;

@@ -1,168 +1,187 @@
-use daqwire::model::{Block, RangeSource, RegisterMap, Table};
-use daqwire::{Model, Protocol, models};
+//! `daqwire models`: lists the models, or describes one of them.
+
+use std::{io, ops, slice};
+
+use daqwire::model::{Block, RangeOption, RangeSource, RegisterMap, Table};
+use daqwire::{Model, Protocol, Range, models};
 use daqwire_bus::parse_model;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use crate::failure::Outcome;
-use crate::records::json_line;
-use crate::text::{both_forms, joined, print, print_table};
+use crate::output::{decimal_and_hex, join, print, print_json, print_table};
 
-/// List the models, or one's ranges, commands and registers
+const HEADINGS: [&str; 6] = ["MODEL", "CHANNELS", "NAME", "SPEAKS", "ADDRESS", "BAUD"];
+
+/// The indent of the tables that describe a model.
+const INDENT: &str = "  ";
+
+/// Every Modbus function code. From 0x80 on, a code marks an exception response.
+const FUNCTION_CODES: ops::Range<u8> = 0x01..0x80;
+
+/// List the models, or show one model's ranges, commands and registers
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  daqwire models iso-4011")]
 pub struct Arguments {
     /// The model to describe
     #[arg(value_parser = parse_model)]
     model: Option<&'static Model>,
+
     /// Print a line of JSON for each model
     #[arg(long)]
     json: bool,
 }
 
+/// Prints a summary of every model, or the summary and the details of the one that is named.
 pub fn run(arguments: &Arguments) -> Outcome {
-    let chosen = arguments
-        .model
-        .as_ref()
-        .map_or(models::ALL, std::slice::from_ref);
+    let chosen = match &arguments.model {
+        Some(model) => slice::from_ref(model),
+        None => models::ALL,
+    };
+
     if arguments.json {
-        return Ok(chosen
-            .iter()
-            .try_for_each(|model| print(json_line(&as_json(model))))?);
+        for model in chosen {
+            print_json(&model_json(model))?;
+        }
+        return Ok(());
     }
-    let rows = chosen.iter().map(|model| {
-        let (id, name) = (
-            model.id().to_owned(),
-            model.name().unwrap_or("-").to_owned(),
-        );
-        [
-            id,
-            model.channels().to_string(),
-            name,
-            protocols(model).join(", "),
-            both_forms(model.factory_address()),
-            model.factory_baud().to_string(),
-        ]
-    });
-    print_table(
-        "",
-        [["MODEL", "CHANNELS", "NAME", "SPEAKS", "ADDRESS", "BAUD"].map(str::to_owned)]
-            .into_iter()
-            .chain(rows),
-    )?;
-    arguments.model.map_or(Ok(()), describe)
+
+    let mut rows = vec![HEADINGS.map(str::to_owned)];
+    rows.extend(chosen.iter().map(|model| summary_row(model)));
+    print_table("", rows)?;
+
+    if let Some(model) = arguments.model {
+        print_details(model)?;
+    }
+    Ok(())
 }
 
-fn protocols(model: &Model) -> Vec<&'static str> {
-    let spoken = [
-        ("ascii", model.speaks(Protocol::Ascii)),
-        ("rtu", model.speaks(Protocol::Rtu)),
-        ("tcp", model.ethernet().is_some()),
-    ];
-    spoken
-        .into_iter()
-        .filter_map(|(name, speaks)| speaks.then_some(name))
-        .collect()
+fn protocol_names(model: &Model) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    if model.speaks(Protocol::Ascii) {
+        names.push("ascii");
+    }
+    if model.speaks(Protocol::Rtu) {
+        names.push("rtu");
+    }
+    if model.ethernet().is_some() {
+        names.push("tcp");
+    }
+    names
 }
 
-fn as_json(model: &Model) -> serde_json::Value {
+fn model_json(model: &Model) -> Json {
+    let ranges: Vec<_> = model
+        .ranges()
+        .iter()
+        .map(|option| option.range().to_string())
+        .collect();
+    let commands: Vec<_> = model.commands().iter().map(|kind| kind.syntax()).collect();
+
     json!({
         "model": model.id(),
         "channels": model.channels(),
         "name": model.name(),
-        "protocols": protocols(model),
+        "protocols": protocol_names(model),
         "address": model.factory_address(),
         "baud": model.factory_baud(),
-        "ranges": model.ranges().iter().map(|option| option.range().to_string()).collect::<Vec<_>>(),
-        "commands": model.commands().iter().map(|kind| kind.syntax()).collect::<Vec<_>>(),
+        "ranges": ranges,
+        "commands": commands,
     })
 }
 
-fn describe(model: &Model) -> Outcome {
-    print(format!(
-        "\nBaud rates: {}",
-        joined(model.bauds().iter().map(|baud| baud.1), ", ")
-    ))?;
+fn summary_row(model: &Model) -> [String; HEADINGS.len()] {
+    [
+        model.id().to_owned(),
+        model.channels().to_string(),
+        model.name().unwrap_or("-").to_owned(),
+        protocol_names(model).join(", "),
+        decimal_and_hex(model.factory_address()),
+        model.factory_baud().to_string(),
+    ]
+}
+
+fn print_details(model: &Model) -> io::Result<()> {
+    let bauds = model.bauds().iter().map(|(_code, baud)| baud);
+    print(format!("\nBaud rates: {}", join(bauds, ", ")))?;
+    print_ranges(model)?;
+
+    if model.speaks(Protocol::Ascii) {
+        print_commands(model)?;
+    }
+    if let Some(map) = model.rtu() {
+        print_registers("RTU", map)?;
+    }
+    if let Some(ethernet) = model.ethernet() {
+        print_registers("TCP", ethernet.map())?;
+    }
+    Ok(())
+}
+
+fn print_ranges(model: &Model) -> io::Result<()> {
     let source = match model.range_source() {
         RangeSource::Ordered => "fixed when ordered, and never told",
         RangeSource::Jumpers(_) => "a jumper for each channel",
         _ => "told by the module",
     };
+
     print(format!("\nRanges ({source}):"))?;
-    print_table(
-        "  ",
-        model.ranges().iter().map(|option| {
-            let name = option
-                .name()
-                .map_or(format!("{:02X}h", option.code()), str::to_owned);
-            [
-                name,
-                if option.range() == daqwire::Range::PERCENT {
-                    "made to order".to_owned()
-                } else {
-                    option.range().to_string()
-                },
-            ]
-        }),
-    )?;
-    if model.speaks(Protocol::Ascii) {
-        print("\nCommands:")?;
-        print_table(
-            "  ",
-            model.commands().iter().map(|kind| {
-                let condition = if model.protected().contains(kind) {
-                    " (in configuration mode)"
-                } else {
-                    ""
-                };
-                [
-                    kind.syntax().to_owned(),
-                    format!("{}{condition}", kind.purpose()),
-                ]
-            }),
-        )?;
-    }
-    let maps = [
-        ("RTU", model.rtu()),
-        ("TCP", model.ethernet().map(|ethernet| ethernet.map())),
-    ];
-    maps.into_iter()
-        .try_for_each(|(side, map)| map.map_or(Ok(()), |map| describe_registers(side, map)))
+    print_table(INDENT, model.ranges().iter().map(range_row))
 }
 
-fn describe_registers(side: &str, map: &RegisterMap) -> Outcome {
-    let functions = joined(
-        (1..0x80)
-            .filter(|&code| map.serves(code))
-            .map(|code| format!("{code:02X}h")),
-        ", ",
-    );
-    print(format!(
-        "\nModbus {side} registers (functions {functions}):"
-    ))?;
-    let row = |block: &Block| {
-        let last = u32::from(block.start()) + u32::from(block.count()) - 1;
-        [
-            if block.table() == Table::Holding {
-                "holding"
-            } else {
-                "input"
-            }
-            .to_owned(),
-            if block.count() == 1 {
-                last.to_string()
-            } else {
-                format!("{}-{last}", block.start())
-            },
-            format!(
-                "{}{}",
-                block.content().purpose(),
-                if block.content().is_writable() {
-                    " (writable)"
-                } else {
-                    ""
-                }
-            ),
-        ]
+fn range_row(option: &RangeOption) -> [String; 2] {
+    let name = match option.name() {
+        Some(name) => name.to_owned(),
+        None => format!("{:02X}h", option.code()),
     };
-    Ok(print_table("  ", map.blocks().iter().map(row))?)
+    let range = if option.range() == Range::PERCENT {
+        "made to order".to_owned()
+    } else {
+        option.range().to_string()
+    };
+    [name, range]
+}
+
+fn print_commands(model: &Model) -> io::Result<()> {
+    let mut rows = Vec::new();
+    for kind in model.commands().iter() {
+        let mut purpose = kind.purpose().to_owned();
+        if model.protected().contains(kind) {
+            purpose.push_str(" (in configuration mode)");
+        }
+        rows.push([kind.syntax().to_owned(), purpose]);
+    }
+
+    print("\nCommands:")?;
+    print_table(INDENT, rows)
+}
+
+fn print_registers(protocol: &str, map: &RegisterMap) -> io::Result<()> {
+    let served = FUNCTION_CODES.filter(|&code| map.serves(code));
+    let functions = join(served.map(|code| format!("{code:02X}h")), ", ");
+
+    print(format!(
+        "\nModbus {protocol} registers (functions {functions}):"
+    ))?;
+    print_table(INDENT, map.blocks().iter().map(register_row))
+}
+
+fn register_row(block: &Block) -> [String; 3] {
+    let table = match block.table() {
+        Table::Holding => "holding",
+        _ => "input",
+    };
+
+    let first = u32::from(block.start());
+    let last = first + u32::from(block.count()) - 1;
+    let addresses = if first == last {
+        first.to_string()
+    } else {
+        format!("{first}-{last}")
+    };
+
+    let mut purpose = block.content().purpose().to_owned();
+    if block.content().is_writable() {
+        purpose.push_str(" (writable)");
+    }
+    [table.to_owned(), addresses, purpose]
 }

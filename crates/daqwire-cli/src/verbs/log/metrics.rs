@@ -1,187 +1,135 @@
-//! The board, for Prometheus.
+//! Presents the [`Board`] as Prometheus metrics.
+//!
+//! The metrics are made from the board at each scrape, so a value disappears as soon as its channel
+//! has no measurement. The encoder puts `daqwire_` before each name, and `_total` after a
+//! counter's.
 
-use std::time::{Duration, Instant, SystemTime};
-use std::{fmt, io};
+use std::fmt;
+use std::time::SystemTime;
 
-use daqwire::{Limits, Serving, Status, Stream};
+use daqwire::Status;
 use daqwire_bus::{Point, Report};
 use prometheus_client::collector::Collector;
-use prometheus_client::encoding::{DescriptorEncoder, text};
+use prometheus_client::encoding::DescriptorEncoder;
 use prometheus_client::metrics::MetricType;
 use prometheus_client::registry::Registry;
 
-use crate::board::{Board, named};
-use crate::failure::{Failure, Outcome};
-use crate::records::{failure_word, status_word};
-use crate::text::{note, printable};
+use crate::output::printable;
+use crate::output::records::{failure_word, status_word};
+use crate::polling::{Board, BoardState, NamedCounter, discarded_bytes_counter, event_counters};
 
-const MAX_REQUEST: usize = 16 << 10;
-const PATIENCE: Duration = Duration::from_secs(5);
-const OK: &str = "200 OK";
-const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-
+/// The names and values of a sample's labels.
 type Labels = Vec<(&'static str, String)>;
 
-pub fn serve(address: &str, board: Board) -> Outcome<Serving> {
+/// Returns a registry whose metrics show whatever is on `board` when they are encoded.
+pub fn registry(board: Board) -> Registry {
     let mut registry = Registry::with_prefix("daqwire");
     registry.register_collector(Box::new(board));
-    let serving = Serving::start(address, Limits::new(), move |stream| {
-        answer(stream, &registry)
-    });
-    let serving = serving.map_err(Failure::io(format!("serve metrics at {address}")))?;
-    note!("metrics at http://{}/metrics", serving.address());
-    Ok(serving)
-}
-
-fn answer(mut stream: Stream, registry: &Registry) -> io::Result<()> {
-    let (start, mut received, mut buffer) = (Instant::now(), Vec::new(), [0; 1024]);
-    let (status, sends_body) = loop {
-        let left = PATIENCE
-            .checked_sub(start.elapsed())
-            .ok_or(io::ErrorKind::TimedOut)?;
-        received.extend(stream.receive(&mut buffer, left)?);
-        let mut headers = [httparse::EMPTY_HEADER; 64];
-        let mut request = httparse::Request::new(&mut headers);
-        match (
-            request.parse(&received),
-            request.method,
-            request.path.and_then(|path| path.split('?').next()),
-        ) {
-            (Ok(httparse::Status::Partial), ..) if received.len() < MAX_REQUEST => {}
-            (Ok(httparse::Status::Partial) | Err(_), ..) => break ("400 Bad Request", false),
-            (_, Some(method @ ("GET" | "HEAD")), Some("/" | "/metrics")) => {
-                break (OK, method == "GET");
-            }
-            (_, _, Some("/" | "/metrics")) => break ("405 Method Not Allowed", false),
-            _ => break ("404 Not Found", false),
-        }
-    };
-
-    // The answer to HEAD has the headers of the answer to GET, and so its length.
-    let mut body = String::new();
-    if status == OK {
-        text::encode(&mut body, registry).map_err(io::Error::other)?;
-    }
-    let head = format!(
-        "HTTP/1.1 {status}\r\nContent-Type: {CONTENT_TYPE}\r\nContent-Length: {}\r\nAllow: GET, HEAD\r\nConnection: close",
-        body.len()
-    );
-    stream.send(format!("{head}\r\n\r\n{}", if sends_body { &body } else { "" }).as_bytes())
-}
-
-fn of_module(report: &Report) -> Labels {
-    vec![("address", report.module.address().to_string())]
-}
-
-fn of_point(report: &Report, point: &Point, last: (&'static str, &str)) -> Labels {
-    let texts = [("label", point.label.as_deref().unwrap_or_default()), last]
-        .map(|(name, text)| (name, printable(text)));
-    [
-        of_module(report),
-        vec![("channel", point.channel.to_string())],
-        texts.into(),
-    ]
-    .concat()
-}
-
-fn family(
-    encoder: &mut DescriptorEncoder<'_>,
-    name: &str,
-    help: &str,
-    kind: MetricType,
-    samples: impl IntoIterator<Item = (Labels, f64)>,
-) -> fmt::Result {
-    let mut family = encoder.encode_descriptor(name, help, None, kind)?;
-    samples.into_iter().try_for_each(|(labels, value)| {
-        let mut sample = family.encode_family(&labels)?;
-        match kind {
-            MetricType::Counter => sample.encode_counter::<Labels, _, u64>(&(value as u64), None),
-            _ => sample.encode_gauge(&value),
-        }
-    })
+    registry
 }
 
 impl Collector for Board {
     fn encode(&self, mut encoder: DescriptorEncoder<'_>) -> fmt::Result {
-        use MetricType::{Counter, Gauge};
-        let (standing, encoder) = (self.lock(), &mut encoder);
-        let reports = || standing.reports.values();
-        let points =
-            || reports().flat_map(|report| report.points.iter().map(move |point| (report, point)));
+        let state = self.lock();
 
-        let values = points()
-            .filter(|(_, point)| point.status == Some(Status::Ok))
-            .filter_map(|(report, point)| {
-                Some((
-                    of_point(
-                        report,
-                        point,
-                        ("unit", point.unit.as_deref().unwrap_or_default()),
-                    ),
-                    point.value?.to_f64(),
-                ))
-            });
-        family(
-            encoder,
-            "value",
-            "The latest measurement, absent unless its status is ok",
-            Gauge,
-            values,
-        )?;
-        let statuses = points().map(|(report, point)| {
-            (
-                of_point(
-                    report,
-                    point,
-                    ("status", &status_word(point, failure_word(report))),
-                ),
-                1.0,
-            )
-        });
-        family(
-            encoder,
-            "status",
-            "1 for the status that a channel has",
-            Gauge,
-            statuses,
-        )?;
-        let ups = reports().map(|report| (of_module(report), f64::from(report.error.is_none())));
-        family(
-            encoder,
-            "up",
-            "Whether the module answered the latest read",
-            Gauge,
-            ups,
-        )?;
-        let seconds = |time: SystemTime| {
-            time.duration_since(SystemTime::UNIX_EPOCH)
-                .unwrap_or_default()
-                .as_secs_f64()
-        };
-        let times = reports().map(|report| (of_module(report), seconds(report.time)));
-        family(
-            encoder,
-            "read_timestamp_seconds",
-            "When the latest read ended",
-            Gauge,
-            times,
-        )?;
-        let errors = standing.failures.iter().map(|(&(address, cause), &count)| {
-            (
-                vec![
-                    ("address", address.to_string()),
-                    ("cause", cause.to_owned()),
-                ],
-                count as f64,
-            )
-        });
-        family(encoder, "errors", "Reads that failed", Counter, errors)?;
-        named(standing.counters)
-            .into_iter()
-            .try_for_each(|(name, help, count)| {
-                encoder
-                    .encode_descriptor(name, help, None, Counter)?
-                    .encode_counter::<Labels, _, u64>(&count, None)
-            })
+        encode_values(&mut encoder, &state)?;
+        encode_statuses(&mut encoder, &state)?;
+        encode_up(&mut encoder, &state)?;
+        encode_timestamps(&mut encoder, &state)?;
+        encode_errors(&mut encoder, &state)?;
+
+        for counter in event_counters(state.counters) {
+            encode_line_counter(&mut encoder, counter)?;
+        }
+        encode_line_counter(&mut encoder, discarded_bytes_counter(state.counters))
     }
+}
+
+fn encode_values(encoder: &mut DescriptorEncoder<'_>, state: &BoardState) -> fmt::Result {
+    let help = "The latest measurement, absent unless its status is ok";
+    let mut metric = encoder.encode_descriptor("value", help, None, MetricType::Gauge)?;
+
+    for (report, point) in state.points() {
+        if point.status == Some(Status::Ok)
+            && let Some(value) = point.value
+        {
+            let mut labels = channel_labels(report, point);
+            labels.push(("unit", printable(point.unit.as_deref().unwrap_or_default())));
+            metric
+                .encode_family(&labels)?
+                .encode_gauge(&value.to_f64())?;
+        }
+    }
+    Ok(())
+}
+
+fn encode_statuses(encoder: &mut DescriptorEncoder<'_>, state: &BoardState) -> fmt::Result {
+    let help = "1 for the status that a channel has";
+    let mut metric = encoder.encode_descriptor("status", help, None, MetricType::Gauge)?;
+
+    for (report, point) in state.points() {
+        let mut labels = channel_labels(report, point);
+        labels.push(("status", status_word(point, failure_word(report))));
+        metric.encode_family(&labels)?.encode_gauge(&1.0_f64)?;
+    }
+    Ok(())
+}
+
+fn encode_up(encoder: &mut DescriptorEncoder<'_>, state: &BoardState) -> fmt::Result {
+    let help = "Whether the module answered the latest read";
+    let mut metric = encoder.encode_descriptor("up", help, None, MetricType::Gauge)?;
+
+    for report in state.reports.values() {
+        let labels = module_labels(report.module.address());
+        let up = f64::from(report.error.is_none());
+        metric.encode_family(&labels)?.encode_gauge(&up)?;
+    }
+    Ok(())
+}
+
+fn encode_timestamps(encoder: &mut DescriptorEncoder<'_>, state: &BoardState) -> fmt::Result {
+    let name = "read_timestamp_seconds";
+    let help = "When the latest read ended";
+    let mut metric = encoder.encode_descriptor(name, help, None, MetricType::Gauge)?;
+
+    for report in state.reports.values() {
+        let labels = module_labels(report.module.address());
+        let since_epoch = report.time.duration_since(SystemTime::UNIX_EPOCH);
+        let seconds = since_epoch.unwrap_or_default().as_secs_f64();
+        metric.encode_family(&labels)?.encode_gauge(&seconds)?;
+    }
+    Ok(())
+}
+
+fn encode_errors(encoder: &mut DescriptorEncoder<'_>, state: &BoardState) -> fmt::Result {
+    let help = "Reads that failed";
+    let mut metric = encoder.encode_descriptor("errors", help, None, MetricType::Counter)?;
+
+    for (&(address, cause), count) in &state.failures {
+        let mut labels = module_labels(address);
+        labels.push(("cause", cause.to_owned()));
+        metric
+            .encode_family(&labels)?
+            .encode_counter::<Labels, _, u64>(count, None)?;
+    }
+    Ok(())
+}
+
+fn encode_line_counter(encoder: &mut DescriptorEncoder<'_>, counter: NamedCounter) -> fmt::Result {
+    encoder
+        .encode_descriptor(counter.name, counter.help, None, MetricType::Counter)?
+        .encode_counter::<Labels, _, u64>(&counter.count, None)
+}
+
+fn module_labels(address: u8) -> Labels {
+    vec![("address", address.to_string())]
+}
+
+fn channel_labels(report: &Report, point: &Point) -> Labels {
+    let label = point.label.as_deref().unwrap_or_default();
+
+    let mut labels = module_labels(report.module.address());
+    labels.push(("channel", point.channel.to_string()));
+    labels.push(("label", printable(label)));
+    labels
 }

@@ -1,122 +1,180 @@
+//! `daqwire log`: polls one module or a bus at a steady interval, and writes CSV or JSON Lines.
+
+mod existing_file;
+mod http;
 mod metrics;
-mod output;
 mod sink;
+mod writer;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use daqwire::{ErrorKind, Options};
+use daqwire::Options;
 use daqwire_bus::{Member, Poller, Report, Schedule};
-use output::Output;
 
-use crate::board::Board;
+use self::writer::{LogFormat, LogWriter};
+use crate::connection::{self, Connection};
 use crate::failure::{Failure, Outcome};
-use crate::options::{PollOptions, Target, parse_listener};
+use crate::identify::warn_of_model_mismatch;
+use crate::options::{PollOptions, Target};
+use crate::output::{decimal_and_hex, note, printable};
+use crate::parse::parse_listen_address;
+use crate::polling::{Board, check_first_report};
 use crate::stop::Stop;
-use crate::text::{both_forms, note, printable, warn_of_mismatch};
 
 const AFTER_HELP: &str = "\
 Examples:
   daqwire log sim://syad04a --count 3
   daqwire log /dev/ttyUSB0 --bus plant.toml --output plant.csv --metrics 9502";
 
+const DEFAULT_INTERVAL: Duration = Duration::from_secs(1);
+
 /// Log one module or a bus at a steady interval, as CSV or JSON Lines
 ///
-/// A module that does not answer gives rows that say so, and a lost port is opened again.
+/// A module that does not answer gets rows that say so, and a lost port is opened again.
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Arguments {
     #[command(flatten)]
     poll: PollOptions,
-    /// Stop after so many rounds [default: at Ctrl-C]
+
+    /// Stop after this many rounds [default: at Ctrl-C]
     #[arg(short = 'n', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     count: Option<u64>,
+
     /// Append to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
     /// Serve values and error counts to Prometheus; a bare port binds loopback
-    #[arg(long, value_name = "HOST:PORT", value_parser = parse_listener)]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_listen_address)]
     metrics: Option<String>,
-    /// Write JSON Lines, as `read` does, in place of CSV
+
+    /// Write JSON Lines in place of CSV; each line is like that of `read --json`
     #[arg(long)]
     json: bool,
+
     #[command(flatten)]
     target: Target,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let (stop, board) = (Stop::on_signals()?, Board::default());
-    arguments.target.connect_with(
-        arguments.poll.bus.as_deref(),
-        Options::new(),
-        |connection| {
-            let members = &connection.members;
-            let _serving = arguments
-                .metrics
-                .as_ref()
-                .map(|address| metrics::serve(address, board.clone()))
-                .transpose()?;
-            let mut output = Output::open(
-                arguments.output.as_deref(),
-                arguments.json,
-                members.iter().any(Member::has_labels),
-            )?;
-            let mut poller = Poller::new(&mut connection.client, members.clone());
-            let schedule = Schedule::new(
-                Instant::now(),
-                arguments.poll.interval.unwrap_or(Duration::from_secs(1)),
-            );
-            let (mut has_read, mut latest_error) = (false, None);
-
-            for round in 1.. {
-                for (report, member) in poller.round().zip(members) {
-                    connection.trace.flush();
-                    if let Some(error) = report
-                        .error
-                        .as_deref()
-                        .filter(|error| round == 1 && error.kind() == ErrorKind::Usage)
-                    {
-                        return Err(error.into());
-                    }
-                    if board.has_new_mismatch(&report) {
-                        warn_of_mismatch(&report.module);
-                    }
-                    output.write(&report, member.label.as_deref())?;
-                    (has_read, latest_error) = (
-                        has_read || report.error.is_none(),
-                        report.error.as_ref().map(Arc::clone),
-                    );
-                    let news = news(&report);
-                    if board.post(report) {
-                        note!("{news}");
-                    }
-                    if stop.is_asked() {
-                        return Ok(());
-                    }
-                }
-                board.lock().counters = poller.counters();
-                if Some(round) == arguments.count {
-                    break;
-                }
-                stop.sleep(schedule.wait(Instant::now()));
-                if stop.is_asked() {
-                    return Ok(());
-                }
-            }
-            latest_error
-                .filter(|_| !has_read)
-                .map_or(Ok(()), |error| Err(Failure::from(&*error)))
-        },
-    )
+impl Arguments {
+    fn format_for(&self, members: &[Member]) -> LogFormat {
+        if self.json {
+            LogFormat::JsonLines
+        } else if members.iter().any(Member::has_labels) {
+            LogFormat::CSV_WITH_LABELS
+        } else {
+            LogFormat::CSV_WITHOUT_LABELS
+        }
+    }
 }
 
-fn news(report: &Report) -> String {
+/// Logs until `--count` rounds are done, or until the verb is stopped.
+pub fn run(arguments: &Arguments) -> Outcome {
+    let stop = Stop::on_signals()?;
+    let bus_path = arguments.poll.bus.as_deref();
+
+    connection::with_line(&arguments.target, bus_path, Options::new(), |connection| {
+        let board = Board::default();
+
+        // The server runs until this is dropped.
+        let _metrics_server = match &arguments.metrics {
+            Some(address) => Some(http::serve(address, metrics::registry(board.clone()))?),
+            None => None,
+        };
+
+        let format = arguments.format_for(&connection.members);
+        let log = Log {
+            writer: LogWriter::open(arguments.output.as_deref(), format)?,
+            board,
+            has_any_reading: false,
+            latest_error: None,
+        };
+        poll(arguments, connection, log, &stop)
+    })
+}
+
+fn poll(arguments: &Arguments, connection: &mut Connection, mut log: Log, stop: &Stop) -> Outcome {
+    let mut poller = Poller::new(&mut connection.client, connection.members.clone());
+    let interval = arguments.poll.interval.unwrap_or(DEFAULT_INTERVAL);
+    let schedule = Schedule::new(Instant::now(), interval);
+
+    for round in 1.. {
+        for (report, member) in poller.round().zip(&connection.members) {
+            connection.trace.flush();
+            if round == 1 {
+                check_first_report(&report)?;
+            }
+
+            log.record(report, member)?;
+            if stop.is_requested() {
+                return Ok(());
+            }
+        }
+        log.board.lock().counters = poller.counters();
+
+        if arguments.count == Some(round) {
+            break;
+        }
+        stop.sleep(schedule.wait(Instant::now()));
+        if stop.is_requested() {
+            return Ok(());
+        }
+    }
+    log.outcome()
+}
+
+/// Where the reports go, and what the exit status depends on.
+struct Log {
+    writer: LogWriter,
+    board: Board,
+    /// Whether any module has given readings in any round.
+    has_any_reading: bool,
+    latest_error: Option<Arc<daqwire::Error>>,
+}
+
+impl Log {
+    /// Writes a module's rows. Standard error only hears of changes, and not of every round.
+    fn record(&mut self, report: Report, member: &Member) -> Outcome {
+        if self.board.changes_mismatch(&report) {
+            warn_of_model_mismatch(&report.module);
+        }
+        self.writer.write(&report, member.label.as_deref())?;
+
+        match &report.error {
+            Some(error) => self.latest_error = Some(Arc::clone(error)),
+            None => self.has_any_reading = true,
+        }
+
+        // The report is posted first, so that whoever acts on the message finds it in the metrics.
+        let has_changed = self.board.changes_failure(&report);
+        let message = state_message(&report);
+        self.board.post(report);
+        if has_changed {
+            note!("{message}");
+        }
+        Ok(())
+    }
+
+    /// Returns the outcome of a run that has reached its `--count`. It fails with the latest error
+    /// if no module ever gave readings.
+    fn outcome(self) -> Outcome {
+        match self.latest_error {
+            Some(error) if !self.has_any_reading => Err(Failure::from(&*error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Returns the message for a module that has begun to fail, or that answers again.
+fn state_message(report: &Report) -> String {
     match &report.error {
         Some(error) => format!("warning: {}", printable(&error.to_string())),
-        None => format!(
-            "note: address {} answers again",
-            both_forms(report.module.address())
-        ),
+        None => {
+            let address = decimal_and_hex(report.module.address());
+            format!("note: address {address} answers again")
+        }
     }
 }

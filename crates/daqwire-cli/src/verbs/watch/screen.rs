@@ -1,31 +1,44 @@
+//! Lays out the screen of `watch`.
+//!
+//! The title bar is at the top, and the line's counters are at the bottom. Between them, each
+//! module has a heading and then a row for each channel. Those rows scroll if they do not fit.
+
 use std::collections::BTreeMap;
 
-use daqwire::host::Alarm;
-use daqwire::{AlarmMode, Model, Status};
+use daqwire::Counters;
 use daqwire_bus::{Point, Report};
 use ratatui::Frame;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
-use ratatui::style::{Color, Stylize};
-use ratatui::text::{Line, Span};
-use ratatui::widgets::Sparkline;
+use ratatui::style::Stylize;
+use ratatui::text::Line;
 
-use super::history::{History, TOP};
-use crate::board::{Standing, named};
-use crate::records::{failure_word, status_word};
-use crate::text::{both_forms, joined, printable};
+use super::channel_row::{ChannelRow, TextWidths};
+use super::heading::module_heading;
+use super::history::History;
+use crate::output::{join, printable};
+use crate::polling::{BoardState, event_counters};
 
-const TALLEST_CHART: usize = 4;
-const CHART_COLOURS: [Color; 2] = [Color::Cyan, Color::Blue];
+/// The most lines that the row of a channel takes.
+const MAX_CHART_HEIGHT: usize = 4;
 
+/// What the screen remembers from one drawing to the next.
 pub struct Screen {
     endpoint: String,
-    /// By address and channel.
+    /// The measurements of each channel, by address and channel number.
     histories: BTreeMap<(u8, u8), History>,
+    /// How many rows are scrolled out of view at the top.
     first_row: usize,
 }
 
+/// A row of the part of the screen that scrolls.
+enum Row<'a> {
+    Heading(&'a Report),
+    Channel(&'a Report, &'a Point),
+}
+
 impl Screen {
+    /// Returns an empty screen with `endpoint` in its title bar.
     pub fn new(endpoint: &str) -> Self {
         Self {
             endpoint: printable(endpoint),
@@ -34,202 +47,101 @@ impl Screen {
         }
     }
 
+    /// Scrolls down by `rows`, or up if that is negative. The next drawing stops it at the end.
     pub fn scroll(&mut self, rows: isize) {
         self.first_row = self.first_row.saturating_add_signed(rows);
     }
 
-    pub fn draw(&mut self, frame: &mut Frame<'_>, standing: &Standing) {
-        let [top, mut body, bottom] =
-            Layout::vertical([Length(1), Fill(1), Length(1)]).areas(frame.area());
-        let reports = standing.reports.values();
-        let rows: Vec<_> = reports
-            .flat_map(|report| {
-                [None]
-                    .into_iter()
-                    .chain(report.points.iter().map(Some))
-                    .map(move |point| (report, point))
-            })
-            .collect();
-        for (report, point) in rows
-            .iter()
-            .filter_map(|&(report, point)| Some((report, point?)))
-        {
-            self.histories
-                .entry((report.module.address(), point.channel))
-                .or_default()
-                .note(report.time, point);
+    /// Adds any new measurements of `state` to the charts, and draws the whole screen.
+    pub fn draw(&mut self, frame: &mut Frame<'_>, state: &BoardState) {
+        for (report, point) in state.points() {
+            let history = self.histories.entry(history_key(report, point));
+            history.or_default().record(report.time, point);
         }
 
-        let (height, headings) = (usize::from(body.height), standing.reports.len());
-        let chart_height = (height.saturating_sub(headings) / (rows.len() - headings).max(1))
-            .clamp(1, TALLEST_CHART) as u16;
-        let widest = |text: fn(&Point) -> &Option<String>| {
-            let widths = rows.iter().filter_map(|&(_, point)| {
-                Some(Span::raw(printable(text(point?).as_ref()?)).width())
-            });
-            widths
-                .max()
-                .unwrap_or_default()
-                .min(usize::from(body.width / 5)) as u16
-        };
-        let widths = [widest(|point| &point.label), widest(|point| &point.unit)];
-        self.first_row = self.first_row.min(rows.len().saturating_sub(height));
-        for &(report, point) in rows.iter().skip(self.first_row).take(height) {
-            let area;
-            [area, body] =
-                Layout::vertical([Length(point.map_or(1, |_| chart_height)), Fill(1)]).areas(body);
-            match point {
-                None => frame.render_widget(heading(report, standing), area),
-                Some(point) => self.draw_point(frame, area, widths, report, point),
+        let [top, body, bottom] =
+            Layout::vertical([Length(1), Fill(1), Length(1)]).areas(frame.area());
+
+        // When the rows do not fit, each is one line high.
+        let rows = rows_of(state);
+        let hidden_rows = rows.len().saturating_sub(body.height.into());
+        self.first_row = self.first_row.min(hidden_rows);
+
+        self.draw_rows(frame, body, state, &rows);
+        self.draw_title_bar(frame, top, hidden_rows);
+        frame.render_widget(counters_line(state.counters), bottom);
+    }
+
+    fn draw_rows(&self, frame: &mut Frame<'_>, body: Rect, state: &BoardState, rows: &[Row<'_>]) {
+        let chart_height = chart_height(state, body);
+        let widths = TextWidths::fitting(state, body);
+
+        let mut free = body;
+        for row in rows.iter().skip(self.first_row).take(body.height.into()) {
+            match *row {
+                Row::Heading(report) => {
+                    let failures = state.failures_at(report.module.address());
+                    let area = take_lines(&mut free, 1);
+                    frame.render_widget(module_heading(report, failures), area);
+                }
+                Row::Channel(report, point) => {
+                    let row = ChannelRow {
+                        report,
+                        point,
+                        history: &self.histories[&history_key(report, point)],
+                    };
+                    row.draw(frame, take_lines(&mut free, chart_height), widths);
+                }
             }
         }
+    }
 
-        let keys = if rows.len() > height {
+    fn draw_title_bar(&self, frame: &mut Frame<'_>, area: Rect, hidden_rows: usize) {
+        let title = format!(" daqwire  {}", self.endpoint);
+        let keys = if hidden_rows > 0 {
             "↑↓ scroll  q quits "
         } else {
             "q quits "
         };
-        frame.render_widget(
-            Line::from(format!(" daqwire  {}", self.endpoint)).reversed(),
-            top,
-        );
-        frame.render_widget(Line::from(keys).right_aligned(), top);
-        let counts = named(standing.counters)
-            .into_iter()
-            .take(6)
-            .map(|(name, _, count)| format!("{name} {count}"));
-        frame.render_widget(
-            Line::from(format!(" {}", joined(counts, "  "))).reversed(),
-            bottom,
-        );
-    }
 
-    fn draw_point(
-        &self,
-        frame: &mut Frame<'_>,
-        area: Rect,
-        [label, unit]: [u16; 2],
-        report: &Report,
-        point: &Point,
-    ) {
-        let columns = [
-            Length(5),
-            Length(label),
-            Length(9),
-            Length(unit),
-            Fill(1),
-            Length(area.width.saturating_sub(48).clamp(12, 17)),
-        ];
-        let [channel, label, value, unit, chart, remark] =
-            Layout::horizontal(columns).spacing(1).areas(area);
-        let on_last_line = |area: Rect| Rect {
-            y: area.bottom().saturating_sub(1),
-            height: area.height.min(1),
-            ..area
-        };
-        let (decimals, is_ok) = (
-            usize::from(point.decimals),
-            point.status == Some(Status::Ok),
-        );
-        let plotted =
-            self.histories[&(report.module.address(), point.channel)].chart(chart.width.into());
-
-        // A number that is cut off would be a wrong one.
-        let whole = |text: String, area: Rect| {
-            if text.chars().count() > area.width.into() {
-                "…".to_owned()
-            } else {
-                text
-            }
-        };
-        let number = whole(
-            point
-                .value
-                .map_or("-".to_owned(), |value| format!("{value:.decimals$}")),
-            value,
-        );
-        let note = match plotted.span {
-            Some((low, high)) if is_ok => Line::from(whole(
-                format!("{low:.decimals$}..{high:.decimals$}"),
-                remark,
-            ))
-            .dim(),
-            _ if point.status == Some(Status::Disabled) => Line::from("disabled").dim(),
-            _ => Line::from(status_word(point, failure_word(report)))
-                .red()
-                .bold(),
-        };
-        let text =
-            |text: &Option<String>| Line::from(printable(text.as_deref().unwrap_or_default()));
-        let cells = [
-            (Line::from(format!(" ch{}", point.channel)).dim(), channel),
-            (text(&point.label), label),
-            (
-                Line::from(number).right_aligned().bold().fg(if is_ok {
-                    Color::Reset
-                } else {
-                    Color::Red
-                }),
-                value,
-            ),
-            (text(&point.unit), unit),
-            (note, remark),
-        ];
-        cells
-            .into_iter()
-            .for_each(|(line, area)| frame.render_widget(line, on_last_line(area)));
-        let colour = CHART_COLOURS[usize::from(point.channel) % CHART_COLOURS.len()];
-        frame.render_widget(
-            Sparkline::default().data(plotted.bars).max(TOP).fg(colour),
-            chart,
-        );
+        frame.render_widget(Line::from(title).reversed(), area);
+        frame.render_widget(Line::from(keys).right_aligned(), area);
     }
 }
 
-fn heading(report: &Report, standing: &Standing) -> Line<'static> {
-    let address = report.module.address();
-    let errors: u64 = standing
-        .failures
-        .iter()
-        .filter(|((own, _), _)| *own == address)
-        .map(|(_, count)| count)
-        .sum();
-    let model = report.module.model().map_or("module", Model::id);
-    let mut spans = vec![format!("{model} at {}", both_forms(address)).bold()];
-    spans.push(format!("  errors {errors}").fg(if errors == 0 {
-        Color::DarkGray
-    } else {
-        Color::Yellow
-    }));
-    spans.extend(report.alarm.map(alarm));
-    spans.extend(
-        report
-            .module
-            .model_mismatch()
-            .map(|mismatch| format!("  wrong model? {mismatch}").yellow()),
-    );
-    spans.extend(
-        report
-            .error
-            .as_ref()
-            .map(|error| format!("  {}", printable(&error.to_string())).red()),
-    );
-    spans.into()
+fn history_key(report: &Report, point: &Point) -> (u8, u8) {
+    (report.module.address(), point.channel)
 }
 
-fn alarm(
-    Alarm {
-        mode,
-        outputs,
-        low,
-        high,
-        ..
-    }: Alarm,
-) -> Span<'static> {
-    match (mode, outputs) {
-        (AlarmMode::Off, _) => format!("  alarm off, outputs {outputs}").dark_gray(),
-        (_, 0) => format!("  {mode} alarm outside {low}..{high}: quiet").green(),
-        (_, 1) => format!("  LOW ALARM ({mode}, below {low})").red().bold(),
-        _ => format!("  HIGH ALARM ({mode}, above {high})").red().bold(),
+fn rows_of(state: &BoardState) -> Vec<Row<'_>> {
+    let mut rows = Vec::new();
+    for report in state.reports.values() {
+        rows.push(Row::Heading(report));
+        for point in &report.points {
+            rows.push(Row::Channel(report, point));
+        }
     }
+    rows
+}
+
+/// Returns the height of a channel's row: an equal share of the lines that the headings leave.
+fn chart_height(state: &BoardState, body: Rect) -> u16 {
+    let headings = state.reports.len();
+    let channels = state.points().count().max(1);
+
+    let free_lines = usize::from(body.height).saturating_sub(headings);
+    (free_lines / channels).clamp(1, MAX_CHART_HEIGHT) as u16
+}
+
+/// Splits `height` lines off the top of `free`, and returns them.
+fn take_lines(free: &mut Rect, height: u16) -> Rect {
+    let [taken, rest] = Layout::vertical([Length(height), Fill(1)]).areas(*free);
+    *free = rest;
+    taken
+}
+
+fn counters_line(counters: Counters) -> Line<'static> {
+    let texts =
+        event_counters(counters).map(|counter| format!("{} {}", counter.name, counter.count));
+    Line::from(format!(" {}", join(texts, "  "))).reversed()
 }

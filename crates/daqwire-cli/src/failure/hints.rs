@@ -1,0 +1,146 @@
+//! What the user can try after each of the library's errors, in terms of the command's options.
+
+use std::io;
+
+use daqwire::host::{Damage, Error as HostError, Stray};
+use daqwire::model::ConfigMode;
+use daqwire::pdu::Exception;
+use daqwire::{Error, ErrorKind, Model};
+
+const SEE_THE_MODEL: &str = "`daqwire models MODEL` lists a model's ranges, commands and registers";
+
+/// Returns the hint for `error`, if there is one.
+pub fn for_error(error: &Error) -> Option<&'static str> {
+    match error {
+        Error::Operation(error) => for_operation(error),
+        Error::Open { endpoint, cause } if endpoint.is_serial() => {
+            Some(for_serial_port(cause.kind()))
+        }
+        Error::Open { .. } => Some("check the host and the port, and that the server is running"),
+        Error::Lost { .. } => Some(
+            "check the cable or the server, and that the endpoint's scheme is what the server \
+             speaks",
+        ),
+        _ => None,
+    }
+}
+
+/// Returns the hint for a serial port that could not be opened.
+fn for_serial_port(cause: io::ErrorKind) -> &'static str {
+    match cause {
+        io::ErrorKind::PermissionDenied => {
+            "join the group that owns the port, which is often dialout"
+        }
+        io::ErrorKind::ResourceBusy => {
+            "stop the other program; two masters on one line take each other's replies"
+        }
+        _ => {
+            "check that the adapter is plugged in, and its name; a network endpoint starts with \
+             tcp:// or modbus-tcp://"
+        }
+    }
+}
+
+fn for_operation(error: &HostError) -> Option<&'static str> {
+    let hint = match error {
+        // A stray reply shows that the line works, so it comes before the general hint for silence.
+        HostError::Unanswered { stray, .. } => for_stray_reply(stray),
+        // This comes before the exceptions, because a gateway reports a silent device with one.
+        _ if error.kind() == ErrorKind::Silence => {
+            "check the power, the wiring, --address, --baud, --protocol and --checksum; a slow \
+             device may need --timeout, --pause or --connect-delay; `daqwire scan` searches for \
+             modules"
+        }
+        HostError::Damaged { damage, .. } => for_damage(damage),
+        HostError::Exception { exception, .. } => for_exception(*exception),
+        HostError::WrongModel(_) | HostError::UnknownRangeCode { .. } => {
+            "check --model against the module's label; `daqwire scan` recognises most models"
+        }
+        HostError::Refused { .. }
+        | HostError::Unsupported { .. }
+        | HostError::NoSuchRange { .. } => SEE_THE_MODEL,
+        HostError::NeedsModel => {
+            "add --model; `daqwire models` lists them, and `daqwire scan` recognises most"
+        }
+        HostError::NeedsAddress => {
+            "add --set address=N with the address that the module is to have, be that 0"
+        }
+        HostError::WrongRange { .. } => {
+            "leave the range out, or change the module's with `daqwire config --set range=…`"
+        }
+        HostError::AddressTaken { .. } => {
+            "choose another address; `daqwire scan` shows those in use"
+        }
+        _ => return None,
+    };
+    Some(hint)
+}
+
+/// Returns the hint for a request that got no reply, while a reply to something else arrived.
+fn for_stray_reply(stray: &Stray) -> &'static str {
+    match stray {
+        Stray::Transaction { .. } => "try a longer --timeout; --trace shows the transaction ids",
+        _ => {
+            "check --address, and try a longer --timeout; `daqwire scan` shows which addresses \
+             answer"
+        }
+    }
+}
+
+fn for_damage(damage: &Damage) -> &'static str {
+    match damage {
+        Damage::AnotherMaster => {
+            "stop the other program or PLC, as a line can have only one master; --trace shows its \
+             traffic"
+        }
+        Damage::OtherProtocol(_) => {
+            "check the port and the scheme: modbus-tcp:// speaks Modbus TCP, and tcp:// or a \
+             serial port speaks what --protocol says, ascii or rtu"
+        }
+        Damage::OtherUnit(_) => {
+            "give that unit id with --address, if it is the device that you mean"
+        }
+        Damage::FieldCount { .. } => {
+            "check the line, and --model if you gave one; --trace shows the reply"
+        }
+        _ => {
+            "check --baud, --parity, --checksum and the termination, and that no two devices \
+             share the address; --trace shows the bytes"
+        }
+    }
+}
+
+fn for_exception(exception: Exception) -> &'static str {
+    if exception.means_later() {
+        "the device or its gateway is busy; try again, or with a --pause; a read can also have \
+         more --retries"
+    } else if exception == Exception::ILLEGAL_DATA_ADDRESS {
+        "check the model, or the register and the count; addresses are those on the wire, so \
+         40001 is 0"
+    } else {
+        SEE_THE_MODEL
+    }
+}
+
+/// Returns the numbered steps that get the module at `address` into configuration mode and out
+/// again.
+pub fn config_mode_steps(model: Option<&Model>, address: u8) -> String {
+    let second_step = match model.map(Model::config_mode) {
+        Some(ConfigMode::AsStored) => {
+            "It then speaks ASCII at its own address and baud rate: run this command again."
+                .to_owned()
+        }
+        _ => format!(
+            "It then speaks ASCII at address 0 and 9600 baud, without checksum: run this command \
+             again with\n   --address 0 and without --baud, --checksum or --protocol. To keep its \
+             address, add --set address={address}."
+        ),
+    };
+
+    format!(
+        "that takes configuration mode.\n\
+         1. Switch the module off, tie its CONFIG pin to ground with a jumper, and switch it on.\n\
+         2. {second_step}\n\
+         3. Take the jumper off and cycle the power."
+    )
+}

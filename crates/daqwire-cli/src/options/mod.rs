@@ -1,0 +1,13 @@
+//! The groups of options that several verbs share.
+
+mod line;
+mod module;
+mod poll;
+mod ranges;
+mod target;
+
+pub use self::line::LineOptions;
+pub use self::module::{ModelLabel, ModuleOptions};
+pub use self::poll::PollOptions;
+pub use self::ranges::{member_with_range, member_with_ranges};
+pub use self::target::Target;

@@ -1,0 +1,17 @@
+//! Everything that the verbs share for writing text, JSON and CSV.
+//!
+//! Results go to standard output, with [`print()`], [`print_table`] or [`print_json`]. Notes,
+//! warnings and errors go to standard error, with [`note!`].
+
+mod console;
+mod escape;
+mod json;
+pub mod records;
+mod spelling;
+mod table;
+
+pub(crate) use self::console::{note, print};
+pub use self::escape::printable;
+pub use self::json::{json_line, print_json};
+pub use self::spelling::{decimal_and_hex, join};
+pub use self::table::print_table;

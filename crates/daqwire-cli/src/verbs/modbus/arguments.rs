@@ -1,0 +1,84 @@
+//! The command line of `daqwire modbus`.
+
+use clap::ValueEnum;
+
+use super::value_type::{ValueType, WordOrder, parse_u16};
+use crate::options::Target;
+
+const AFTER_HELP: &str = "\
+Examples:
+  daqwire modbus sim://ai-140-16 read holding 4 2
+  daqwire modbus modbus-tcp://192.0.2.7 read input 0 2 --as f32 --word-order little
+  daqwire modbus /dev/ttyUSB0 --address 17 write holding 220 0x0F";
+
+/// Read or write any Modbus device: over RTU, unless the endpoint is modbus-tcp://
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP, allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The type of the values in the registers [default: u16]
+    #[arg(long = "as", value_name = "TYPE", ignore_case = true)]
+    pub given_type: Option<ValueType>,
+
+    /// Which register of a longer value comes first
+    #[arg(long, value_name = "ORDER", default_value = "big", ignore_case = true)]
+    pub word_order: WordOrder,
+
+    /// Write even a single register or coil with function 16 (0x10) or 15 (0x0F)
+    #[arg(long)]
+    pub multiple: bool,
+
+    /// Print one line of JSON
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub target: Target,
+
+    /// Whether to read or to write
+    #[arg(ignore_case = true, help_heading = None)]
+    pub action: Action,
+
+    /// The kind of register or bit
+    #[arg(ignore_case = true, help_heading = None)]
+    pub table: Table,
+
+    /// The first register or coil, as on the wire: 40001 is 0
+    #[arg(value_name = "ADDRESS", value_parser = parse_u16, help_heading = None)]
+    pub start: u16,
+
+    /// How many values to read [default: 1], or the values to write
+    #[arg(value_name = "COUNT|VALUE", help_heading = None)]
+    pub values: Vec<String>,
+}
+
+/// What to do with the table.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Action {
+    Read,
+    Write,
+}
+
+/// One of the four tables of the Modbus data model.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Table {
+    Holding,
+    Input,
+    #[value(alias = "coil")]
+    Coils,
+    Discrete,
+}
+
+impl Arguments {
+    /// Returns the type that `--as` names, or else `u16`.
+    pub fn value_type(&self) -> ValueType {
+        self.given_type.unwrap_or_default()
+    }
+
+    /// Returns the count or the values after the address, which spaces or commas separate.
+    pub fn operands(&self) -> Vec<&str> {
+        self.values
+            .iter()
+            .flat_map(|list| list.split(','))
+            .collect()
+    }
+}

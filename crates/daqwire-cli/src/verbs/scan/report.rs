@@ -1,0 +1,151 @@
+//! Runs a scan with a progress bar, and prints what it finds.
+
+use std::io;
+
+use daqwire::host::Link;
+use daqwire::{ErrorKind, Identity, Model, Module};
+use daqwire_bus::Scan;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::{Value as Json, json};
+
+use crate::failure::{ExitStatus, Failure, Outcome};
+use crate::output::{decimal_and_hex, note, print, print_json};
+
+const PROGRESS_TEMPLATE: &str = "{wide_bar} {percent:>3}%  {eta} left  {msg:44}";
+
+/// How the findings of a scan are shown.
+pub struct Reporter {
+    /// The kind of line that is scanned.
+    pub link: Link,
+    /// The model that `--model` names. A module of another model gets a note.
+    pub expected_model: Option<&'static Model>,
+    /// Whether `--json` was given.
+    pub prints_json: bool,
+}
+
+impl Reporter {
+    /// Runs `scan` to its end, and prints each module that answers.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the connection is lost, or if no module is found. In that case the failure is the
+    /// latest bad reply, if there was one, because it says more than silence does.
+    pub fn follow(&self, mut scan: Scan<'_>) -> Outcome {
+        let total = scan.remaining() as u64;
+        let progress = progress_bar(total);
+        let mut has_found_module = false;
+        let mut latest_error = None;
+
+        while let Some(probe) = scan.next() {
+            let place = self.place_text(probe.place);
+            progress.set_position(total - scan.remaining() as u64);
+            progress.set_message(place.clone());
+
+            match probe.found {
+                Ok(None) => {}
+                Ok(Some(identity)) => {
+                    has_found_module = true;
+                    progress.suspend(|| self.print_module(&identity))?;
+                }
+                Err(error) if error.kind() == ErrorKind::Connection => return Err(error.into()),
+                Err(error) => {
+                    progress.suspend(|| note!("warning: {place}: {error}"));
+                    latest_error = Some(error);
+                }
+            }
+        }
+
+        if has_found_module {
+            return Ok(());
+        }
+        match latest_error {
+            Some(error) => Err(error.into()),
+            None => Err(Failure::new(ExitStatus::NoReply, "no module answered")
+                .with_hint("check the power, swap the A and B wires, or try --bauds all")),
+        }
+    }
+
+    fn print_module(&self, identity: &Identity) -> io::Result<()> {
+        let place = self.place_text(identity.module);
+        if let Some(expected) = self.expected_model
+            && is_another_model(identity, expected)
+        {
+            note!("note: {place} is no {}", expected.id());
+        }
+
+        if self.prints_json {
+            print_json(&self.module_json(identity))
+        } else {
+            print(format!("{place}: {}", model_text(identity)))
+        }
+    }
+
+    /// Returns the module's baud rate, or `None` over Modbus TCP.
+    fn baud(&self, module: Module) -> Option<u32> {
+        match self.link {
+            Link::ModbusTcp => None,
+            _ => module.baud(),
+        }
+    }
+
+    /// Describes a place, as in `address 7 (07h), 9600 baud, ascii with checksum`.
+    fn place_text(&self, module: Module) -> String {
+        let address = decimal_and_hex(module.address());
+        let Some(baud) = self.baud(module) else {
+            return format!("address {address}, tcp");
+        };
+
+        let mut text = format!("address {address}, {baud} baud, {}", module.protocol());
+        if module.checksum().is_on() {
+            text.push_str(" with checksum");
+        }
+        text
+    }
+
+    fn module_json(&self, identity: &Identity) -> Json {
+        let module = identity.module;
+        let protocol = match self.link {
+            Link::ModbusTcp => "tcp".to_owned(),
+            _ => module.protocol().to_string(),
+        };
+
+        json!({
+            "address": module.address(),
+            "baud": self.baud(module),
+            "protocol": protocol,
+            "checksum": module.checksum().is_on(),
+            "model": module.model().map(Model::id),
+            "name": identity.name.as_deref(),
+        })
+    }
+}
+
+fn progress_bar(total: u64) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(PROGRESS_TEMPLATE).unwrap_or(ProgressStyle::default_bar());
+    ProgressBar::new(total)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Returns whether the module that was found cannot be of the `expected` model.
+fn is_another_model(identity: &Identity, expected: &Model) -> bool {
+    match (identity.name, identity.module.model()) {
+        (Some(name), _) => !expected.is_named(&name) && !expected.is_kin_of(&name),
+        // Over Modbus there is no name, and models with the same registers cannot be told apart.
+        (None, Some(found)) => found.rtu() != expected.rtu(),
+        (None, None) => true,
+    }
+}
+
+/// Describes the model of a module that was found, with the name that it gave.
+fn model_text(identity: &Identity) -> String {
+    let model = identity.module.model();
+    let id = model.map_or("unknown model", Model::id);
+
+    match &identity.name {
+        Some(name) => format!("{id}, named {name:?}"),
+        None if model.is_some() => format!("{id}, or a model with the same registers"),
+        None => id.to_owned(),
+    }
+}
