@@ -1,143 +1,167 @@
+//! The blocking client, which moves bytes and time for a [`Session`].
+
 use std::{fmt, io, thread};
 
-use daqwire_host::{Host, Output};
+use daqwire_host::{Counters, Instant, Operation, Options, Output, Task};
 
-use crate::clock::Clock;
+use crate::endpoint::Endpoint;
+use crate::error::Error;
 use crate::pdu::Direction;
-use crate::{Counters, Endpoint, Error, Operation, Options, Stream, ToEndpoint};
+use crate::session::{RECEIVE_BUFFER_LEN, Session};
+use crate::stream::Stream;
+use crate::to_endpoint::ToEndpoint;
 
-type Tap = Box<dyn FnMut(Direction, &[u8]) + Send + Sync>;
-
-/// Runs operations on one line or connection, and blocks until each has ended.
+/// The master of one serial line or TCP connection. It runs one operation at a time, and blocks
+/// until that has ended.
+///
+/// ```
+/// use daqwire::{Client, Module, Range, models};
+/// use daqwire_sim::{SimModule, Simulator};
+///
+/// let module = SimModule::new(&models::SYAD04A).with_input(0, "12mA".parse()?);
+/// let mut simulator = Simulator::new([module])?;
+///
+/// let mut client = Client::open(simulator.listen_tcp("127.0.0.1:0")?)?;
+/// let readings = client.run(Module::at(1).with_range(Range::MA_4_20).read())?;
+/// assert_eq!(readings[0].to_string(), "12.000 mA");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Client {
-    endpoint: Endpoint,
+    /// `None` while the port or the connection is lost.
     stream: Option<Stream>,
-    host: Host,
-    clock: Clock,
-    tap: Option<Tap>,
+    session: Session,
 }
 
 impl Client {
-    /// Opens `endpoint`, such as `"/dev/ttyUSB0"` or an [`Endpoint`], with the default options.
+    /// Opens `endpoint`, such as `"/dev/ttyUSB0"` or an [`Endpoint`], with the default [`Options`].
     ///
     /// # Errors
-    /// If it is none, or cannot be opened.
+    ///
+    /// Returns [`Error::Endpoint`] if `endpoint` cannot be parsed, and [`Error::Open`] if the port
+    /// or the connection cannot be opened.
     pub fn open(endpoint: impl ToEndpoint) -> Result<Self, Error> {
         Self::open_with(endpoint, Options::new())
     }
 
-    /// Opens `endpoint`.
+    /// Opens `endpoint` with the timeout, the retries and the other settings in `options`.
     ///
     /// # Errors
-    /// If it is none, or cannot be opened.
+    ///
+    /// Returns the same errors as [`open`](Self::open).
     pub fn open_with(endpoint: impl ToEndpoint, options: Options) -> Result<Self, Error> {
         let endpoint = endpoint.to_endpoint()?;
-        let stream = Some(Stream::open(&endpoint)?);
-        let clock = Clock::start();
-        let host = endpoint.host(options, clock.now());
+        let stream = Stream::open(&endpoint)?;
         Ok(Self {
-            endpoint,
-            stream,
-            host,
-            clock,
-            tap: None,
+            stream: Some(stream),
+            session: Session::new(endpoint, options),
         })
     }
 
-    /// Runs `operation`. If the port or the connection was lost, it is opened again first.
+    /// Runs `operation` and returns its result. If the port or the connection was lost, the client
+    /// opens it again first.
     ///
     /// # Errors
-    /// If the operation fails. The client stays usable.
+    ///
+    /// Returns [`Error::Operation`] if the operation fails, as after a timeout or a refusal, and
+    /// [`Error::Open`] or [`Error::Lost`] if the port or the connection does. The client stays
+    /// usable after any error.
     pub fn run<O: Operation>(&mut self, operation: O) -> Result<O::Output, Error> {
-        let (mut task, mut buffer, mut failure) = (self.host.start(operation), [0; 512], None);
+        let mut task = self.session.start(operation);
+        let mut buffer = [0; RECEIVE_BUFFER_LEN];
+
         loop {
-            let mut tap = |direction, bytes: &[u8]| {
-                self.tap
-                    .iter_mut()
-                    .filter(|_| !bytes.is_empty())
-                    .for_each(|tap| tap(direction, bytes))
-            };
-            let stream = self
-                .stream
-                .as_mut()
-                .ok_or(io::ErrorKind::NotConnected.into());
-            let done = match self.host.poll_output(&mut task, self.clock.now()) {
-                Output::Transmit(bytes) => stream
+            let now = self.session.clock.now();
+            let io_result = match self.session.host.poll_output(&mut task, now) {
+                Output::Transmit(bytes) => connected(&mut self.stream)
                     .and_then(|stream| stream.send(bytes))
-                    .map(|()| tap(Direction::Request, bytes)),
-                Output::Listen { until } => stream
-                    .and_then(|stream| stream.receive(&mut buffer, self.clock.until(until)))
-                    .map(|bytes| {
-                        self.host.handle_bytes(&mut task, self.clock.now(), bytes);
-                        tap(Direction::Response, bytes);
-                    }),
-                Output::SetBaud(baud) => stream.and_then(|stream| stream.set_baud(baud)),
+                    .map(|()| self.session.observer.sent(bytes)),
+                Output::Listen { until } => self.listen(&mut task, &mut buffer, until),
+                Output::SetBaud(baud) => self.set_baud(baud),
                 Output::Connect { at } => {
-                    self.stream = None;
-                    thread::sleep(self.clock.until(at));
-                    failure = self.reconnect().err();
+                    self.reopen(at);
                     continue;
                 }
-                Output::Done(result) => return Error::explain(result, failure),
+                Output::Done(result) => return self.session.finish(result),
             };
-            if let Err(cause) = done {
-                (self.stream, failure) = (
-                    None,
-                    Some(Error::Lost {
-                        endpoint: self.endpoint.clone(),
-                        cause,
-                    }),
-                );
-                self.host.handle_disconnect(self.clock.now());
+
+            if let Err(cause) = io_result {
+                self.stream = None;
+                self.session.handle_loss(cause);
             }
         }
     }
 
-    fn reconnect(&mut self) -> Result<(), Error> {
-        self.stream = Some(
-            Stream::open(&self.endpoint)
-                .inspect_err(|_| self.host.handle_disconnect(self.clock.now()))?,
-        );
-        self.host.handle_connect_at(self.clock.now());
+    fn listen<O: Operation>(
+        &mut self,
+        task: &mut Task<O>,
+        buffer: &mut [u8],
+        until: Instant,
+    ) -> io::Result<()> {
+        let timeout = self.session.begin_wait(until);
+        let bytes = connected(&mut self.stream)?.receive(buffer, timeout)?;
+        self.session.handle_bytes(task, bytes);
         Ok(())
     }
 
-    /// The endpoint.
+    fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        connected(&mut self.stream)?.set_baud(baud)
+    }
+
+    fn reopen(&mut self, at: Instant) {
+        // The old stream is closed first, since it holds the serial port's lock.
+        self.stream = None;
+        thread::sleep(self.session.begin_wait(at));
+
+        let opened = Stream::open(&self.session.endpoint);
+        self.stream = self.session.handle_reopen(opened);
+    }
+
+    /// Returns the endpoint that this client was opened on.
     pub fn endpoint(&self) -> &Endpoint {
-        &self.endpoint
+        &self.session.endpoint
     }
 
-    /// What it has met so far.
+    /// Returns the counts of requests, retries and faults since this client was opened.
     pub fn counters(&self) -> Counters {
-        self.host.counters()
+        self.session.host.counters()
     }
 
-    /// The options.
+    /// Returns the options that are in force, such as the timeout and the number of retries.
     pub fn options(&self) -> Options {
-        self.host.options()
+        self.session.host.options()
     }
 
     /// Sets the options for the operations to come.
     pub fn set_options(&mut self, options: Options) {
-        self.host.set_options(options);
+        self.session.host.set_options(options);
     }
 
-    /// Shows `tap` all bytes that are sent, as requests, and all that come, in pieces, as responses.
+    /// Sets a function that is shown all traffic, in place of any earlier one.
+    ///
+    /// `tap` gets each request whole, as [`Direction::Request`]. It gets all received bytes as
+    /// [`Direction::Response`], in the pieces in which they come, with any echoes and noise.
     pub fn set_tap(&mut self, tap: impl FnMut(Direction, &[u8]) + Send + Sync + 'static) {
-        self.tap = Some(Box::new(tap));
+        self.session.observer.tap = Some(Box::new(tap));
     }
 
-    /// Closes the line once no late reply can come any more, so that the next program to use it cannot take that
-    /// reply for its own. Dropping the client closes it at once.
+    /// Waits until no late reply can come any more, and then closes the port or the connection.
+    ///
+    /// The next program on the line then cannot take such a reply for its own. Dropping the client
+    /// closes the line at once.
     pub fn close(self) {
-        thread::sleep(self.clock.until(self.host.quiet_at()));
+        thread::sleep(self.session.time_until_quiet());
     }
+}
+
+/// Returns the stream, or an error if it has been lost.
+fn connected(stream: &mut Option<Stream>) -> io::Result<&mut Stream> {
+    stream.as_mut().ok_or(io::ErrorKind::NotConnected.into())
 }
 
 impl fmt::Debug for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Client")
-            .field("endpoint", &self.endpoint)
+            .field("endpoint", self.endpoint())
             .field("counters", &self.counters())
             .finish_non_exhaustive()
     }

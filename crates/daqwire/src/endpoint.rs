@@ -1,46 +1,73 @@
+//! Where a line is, and how it is set up. `to_endpoint.rs` parses an endpoint from text.
+
 use std::fmt;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::PathBuf;
 
-use daqwire_host::{Host, Instant, Link, Options};
+use daqwire_host::Link;
 
-use crate::Error;
+const DEFAULT_BAUD: u32 = 9600;
 
-/// A serial line's parity bit.
+/// The bits of a character at 8N1: one start bit, eight data bits and one stop bit.
+pub(crate) const BITS_AT_8N1: u8 = 10;
+
+/// The parity bit of a serial line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum Parity {
-    /// No such bit, as on all the modules.
+    /// Characters have no parity bit, as on all the analog-input modules.
     #[default]
     None,
-    /// Even, the Modbus specification's default.
+    /// Characters have even parity, which is the default of the Modbus specification.
     Even,
-    /// Odd.
+    /// Characters have odd parity.
     Odd,
 }
 
-/// A serial line's stop bits.
+/// The number of stop bits on a serial line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum StopBits {
-    /// One.
+    /// Each character ends with one stop bit.
     #[default]
     One,
-    /// Two.
+    /// Each character ends with two stop bits.
     Two,
 }
 
+/// What a TCP connection carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Scheme {
+    /// The bytes of a serial line, ASCII or RTU, as a device server passes them on.
+    Tcp,
+    /// Modbus TCP frames, with their MBAP header.
+    ModbusTcp,
+}
+
+impl Scheme {
+    /// Returns the word that stands before `://`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Tcp => "tcp",
+            Self::ModbusTcp => "modbus-tcp",
+        }
+    }
+}
+
+/// The port or the host that an endpoint names.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Place {
+pub(crate) enum Location {
     Serial(PathBuf),
-    Tcp {
+    Network {
+        scheme: Scheme,
         host: String,
+        /// `None` if the text named no port, so that `with_default_port` can still choose one.
         port: Option<u16>,
-        modbus: bool,
     },
 }
 
-/// Where a line is, and how it is set: by default 9600 baud, 8N1. It parses from and prints as one of these.
+/// A serial port or a TCP address, with the settings of the serial line: by default 9600 baud, 8N1.
+///
+/// An endpoint parses from, and prints as, one of these texts.
 ///
 /// | Text | Meaning |
 /// |---|---|
@@ -48,11 +75,21 @@ pub(crate) enum Place {
 /// | `tcp://HOST:PORT` | the serial bytes through a device server, ASCII or RTU |
 /// | `modbus-tcp://HOST[:PORT]` | Modbus TCP, by default on port 502 |
 ///
-/// Behind a device server or a gateway, the line's settings only say how long the bytes take.
+/// The settings cannot change a line that lies behind a device server or a gateway. There they only
+/// tell the client how long the bytes take, which it adds to its timeout.
+///
+/// ```
+/// use daqwire::Endpoint;
+///
+/// let endpoint: Endpoint = "modbus-tcp://plant".parse()?;
+/// assert_eq!(endpoint.socket(), Some(("plant", 502)));
+/// assert_eq!(endpoint.to_string(), "modbus-tcp://plant:502");
+/// # Ok::<(), daqwire::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Endpoint {
-    pub(crate) place: Place,
+    pub(crate) location: Location,
     pub(crate) baud: u32,
     pub(crate) parity: Parity,
     pub(crate) stop_bits: StopBits,
@@ -60,85 +97,93 @@ pub struct Endpoint {
 }
 
 impl Endpoint {
-    fn at(place: Place) -> Self {
+    /// Creates the endpoint at `location`, with the default settings.
+    pub(crate) fn at(location: Location) -> Self {
         Self {
-            place,
-            baud: 9600,
+            location,
+            baud: DEFAULT_BAUD,
             parity: Parity::None,
             stop_bits: StopBits::One,
             rs485: false,
         }
     }
 
-    /// A serial port.
+    /// Creates the endpoint of a serial port, such as `/dev/ttyUSB0` or `COM3`.
     pub fn serial(path: impl Into<PathBuf>) -> Self {
-        Self::at(Place::Serial(path.into()))
+        Self::at(Location::Serial(path.into()))
     }
 
-    /// A device server. `host` is a name or an IP address.
+    /// Creates the endpoint of a serial device server, which carries ASCII or RTU over TCP. `host`
+    /// is a name or an IP address.
     pub fn tcp(host: impl Into<String>, port: u16) -> Self {
-        Self::at(Place::Tcp {
+        Self::at(Location::Network {
+            scheme: Scheme::Tcp,
             host: host.into(),
             port: Some(port),
-            modbus: false,
         })
     }
 
-    /// A Modbus TCP server. `host` is a name or an IP address.
+    /// Creates the endpoint of a Modbus TCP server or gateway. `host` is a name or an IP address.
     pub fn modbus_tcp(host: impl Into<String>, port: u16) -> Self {
-        Self::at(Place::Tcp {
+        Self::at(Location::Network {
+            scheme: Scheme::ModbusTcp,
             host: host.into(),
             port: Some(port),
-            modbus: true,
         })
     }
 
-    /// With another baud rate.
+    /// Sets the baud rate in bits per second. The default is 9600.
     pub fn with_baud(self, baud: u32) -> Self {
         Self { baud, ..self }
     }
 
-    /// With another parity.
+    /// Sets the parity. By default there is no parity bit.
     pub fn with_parity(self, parity: Parity) -> Self {
         Self { parity, ..self }
     }
 
-    /// With other stop bits.
+    /// Sets the number of stop bits. The default is one.
     pub fn with_stop_bits(self, stop_bits: StopBits) -> Self {
         Self { stop_bits, ..self }
     }
 
-    /// Whether the kernel is to switch an RS-485 driver with RTS. Only Linux can, and only for some UARTs; USB
-    /// adapters switch by themselves and need no such setting.
+    /// Sets whether the kernel switches an RS-485 transceiver with RTS. By default it does not.
+    ///
+    /// Only Linux can do this, and only for some UARTs. USB adapters switch by themselves and need
+    /// no such setting.
     pub fn with_rs485(self, rs485: bool) -> Self {
         Self { rs485, ..self }
     }
 
-    /// With this port in place of 502, if the text named none.
+    /// Sets the TCP port to use in place of 502, if this endpoint was parsed from a text that named
+    /// no port.
     pub fn with_default_port(mut self, default: u16) -> Self {
-        if let Place::Tcp { port, .. } = &mut self.place {
+        if let Location::Network { port, .. } = &mut self.location {
             port.get_or_insert(default);
         }
         self
     }
 
-    /// Whether it is a serial port of this machine.
+    /// Returns whether this endpoint is a serial port of this machine.
     pub fn is_serial(&self) -> bool {
-        matches!(self.place, Place::Serial(_))
+        matches!(self.location, Location::Serial(_))
     }
 
-    /// The host and the port, unless it is a serial port.
+    /// Returns the host and the TCP port, or `None` for a serial port.
     pub fn socket(&self) -> Option<(&str, u16)> {
-        let Place::Tcp { host, port, .. } = &self.place else {
-            return None;
-        };
-        Some((host, port.unwrap_or(daqwire_mbap::PORT)))
+        match &self.location {
+            Location::Serial(_) => None,
+            Location::Network { host, port, .. } => Some((host, port_or_default(*port))),
+        }
     }
 
-    /// What a host must know of it.
+    /// Returns the kind of line, as a [`Host`](crate::host::Host) needs to know it.
     pub fn link(&self) -> Link {
-        match self.place {
-            Place::Tcp { modbus: true, .. } => Link::ModbusTcp,
+        match self.location {
+            Location::Network {
+                scheme: Scheme::ModbusTcp,
+                ..
+            } => Link::ModbusTcp,
             _ => Link::Serial {
                 baud: self.baud,
                 bits: self.character_bits(),
@@ -146,122 +191,32 @@ impl Endpoint {
         }
     }
 
-    /// Creates the host for this endpoint, which has been opened at `now`.
-    pub(crate) fn host(&self, options: Options, now: Instant) -> Host {
-        let host = Host::new(self.link(), options);
-        let mut host = match self.place {
-            Place::Serial(_) => host,
-            Place::Tcp { modbus: false, .. } => host.with_device_server(),
-            Place::Tcp { modbus: true, .. } => {
-                host.with_gateway_line(self.baud, self.character_bits())
-            }
-        };
-        host.handle_connect_at(now);
-        host
+    /// Returns the bits of one character, with its start, parity and stop bits.
+    pub(crate) fn character_bits(&self) -> u8 {
+        let parity_bit = u8::from(self.parity != Parity::None);
+        let second_stop_bit = u8::from(self.stop_bits == StopBits::Two);
+        BITS_AT_8N1 + parity_bit + second_stop_bit
     }
+}
 
-    /// The bits of a character, with start, parity and stop.
-    fn character_bits(&self) -> u8 {
-        10 + u8::from(self.parity != Parity::None) + u8::from(self.stop_bits == StopBits::Two)
-    }
+fn port_or_default(port: Option<u16>) -> u16 {
+    port.unwrap_or(daqwire_mbap::PORT)
 }
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scheme = if self.link() == Link::ModbusTcp {
-            "modbus-tcp"
-        } else {
-            "tcp"
-        };
-        match (&self.place, self.socket().unwrap_or_default()) {
-            (Place::Serial(path), _) => path.display().fmt(f),
-            (_, (host, port)) if host.contains(':') => write!(f, "{scheme}://[{host}]:{port}"),
-            (_, (host, port)) => write!(f, "{scheme}://{host}:{port}"),
-        }
-    }
-}
-
-impl FromStr for Endpoint {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let wrong = |reason| Error::Endpoint {
-            text: text.to_owned(),
-            reason,
-        };
-        let Some((scheme, rest)) = text.split_once("://") else {
-            return if text.is_empty() {
-                Err(wrong("it is empty"))
-            } else {
-                Ok(Self::serial(text))
-            };
-        };
-        let modbus = match scheme.to_ascii_lowercase().as_str() {
-            "tcp" => false,
-            "modbus-tcp" => true,
-            _ => {
-                return Err(wrong(
-                    "give a serial port, tcp://HOST:PORT or modbus-tcp://HOST[:PORT]",
-                ));
-            }
-        };
-        let rest = rest.trim_end_matches('/');
-        let (host, port) = match rest.rsplit_once(':').filter(|_| !rest.ends_with(']')) {
-            Some((host, port)) => (
-                host,
-                Some(
-                    port.parse()
-                        .ok()
-                        .filter(|&port| port != 0)
-                        .ok_or(wrong("a port is 1 to 65535"))?,
-                ),
-            ),
-            None if modbus => (rest, None),
-            None => return Err(wrong("a device server needs a port, as in tcp://HOST:4001")),
-        };
-        match host
-            .strip_prefix('[')
-            .and_then(|host| host.strip_suffix(']'))
-        {
-            None if host.is_empty() => Err(wrong("it names no host")),
-            None if host.contains(':') => Err(wrong("an IPv6 address goes in square brackets")),
-            bare => Ok(Self::at(Place::Tcp {
-                host: bare.unwrap_or(host).to_owned(),
-                port,
-                modbus,
-            })),
-        }
-    }
-}
-
-/// What a client can be opened on: an [`Endpoint`], a text that spells one, or a serial port's path.
-pub trait ToEndpoint {
-    /// The endpoint.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Endpoint`], if a text spells none.
-    fn to_endpoint(&self) -> Result<Endpoint, Error>;
-}
-
-macro_rules! to_endpoint {
-    ($($($type:ty),+ => $convert:expr;)*) => {$($(
-        impl ToEndpoint for $type {
-            fn to_endpoint(&self) -> Result<Endpoint, Error> {
-                $convert(self)
+        match &self.location {
+            Location::Serial(path) => path.display().fmt(f),
+            Location::Network { scheme, host, port } => {
+                let scheme = scheme.name();
+                let port = port_or_default(*port);
+                let is_ipv6 = host.contains(':');
+                if is_ipv6 {
+                    write!(f, "{scheme}://[{host}]:{port}")
+                } else {
+                    write!(f, "{scheme}://{host}:{port}")
+                }
             }
         }
-    )+)*};
-}
-
-to_endpoint! {
-    Endpoint => |endpoint: &Endpoint| Ok(endpoint.clone());
-    str, String => Endpoint::from_str;
-    Path, PathBuf => |path| Ok(Endpoint::serial(path));
-}
-
-impl<T: ToEndpoint + ?Sized> ToEndpoint for &T {
-    fn to_endpoint(&self) -> Result<Endpoint, Error> {
-        (**self).to_endpoint()
     }
 }

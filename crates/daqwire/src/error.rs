@@ -1,34 +1,54 @@
+//! The error type of the clients and servers.
+
 use std::io;
 
-use crate::{Endpoint, ErrorKind};
+use crate::ErrorKind;
+use crate::endpoint::Endpoint;
 
-/// Why a client or a server failed. [`kind`](Self::kind) sorts the causes.
+/// The reason why a client or a server failed. [`kind`](Self::kind) sorts the reasons into a few
+/// broad causes.
+///
+/// ```
+/// use daqwire::{Client, ErrorKind};
+///
+/// let error = Client::open("tcp://127.0.0.1").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Usage);
+/// assert!(error.to_string().contains("needs a port"));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "the variants explain their fields")]
 pub enum Error {
-    /// The line works, but the operation failed.
+    /// The port or the connection works, but the operation failed.
     #[error(transparent)]
     Operation(#[from] daqwire_host::Error),
     /// The port or the connection could not be opened.
     #[error("cannot open {endpoint}: {cause}")]
     Open {
+        /// The endpoint that was to be opened.
         endpoint: Endpoint,
+        /// The error that the operating system reported.
         cause: io::Error,
     },
-    /// It failed while in use. A client's next operation opens it again.
+    /// The port or the connection failed while in use. A client's next operation opens it again.
     #[error("lost {endpoint}: {cause}")]
     Lost {
+        /// The endpoint that was in use.
         endpoint: Endpoint,
+        /// The error that the operating system reported.
         cause: io::Error,
     },
-    /// The text is not an endpoint.
+    /// A text does not spell an endpoint, or spells one that cannot be used for this purpose.
     #[error("{text:?} is not an endpoint: {reason}")]
-    Endpoint { text: String, reason: &'static str },
+    Endpoint {
+        /// The text as it was given.
+        text: String,
+        /// A phrase that says what is wrong with the text.
+        reason: &'static str,
+    },
 }
 
 impl Error {
-    /// The broad cause.
+    /// Returns the broad cause, such as silence, a refusal or a lost connection.
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::Operation(error) => error.kind(),
@@ -37,15 +57,17 @@ impl Error {
         }
     }
 
-    /// An operation's result, with the system's own words for a lost connection.
-    pub(crate) fn explain<T>(
-        result: Result<T, daqwire_host::Error>,
-        cause: Option<Self>,
-    ) -> Result<T, Self> {
-        result.map_err(|error| {
-            cause
-                .filter(|_| error == daqwire_host::Error::Disconnected)
-                .unwrap_or(error.into())
-        })
+    pub(crate) fn open(endpoint: &Endpoint, cause: io::Error) -> Self {
+        Self::Open {
+            endpoint: endpoint.clone(),
+            cause,
+        }
+    }
+
+    pub(crate) fn lost(endpoint: &Endpoint, cause: io::Error) -> Self {
+        Self::Lost {
+            endpoint: endpoint.clone(),
+            cause,
+        }
     }
 }

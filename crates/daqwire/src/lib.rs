@@ -6,13 +6,18 @@ mod client;
 mod clock;
 mod endpoint;
 mod error;
+mod limits;
 mod listener;
+mod responder;
 #[cfg(target_os = "linux")]
 mod rs485;
 mod serial;
 mod server;
-mod shared;
+mod session;
+mod shared_device;
+mod socket;
 mod stream;
+mod to_endpoint;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
@@ -29,12 +34,15 @@ pub use daqwire_host::{
 pub use daqwire_its90 as its90;
 pub use daqwire_mbap as mbap;
 pub use daqwire_rtu::{self as rtu, pdu};
-pub use endpoint::{Endpoint, Parity, StopBits, ToEndpoint};
+pub use endpoint::{Endpoint, Parity, StopBits};
 pub use error::Error;
-pub use listener::{Limits, Serving};
+pub use limits::Limits;
+pub use listener::Serving;
 pub use server::Server;
 pub use stream::Stream;
+pub use to_endpoint::ToEndpoint;
 
+/// Runs the examples in the project's README as doc tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 struct ProjectReadme;

@@ -1,4 +1,4 @@
-//! Accepting connections, with a thread for each.
+//! Accepting TCP connections, with a thread for each.
 
 use std::io;
 use std::net::{Ipv4Addr, Ipv6Addr, Shutdown, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
@@ -7,54 +7,30 @@ use std::sync::{Arc, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crate::Stream;
+use crate::limits::{ACCEPT_PAUSE, Admission, Limits};
+use crate::stream::Stream;
 
-/// Time for the thread of a client that has just left to notice.
-const GRACE: Duration = Duration::from_millis(50);
+/// How long the connection may take by which a dropped [`Serving`] wakes its own thread.
+const WAKE_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// What a listening server allows its clients.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[must_use]
-pub struct Limits {
-    connections: usize,
-    idle: Duration,
-}
-
-impl Limits {
-    /// The defaults.
-    pub const fn new() -> Self {
-        Self {
-            connections: 256,
-            idle: Duration::from_secs(300),
-        }
-    }
-
-    /// How many clients are served at once; by default 256. Any more are closed at once.
-    pub const fn with_connections(self, connections: usize) -> Self {
-        Self {
-            connections,
-            ..self
-        }
-    }
-
-    /// How long a client may send nothing before it is closed; by default 5 minutes.
-    pub const fn with_idle(self, idle: Duration) -> Self {
-        Self { idle, ..self }
-    }
-
-    /// The idle time.
-    pub const fn idle(&self) -> Duration {
-        self.idle
-    }
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-/// A listening socket that is being served. Dropping it closes the socket and every connection.
+/// A listening socket that is being served in the background. Dropping it closes the socket and
+/// every connection.
+///
+/// [`Server`](crate::Server) returns one for Modbus. [`start`](Self::start) serves any protocol.
+///
+/// ```
+/// use std::io::Read;
+/// use std::net::TcpStream;
+///
+/// use daqwire::{Limits, Serving};
+///
+/// let serving = Serving::start("127.0.0.1:0", Limits::new(), |mut stream| stream.send(b"hello"))?;
+///
+/// let mut greeting = String::new();
+/// TcpStream::connect(serving.address())?.read_to_string(&mut greeting)?;
+/// assert_eq!(greeting, "hello");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use = "dropping it stops the server"]
 pub struct Serving {
@@ -64,24 +40,30 @@ pub struct Serving {
 }
 
 impl Serving {
-    /// Listens at `address`, and runs `serve` for each client in a thread of its own. That must return when its
-    /// stream fails, and see to the idle time.
+    /// Listens at `address`, and calls `serve` for each client in a thread of its own.
+    ///
+    /// The listener enforces the number of connections in `limits`. `serve` must enforce the idle
+    /// timeout itself, and must return when its stream fails.
     ///
     /// # Errors
-    /// If the address cannot be bound.
+    ///
+    /// Returns an error if `address` cannot be bound, or no thread can be started.
     pub fn start(
         address: impl ToSocketAddrs,
         limits: Limits,
         serve: impl Fn(Stream) -> io::Result<()> + Send + Sync + 'static,
     ) -> io::Result<Self> {
         let listener = TcpListener::bind(address)?;
-        // The standard library's backlog of 128 would make some of a crowd of clients wait a second.
         #[cfg(unix)]
-        rustix::net::listen(&listener, 1024)?;
-        let (address, stop) = (listener.local_addr()?, Arc::new(AtomicBool::new(false)));
-        let stopped = Arc::clone(&stop);
-        let thread =
-            thread::Builder::new().spawn(move || accept(&listener, limits, &stopped, &serve))?;
+        crate::socket::raise_backlog(&listener)?;
+        let address = listener.local_addr()?;
+
+        let stop = Arc::new(AtomicBool::new(false));
+        let thread = thread::Builder::new().spawn({
+            let stop = Arc::clone(&stop);
+            move || accept_clients(&listener, limits, &stop, &serve)
+        })?;
+
         Ok(Self {
             address,
             stop,
@@ -89,7 +71,8 @@ impl Serving {
         })
     }
 
-    /// Where it listens, with the port that was picked for 0.
+    /// Returns the address of the listening socket. If port 0 was asked for, this has the port that
+    /// the system picked.
     pub fn address(&self) -> SocketAddr {
         self.address
     }
@@ -98,54 +81,88 @@ impl Serving {
 impl Drop for Serving {
     fn drop(&mut self) {
         self.stop.store(true, Ordering::Release);
-        let mut own = self.address;
-        if own.ip().is_unspecified() {
-            own.set_ip(if own.is_ipv4() {
-                Ipv4Addr::LOCALHOST.into()
-            } else {
-                Ipv6Addr::LOCALHOST.into()
-            });
-        }
-        // Only a connection wakes a thread that waits in `accept`.
-        if let (Ok(_), Some(thread)) = (
-            TcpStream::connect_timeout(&own, Duration::from_secs(1)),
-            self.thread.take(),
-        ) {
+
+        // Only a connection wakes a thread that waits in `accept`. Without one, joining would hang.
+        let wake_up = TcpStream::connect_timeout(&reachable(self.address), WAKE_TIMEOUT);
+        if wake_up.is_ok()
+            && let Some(thread) = self.thread.take()
+        {
             thread.join().ok();
         }
     }
 }
 
-fn accept(
+/// Returns an address at which this machine reaches a listener that is bound to `address`.
+fn reachable(mut address: SocketAddr) -> SocketAddr {
+    if address.ip().is_unspecified() {
+        address.set_ip(match address {
+            SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
+            SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
+        });
+    }
+    address
+}
+
+/// Serves clients until `stop` is set. Then it closes their connections and joins their threads.
+fn accept_clients(
     listener: &TcpListener,
     limits: Limits,
     stop: &AtomicBool,
     serve: &(impl Fn(Stream) -> io::Result<()> + Sync),
 ) {
+    let mut admission = Admission::new(limits);
+    let mut clients = Clients::default();
+
     thread::scope(|scope| {
-        let (mut clients, mut was_full) = (Vec::<Weak<TcpStream>>::new(), false);
-        for socket in listener
-            .incoming()
-            .take_while(|_| !stop.load(Ordering::Acquire))
-        {
-            let mut is_full = || {
-                clients.retain(|client| client.strong_count() > 0);
-                clients.len() >= limits.connections
-            };
-            // An error is mostly a lack of descriptors, which trying again at once would not mend.
-            if socket.is_err() || (is_full() && !was_full) {
-                thread::sleep(GRACE);
+        for accepted in listener.incoming() {
+            if stop.load(Ordering::Acquire) {
+                break;
             }
-            was_full = is_full();
-            if let (Ok(socket), false) = (socket.map(Arc::new), was_full) {
-                clients.push(Arc::downgrade(&socket));
+            let Ok(socket) = accepted else {
+                // The usual cause is a lack of file descriptors, which a quick retry cannot mend.
+                thread::sleep(ACCEPT_PAUSE);
+                continue;
+            };
+
+            if admission.needs_pause(clients.count()) {
+                thread::sleep(ACCEPT_PAUSE);
+            }
+            if admission.admit(clients.count()) {
+                let socket = clients.add(socket);
+                let serve_client = || Stream::from_socket(socket).and_then(serve);
+                // If no thread can be started, the socket is dropped, which closes it.
                 thread::Builder::new()
-                    .spawn_scoped(scope, || Stream::over(socket).and_then(serve))
+                    .spawn_scoped(scope, serve_client)
                     .ok();
             }
         }
-        for client in clients.iter().filter_map(Weak::upgrade) {
-            client.shutdown(Shutdown::Both).ok();
-        }
+
+        clients.shut_down();
     });
+}
+
+/// The sockets of the clients that are being served. Each is owned by its thread, and closes when
+/// that ends.
+#[derive(Default)]
+struct Clients(Vec<Weak<TcpStream>>);
+
+impl Clients {
+    fn add(&mut self, socket: TcpStream) -> Arc<TcpStream> {
+        let socket = Arc::new(socket);
+        self.0.push(Arc::downgrade(&socket));
+        socket
+    }
+
+    /// Forgets the clients that have left, and returns the number of the others.
+    fn count(&mut self) -> usize {
+        self.0.retain(|socket| socket.strong_count() > 0);
+        self.0.len()
+    }
+
+    /// Makes every client's stream fail, which ends its thread.
+    fn shut_down(&self) {
+        for socket in self.0.iter().filter_map(Weak::upgrade) {
+            socket.shutdown(Shutdown::Both).ok();
+        }
+    }
 }

@@ -1,169 +1,209 @@
-use std::fs::File;
+//! Blocking I/O on a serial port or a TCP connection, behind one interface.
+
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use serial2::SerialPort;
-use socket2::{SockRef, TcpKeepalive};
+use socket2::SockRef;
 
-use crate::endpoint::Place;
-use crate::serial::{open_port, raise_modem_lines, set_baud};
-use crate::{Endpoint, Error};
+use crate::endpoint::{Endpoint, Location};
+use crate::error::Error;
+use crate::serial::{PortLock, open_port, raise_modem_lines, set_baud};
+use crate::socket::{CONNECT_TIMEOUT, set_up_socket};
 
-/// How long connecting may take, and how long a peer may refuse to take bytes.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(5);
+/// How long a port or a peer may refuse to take bytes before it counts as lost.
+pub(crate) const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// After so long without traffic, the system asks whether the peer is still there.
-const KEEP_ALIVE_AFTER: Duration = Duration::from_secs(15);
+/// The longest wait for bytes. The serial library and `poll` count milliseconds in 31 bits.
+const LONGEST_WAIT: Duration = Duration::from_millis(i32::MAX as u64);
 
-/// An open serial port or TCP connection, for driving a state machine yourself.
+/// An open serial port or TCP connection, for driving a sans-IO state machine yourself.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use daqwire::{Stream, models};
+/// use daqwire_sim::{SimModule, Simulator};
+///
+/// let mut simulator = Simulator::new([SimModule::new(&models::SYAD04A)])?;
+/// let mut stream = Stream::open(&simulator.listen_tcp("127.0.0.1:0")?)?;
+///
+/// stream.send(b"$01M\r")?;
+/// let mut buffer = [0; 64];
+/// let reply = stream.receive(&mut buffer, Duration::from_secs(5))?;
+/// assert!(reply.starts_with(b"!"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
-pub struct Stream(Kind);
+pub struct Stream(Transport);
 
 #[derive(Debug)]
-enum Kind {
+enum Transport {
     Serial {
         port: SerialPort,
-        _claim: Option<File>,
+        _lock: PortLock,
     },
     Tcp {
+        /// A listener keeps a weak reference, by which it counts its clients and shuts them down.
         socket: Arc<TcpStream>,
-        timeout: Option<Duration>,
+        /// The timeout that the socket has. Setting it only when it changes saves a system call.
+        read_timeout: Option<Duration>,
     },
 }
 
 impl Stream {
-    /// Opens `endpoint`. On Unix a serial port is locked against other programs that lock it too.
+    /// Opens `endpoint`. On Unix, a serial port is locked against other programs that lock it too.
     ///
     /// # Errors
-    /// [`Error::Open`], within 5 seconds for each address that the host's name has.
+    ///
+    /// Returns [`Error::Open`] if the port or the connection cannot be opened. Connecting may take
+    /// up to 5 seconds for each IP address that the host's name has.
     pub fn open(endpoint: &Endpoint) -> Result<Self, Error> {
-        let open = || match &endpoint.place {
-            Place::Serial(path) => {
-                let (mut port, _claim) = open_port!(SerialPort, endpoint, path);
-                port.set_write_timeout(PATIENCE)?;
-                Ok(Self(Kind::Serial { port, _claim }))
-            }
-            Place::Tcp { .. } => {
-                let addresses = endpoint.socket().unwrap_or_default().to_socket_addrs()?;
-                let mut socket = Err(ErrorKind::NotFound.into());
-                for address in addresses {
-                    socket = socket
-                        .or_else(|_: io::Error| TcpStream::connect_timeout(&address, PATIENCE));
-                }
-                Self::over(Arc::new(socket?))
-            }
+        let opened = match &endpoint.location {
+            Location::Serial(path) => Self::open_serial(endpoint, path),
+            Location::Network { .. } => Self::connect(endpoint),
         };
-        open().map_err(|cause| Error::Open {
-            endpoint: endpoint.clone(),
-            cause,
-        })
+        opened.map_err(|cause| Error::open(endpoint, cause))
     }
 
-    pub(crate) fn over(socket: Arc<TcpStream>) -> io::Result<Self> {
+    fn open_serial(endpoint: &Endpoint, path: &Path) -> io::Result<Self> {
+        let (mut port, lock) = open_port!(SerialPort, endpoint, path);
+        port.set_write_timeout(WRITE_TIMEOUT)?;
+        Ok(Self(Transport::Serial { port, _lock: lock }))
+    }
+
+    /// Connects to the first of the host's IP addresses that accepts.
+    fn connect(endpoint: &Endpoint) -> io::Result<Self> {
+        let mut last_error = io::Error::from(ErrorKind::NotFound);
+        for address in endpoint.socket().unwrap_or_default().to_socket_addrs()? {
+            match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
+                Ok(socket) => return Self::from_socket(Arc::new(socket)),
+                Err(error) => last_error = error,
+            }
+        }
+        Err(last_error)
+    }
+
+    /// Sets up a socket that has been connected or accepted.
+    pub(crate) fn from_socket(socket: Arc<TcpStream>) -> io::Result<Self> {
         set_up_socket(SockRef::from(&*socket))?;
-        socket.set_write_timeout(Some(PATIENCE))?;
-        Ok(Self(Kind::Tcp {
+        socket.set_write_timeout(Some(WRITE_TIMEOUT))?;
+        Ok(Self(Transport::Tcp {
             socket,
-            timeout: None,
+            read_timeout: None,
         }))
     }
 
-    /// The bytes that come first, or none if `timeout` passes or a signal interrupts. With a zero timeout, those
-    /// that are already there.
+    /// Waits for bytes, reads the first that come into `buffer`, and returns them.
+    ///
+    /// The result is empty if `timeout` passes or a signal interrupts the wait. With a zero
+    /// timeout, it holds the bytes that have already come.
     ///
     /// # Errors
-    /// If the line is gone, also when the peer has closed it.
+    ///
+    /// Returns an error if the port or the connection is gone, also when the peer has closed it.
     pub fn receive<'a>(&mut self, buffer: &'a mut [u8], timeout: Duration) -> io::Result<&'a [u8]> {
         let read = match &mut self.0 {
-            Kind::Serial { port, .. } => {
-                // The library counts whole milliseconds, in 31 bits. Rounding down would spin through the last one.
-                let millis = timeout.as_micros().div_ceil(1000).min(i32::MAX as u128);
-                port.set_read_timeout(Duration::from_millis(millis as u64))?;
-                port.read(buffer)
-            }
-            // Windows leaves a socket in an undefined state when its own timeout ends a read, so that is not used.
-            Kind::Tcp { socket, .. } if cfg!(windows) => read_when_ready(socket, buffer, timeout),
-            Kind::Tcp { socket, .. } if timeout.is_zero() => {
-                socket.set_nonblocking(true)?;
-                let read = (&**socket).read(buffer);
-                socket.set_nonblocking(false).and(read)
-            }
-            Kind::Tcp {
+            Transport::Serial { port, .. } => read_port(port, buffer, timeout),
+            Transport::Tcp {
                 socket,
-                timeout: set,
-            } => {
-                if set.replace(timeout) != Some(timeout) {
-                    socket.set_read_timeout(Some(timeout))?;
-                }
-                (&**socket).read(buffer)
-            }
+                read_timeout,
+            } => read_socket(socket, read_timeout, buffer, timeout),
         };
+
         match read {
-            Err(error)
-                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-            {
-                Ok(&[])
-            }
-            // On a socket this means that the peer is gone.
-            Err(error)
-                if error.kind() == ErrorKind::TimedOut && matches!(self.0, Kind::Serial { .. }) =>
-            {
-                Ok(&[])
-            }
-            read => not_closed(read).map(|len| &buffer[..len]),
+            Ok(0) => Err(closed_by_peer()),
+            Ok(len) => Ok(&buffer[..len]),
+            Err(error) if self.only_ends_the_wait(&error) => Ok(&[]),
+            Err(error) => Err(error),
         }
     }
 
-    /// Hands all of `bytes` to the system.
+    /// Returns whether `error` says no more than that a read has ended without bytes.
+    fn only_ends_the_wait(&self, error: &io::Error) -> bool {
+        match error.kind() {
+            ErrorKind::WouldBlock | ErrorKind::Interrupted => true,
+            // On a socket, this error means that the peer is gone.
+            ErrorKind::TimedOut => matches!(self.0, Transport::Serial { .. }),
+            _ => false,
+        }
+    }
+
+    /// Hands all of `bytes` to the operating system for sending.
     ///
     /// # Errors
-    /// If the line is gone, or takes nothing for 5 seconds.
+    ///
+    /// Returns an error if the port or the connection is gone, or takes nothing for 5 seconds.
     pub fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         match &self.0 {
-            Kind::Serial { port, .. } => port.write_all(bytes),
-            Kind::Tcp { socket, .. } => (&**socket).write_all(bytes),
+            Transport::Serial { port, .. } => port.write_all(bytes),
+            Transport::Tcp { socket, .. } => socket.as_ref().write_all(bytes),
         }
     }
 
-    /// Sets a serial port's rate, once what was sent has left. A connection has none to set.
+    /// Sets the baud rate of a serial port, once all that was sent has left. On a TCP connection,
+    /// this does nothing.
     ///
     /// # Errors
-    /// If the port cannot run at that rate.
+    ///
+    /// Returns an error if the port cannot run at that rate.
     pub fn set_baud(&mut self, baud: u32) -> io::Result<()> {
-        let Kind::Serial { port, .. } = &mut self.0 else {
+        let Transport::Serial { port, .. } = &mut self.0 else {
             return Ok(());
         };
+
         let mut settings = port.get_configuration()?;
         set_baud(&mut settings, baud)?;
         port.flush()?;
         port.set_configuration(&settings)?;
-        // Windows sets the lines anew with the rate.
+
+        // Windows resets DTR and RTS along with the rate.
         raise_modem_lines!(port);
         Ok(())
     }
 }
 
-pub(crate) fn not_closed(read: io::Result<usize>) -> io::Result<usize> {
-    match read {
-        Ok(0) => Err(io::Error::new(
-            ErrorKind::UnexpectedEof,
-            "the other end has closed it",
-        )),
-        read => read,
-    }
+/// Returns the error that stands for a read of zero bytes.
+pub(crate) fn closed_by_peer() -> io::Error {
+    io::Error::new(ErrorKind::UnexpectedEof, "the other end has closed it")
 }
 
-/// Sends each frame at once, and lets the system find a peer that has vanished without closing.
-pub(crate) fn set_up_socket(socket: SockRef<'_>) -> io::Result<()> {
-    let keep_alive = TcpKeepalive::new().with_time(KEEP_ALIVE_AFTER);
-    #[cfg(any(target_os = "linux", target_os = "macos", windows))]
-    let keep_alive = keep_alive.with_interval(PATIENCE);
+fn read_port(port: &mut SerialPort, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+    // The library counts whole milliseconds. Rounding down would spin through the last one.
+    let millis = timeout.min(LONGEST_WAIT).as_micros().div_ceil(1000);
+    port.set_read_timeout(Duration::from_millis(millis as u64))?;
+    port.read(buffer)
+}
 
-    socket.set_tcp_nodelay(true)?;
-    socket.set_tcp_keepalive(&keep_alive)
+/// Reads from `socket`, whose own read timeout is kept in `current_timeout`.
+fn read_socket(
+    mut socket: &TcpStream,
+    current_timeout: &mut Option<Duration>,
+    buffer: &mut [u8],
+    timeout: Duration,
+) -> io::Result<usize> {
+    // Windows leaves a socket in an undefined state when the socket's own timeout ends a read.
+    if cfg!(windows) {
+        return read_when_ready(socket, buffer, timeout);
+    }
+
+    // A socket cannot be given a timeout of zero.
+    if timeout.is_zero() {
+        socket.set_nonblocking(true)?;
+        let read = socket.read(buffer);
+        socket.set_nonblocking(false)?;
+        return read;
+    }
+
+    if *current_timeout != Some(timeout) {
+        *current_timeout = Some(timeout);
+        socket.set_read_timeout(Some(timeout))?;
+    }
+    socket.read(buffer)
 }
 
 /// Waits for bytes without a timeout on the socket itself, and reads them.
@@ -172,12 +212,12 @@ fn read_when_ready(
     buffer: &mut [u8],
     timeout: Duration,
 ) -> io::Result<usize> {
-    let longest = Duration::from_millis(i32::MAX as u64);
-    let timeout = Timespec::try_from(timeout.min(longest)).map_err(io::Error::other)?;
-    match poll(&mut [PollFd::new(socket, PollFlags::IN)], Some(&timeout))? {
-        0 => Err(ErrorKind::WouldBlock.into()),
-        _ => socket.read(buffer),
+    let timeout = Timespec::try_from(timeout.min(LONGEST_WAIT)).map_err(io::Error::other)?;
+    let ready_sockets = poll(&mut [PollFd::new(socket, PollFlags::IN)], Some(&timeout))?;
+    if ready_sockets == 0 {
+        return Err(ErrorKind::WouldBlock.into());
     }
+    socket.read(buffer)
 }
 
 #[cfg(test)]
@@ -193,26 +233,22 @@ mod tests {
         let (mut peer, _) = listener.accept().unwrap();
         let mut buffer = [0; 8];
 
-        let waited = read_when_ready(&socket, &mut buffer, Duration::from_millis(5));
-        assert_eq!(waited.unwrap_err().kind(), ErrorKind::WouldBlock);
+        let read = read_when_ready(&socket, &mut buffer, Duration::from_millis(5));
+        assert_eq!(read.unwrap_err().kind(), ErrorKind::WouldBlock);
         assert_eq!(socket.read_timeout().unwrap(), None);
 
         peer.write_all(b"abc").unwrap();
-        assert_eq!(
-            read_when_ready(&socket, &mut buffer, Duration::MAX).unwrap(),
-            3
-        );
+        let read = read_when_ready(&socket, &mut buffer, Duration::MAX);
+        assert_eq!(read.unwrap(), 3);
     }
 
     #[test]
     fn a_connection_has_keep_alive_on() {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let stream = Stream::open(&Endpoint::tcp(
-            "127.0.0.1",
-            listener.local_addr().unwrap().port(),
-        ))
-        .unwrap();
-        let Kind::Tcp { socket, .. } = &stream.0 else {
+        let port = listener.local_addr().unwrap().port();
+        let stream = Stream::open(&Endpoint::tcp("127.0.0.1", port)).unwrap();
+
+        let Transport::Tcp { socket, .. } = &stream.0 else {
             panic!("{stream:?}")
         };
         assert!(SockRef::from(&**socket).keepalive().unwrap());

@@ -1,45 +1,62 @@
-use daqwire::{Client, Format, Module, Protocol, Range, models};
+//! The blocking client allocates nothing while it polls.
+//!
+//! The counting allocator counts for each thread, so the simulator's allocations are left out.
+
+use std::hint::black_box;
+
+use daqwire::{Client, Endpoint, Format, Module, Protocol, Range, models};
 use daqwire_sim::{Fault, SimModule, Simulator};
 
-/// The allocator counts for each thread, so the simulator's own allocations are not in the figure.
+fn count_allocations(work: impl FnOnce()) -> u64 {
+    allocation_counter::measure(work).count_total
+}
+
+/// Creates a simulator whose module has 20 mA on every channel, on a line with an echo.
+fn simulator(protocol: Protocol) -> Simulator {
+    let module = SimModule::new(&models::SYAD08A)
+        .with_protocol(protocol)
+        .with_format(Format::Percent)
+        .with_all_inputs("20mA".parse().unwrap());
+    let simulator = Simulator::new([module]).unwrap();
+    simulator.set_faults([Fault::Echo]);
+    simulator
+}
+
+fn allocations_while_polling(endpoint: Endpoint, protocol: Protocol) -> u64 {
+    let mut client = Client::open(endpoint).unwrap();
+    let module = Module::of(&models::SYAD08A)
+        .with_protocol(protocol)
+        .with_range(Range::MA_4_20);
+
+    count_allocations(|| {
+        for _ in 0..20 {
+            let readings = client.run(module.read()).unwrap();
+            assert_eq!(readings[7].reported(), Some(20.into()));
+        }
+    })
+}
+
 #[test]
-fn a_steady_polling_loop_allocates_nothing() {
-    assert_eq!(
-        allocation_counter::measure(|| drop(std::hint::black_box(Box::new(1)))).count_total,
-        1
-    );
-    for (protocol, is_mbap) in [
-        (Protocol::Ascii, false),
-        (Protocol::Rtu, false),
-        (Protocol::Rtu, true),
-    ] {
-        let module = SimModule::new(&models::SYAD08A)
-            .with_protocol(protocol)
-            .with_format(Format::Percent);
-        let mut simulator =
-            Simulator::new([module.with_all_inputs("20mA".parse().unwrap())]).unwrap();
-        simulator.set_faults([Fault::Echo]);
-        let endpoint = if is_mbap {
-            simulator.listen_modbus_tcp("127.0.0.1:0")
-        } else {
-            simulator.listen_tcp("127.0.0.1:0")
-        };
-        let mut client = Client::open(endpoint.unwrap()).unwrap();
-        let module = Module::of(&models::SYAD08A)
-            .with_protocol(protocol)
-            .with_range(Range::MA_4_20);
-        let poll = || {
-            (0..20).for_each(|_| {
-                assert_eq!(
-                    client.run(module.read()).unwrap()[7].reported(),
-                    Some(20.into())
-                )
-            })
-        };
+fn the_allocator_counts() {
+    assert_eq!(count_allocations(|| drop(black_box(Box::new(1)))), 1);
+}
+
+#[test]
+fn polling_through_a_device_server_allocates_nothing() {
+    for protocol in [Protocol::Ascii, Protocol::Rtu] {
+        let mut simulator = simulator(protocol);
+        let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
         assert_eq!(
-            allocation_counter::measure(poll).count_total,
+            allocations_while_polling(endpoint, protocol),
             0,
             "{protocol}"
         );
     }
+}
+
+#[test]
+fn polling_over_modbus_tcp_allocates_nothing() {
+    let mut simulator = simulator(Protocol::Rtu);
+    let endpoint = simulator.listen_modbus_tcp("127.0.0.1:0").unwrap();
+    assert_eq!(allocations_while_polling(endpoint, Protocol::Rtu), 0);
 }

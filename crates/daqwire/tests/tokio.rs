@@ -1,33 +1,35 @@
+//! The tokio client, against the simulator.
+
 #![cfg(feature = "tokio")]
 
 use std::time::Duration;
 
 use daqwire::tokio::Client;
-use daqwire::{Module, Protocol, Range, Value, models};
+use daqwire::{Endpoint, ErrorKind, Format, Module, Protocol, Range, models};
 use daqwire_sim::{Fault, SimModule, Simulator};
+use tokio::time::timeout;
 
-/// Modules 1 to 4, whose inputs are their addresses in milliamps.
+/// Creates modules 1 to 4, whose inputs are their addresses in milliamps.
 fn bus(protocol: Protocol) -> Simulator {
-    let module = |address| {
+    let modules = (1..=4).map(|address| {
         SimModule::new(&models::ISO_4021)
             .with_address(address)
             .with_all_inputs(format!("{address}mA").parse().unwrap())
-    };
-    Simulator::new((1..=4).map(|address| module(address).with_protocol(protocol))).unwrap()
+            .with_protocol(protocol)
+    });
+    Simulator::new(modules).unwrap()
 }
 
+/// Reads channel 1 with a single request, and returns its value in whole milliamps.
 async fn milliamps(client: &Client, protocol: Protocol, address: u8) -> String {
     let module = Module::of(&models::ISO_4021)
         .with_address(address)
         .with_protocol(protocol)
-        .with_range(Range::MA_PM_20);
-    let value: Value = client
-        .run(module.assuming_format(Default::default()).read())
-        .await
-        .unwrap()[1]
-        .value()
-        .unwrap();
-    format!("{value:.0}")
+        .with_range(Range::MA_PM_20)
+        .assuming_format(Format::default());
+
+    let readings = client.run(module.read()).await.unwrap();
+    format!("{:.0}", readings[1].value().unwrap())
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -40,50 +42,53 @@ async fn many_tasks_share_one_bus() {
     #[cfg(not(unix))]
     let endpoint = simulator.listen_tcp("127.0.0.1:0");
     let client = Client::open(endpoint.unwrap()).await.unwrap();
-    let ask = |address| (address, client.clone());
-    let tasks: Vec<_> = (1..=4)
-        .cycle()
-        .take(40)
-        .map(ask)
-        .map(|(address, client)| {
-            tokio::spawn(
-                async move { (address, milliamps(&client, Protocol::Ascii, address).await) },
-            )
-        })
-        .collect();
+
+    let mut tasks = Vec::new();
+    for address in (1..=4).cycle().take(40) {
+        let client = client.clone();
+        tasks.push(tokio::spawn(async move {
+            let value = milliamps(&client, Protocol::Ascii, address).await;
+            assert_eq!(value, address.to_string());
+        }));
+    }
+
     for task in tasks {
-        let (address, value) = task.await.unwrap();
-        assert_eq!(value, address.to_string());
+        task.await.unwrap();
     }
     assert_eq!(client.counters().await.requests, 40);
 }
 
 #[tokio::test]
 async fn a_dropped_future_leaves_the_next_request_correct() {
-    for (protocol, is_mbap) in [
-        (Protocol::Ascii, false),
-        (Protocol::Rtu, false),
-        (Protocol::Rtu, true),
-    ] {
-        let mut simulator = bus(protocol);
-        simulator.set_faults([
-            Fault::Delay(Duration::from_millis(60), 1.0),
-            Fault::Split(1.0),
-        ]);
-        let endpoint = if is_mbap {
-            simulator.listen_modbus_tcp("127.0.0.1:0")
-        } else {
-            simulator.listen_tcp("127.0.0.1:0")
-        };
-        let client = Client::open(endpoint.unwrap()).await.unwrap();
-        for millis in [0, 20, 68] {
-            let _ = tokio::time::timeout(
-                Duration::from_millis(millis),
-                milliamps(&client, protocol, 1),
-            )
-            .await;
-            assert_eq!(milliamps(&client, protocol, 2).await, "2");
-        }
+    for protocol in [Protocol::Ascii, Protocol::Rtu] {
+        let mut simulator = slow_bus(protocol);
+        let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
+        drop_reads_part_way(endpoint, protocol).await;
+    }
+
+    let mut simulator = slow_bus(Protocol::Rtu);
+    let endpoint = simulator.listen_modbus_tcp("127.0.0.1:0").unwrap();
+    drop_reads_part_way(endpoint, Protocol::Rtu).await;
+}
+
+/// Creates a bus whose replies come after 60 ms, and in pieces.
+fn slow_bus(protocol: Protocol) -> Simulator {
+    let simulator = bus(protocol);
+    simulator.set_faults([
+        Fault::Delay(Duration::from_millis(60), 1.0),
+        Fault::Split(1.0),
+    ]);
+    simulator
+}
+
+/// Drops a read of module 1 at once, before its reply and during it, and reads module 2 after each.
+async fn drop_reads_part_way(endpoint: Endpoint, protocol: Protocol) {
+    let client = Client::open(endpoint).await.unwrap();
+    for millis in [0, 20, 68] {
+        let read = milliamps(&client, protocol, 1);
+        timeout(Duration::from_millis(millis), read).await.ok();
+
+        assert_eq!(milliamps(&client, protocol, 2).await, "2");
     }
 }
 
@@ -92,15 +97,13 @@ async fn a_lost_connection_is_made_again() {
     let mut simulator = bus(Protocol::Ascii);
     let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
     let client = Client::open(&endpoint).await.unwrap();
+
     drop(simulator);
-    assert_eq!(
-        client.run(Module::at(1).read()).await.unwrap_err().kind(),
-        daqwire::ErrorKind::Connection
-    );
+    let error = client.run(Module::at(1).read()).await.unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Connection);
+
     let mut simulator = bus(Protocol::Ascii);
-    assert_eq!(
-        simulator.listen_tcp(endpoint.socket().unwrap()).unwrap(),
-        endpoint
-    );
+    let new_endpoint = simulator.listen_tcp(endpoint.socket().unwrap()).unwrap();
+    assert_eq!(new_endpoint, endpoint);
     assert_eq!(milliamps(&client, Protocol::Ascii, 3).await, "3");
 }

@@ -1,4 +1,4 @@
-//! A device that several threads of a server share.
+//! A server's device, which all connections and the device's owner share through a mutex.
 
 use std::cell::OnceCell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,24 +6,26 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::pdu::{BitRead, Bits, Exception, Filled, Function, Handler, RegisterRead, Registers};
 
 type Device = dyn Handler + Send;
-pub(crate) type Shared = Arc<Mutex<Device>>;
+pub(crate) type SharedDevice = Arc<Mutex<Device>>;
 
-/// Locks the device. One that has panicked for one client still serves the others.
-pub(crate) fn lock(device: &Shared) -> MutexGuard<'_, Device> {
+/// Locks the device. A device that has panicked for one client still serves the others.
+pub(crate) fn lock(device: &SharedDevice) -> MutexGuard<'_, Device> {
     device.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Locks a device only once a request has reached it, and then for the whole of that request.
+/// A handler that locks its device only once a request reaches it, and then for the whole request.
 ///
-/// Every RTU server hears every byte. If each locked its device for that, one device that its owner holds would stop
-/// all the others.
+/// On an RTU line every device's server sees every byte. If each locked its device for that, one
+/// device that its owner holds would stop all the others.
+///
+/// It must forward every method of [`Handler`], or the trait's default would hide the device's own.
 pub(crate) struct LockedOnUse<'a> {
-    device: &'a Shared,
+    device: &'a SharedDevice,
     guard: OnceCell<MutexGuard<'a, Device>>,
 }
 
 impl<'a> LockedOnUse<'a> {
-    pub(crate) fn new(device: &'a Shared) -> Self {
+    pub(crate) fn new(device: &'a SharedDevice) -> Self {
         Self {
             device,
             guard: OnceCell::new(),
@@ -40,6 +42,7 @@ impl<'a> LockedOnUse<'a> {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Handler for LockedOnUse<'_> {
     fn serves(&self, function: Function) -> bool {
         self.get().serves(function)

@@ -1,0 +1,157 @@
+//! A server's protocol logic for one connection or serial port, without any I/O.
+//!
+//! A server repeats three steps:
+//!
+//! 1. It waits for bytes for as long as [`Responder::poll_wait`] says.
+//! 2. It hands them to [`Responder::handle_bytes`], also if none have come.
+//! 3. It sends each response that [`Responses::poll_transmit`] returns.
+//!
+//! Each response is sent before the next request is carried out. A client that takes no responses
+//! therefore stops being read, and no queue grows.
+
+mod mbap;
+mod rtu;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::time::Duration;
+
+use daqwire_host::{Instant, Link};
+use daqwire_rtu::Timing;
+
+use self::mbap::MbapResponder;
+use self::rtu::RtuResponder;
+use crate::clock::Clock;
+use crate::endpoint::{BITS_AT_8N1, Endpoint};
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::shared_device::SharedDevice;
+
+/// The size of a server's receive buffer. Longer bursts are read in pieces.
+pub(crate) const RECEIVE_BUFFER_LEN: usize = 1024;
+
+/// RTU over TCP has no baud rate, so its silences are timed as on a fast serial line.
+const RTU_OVER_TCP_TIMING: Timing = Timing::new(115_200, BITS_AT_8N1);
+
+/// A server's devices and settings.
+#[derive(Clone, Default)]
+pub(crate) struct Setup {
+    /// The devices, by slave address or unit id.
+    pub(crate) devices: BTreeMap<u8, SharedDevice>,
+    pub(crate) limits: Limits,
+    /// Whether the serial adapter repeats what is sent.
+    pub(crate) echo: bool,
+}
+
+/// How the clients of a listening socket frame their requests.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Framing {
+    ModbusTcp,
+    RtuOverTcp,
+}
+
+/// How long a server waits for bytes, and what it means if none come.
+pub(crate) enum Wait {
+    /// An RTU frame is under way. The responder must be called after this time, even without bytes.
+    FrameGap(Duration),
+    /// Nothing is under way. A client that sends nothing for this long is closed.
+    IdleTimeout(Duration),
+    /// Nothing is under way, on a line that stays open however long it is silent.
+    Forever,
+}
+
+/// Finds the requests on one connection or serial port, and carries them out.
+pub(crate) struct Responder<'a> {
+    protocol: Protocol<'a>,
+    clock: Clock,
+    idle_timeout: Option<Duration>,
+}
+
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one for each connection, and it is never moved while in use"
+)]
+enum Protocol<'a> {
+    Mbap(MbapResponder<'a>),
+    Rtu(RtuResponder<'a>),
+}
+
+impl<'a> Responder<'a> {
+    /// Creates the responder for a client that a listening socket has accepted.
+    pub(crate) fn for_client(setup: &'a Setup, framing: Framing) -> Self {
+        let protocol = match framing {
+            Framing::ModbusTcp => Protocol::Mbap(MbapResponder::new(&setup.devices)),
+            Framing::RtuOverTcp => Protocol::Rtu(RtuResponder::new(
+                &setup.devices,
+                RTU_OVER_TCP_TIMING,
+                setup.echo,
+            )),
+        };
+        Self {
+            protocol,
+            clock: Clock::start(),
+            idle_timeout: Some(setup.limits.idle()),
+        }
+    }
+
+    /// Creates the responder for a serial port, or for the line behind a device server.
+    pub(crate) fn for_line(setup: &'a Setup, endpoint: &Endpoint) -> Result<Self, Error> {
+        let Link::Serial { baud, bits } = endpoint.link() else {
+            return Err(Error::Endpoint {
+                text: endpoint.to_string(),
+                reason: "a Modbus TCP server listens, and does not dial",
+            });
+        };
+
+        let timing = Timing::new(baud, bits);
+        Ok(Self {
+            protocol: Protocol::Rtu(RtuResponder::new(&setup.devices, timing, setup.echo)),
+            clock: Clock::start(),
+            idle_timeout: None,
+        })
+    }
+
+    /// Returns how long to wait for the next bytes.
+    pub(crate) fn poll_wait(&self) -> Wait {
+        if let Protocol::Rtu(rtu) = &self.protocol
+            && let Some(deadline) = rtu.poll_deadline()
+        {
+            return Wait::FrameGap(self.clock.until(deadline));
+        }
+
+        match self.idle_timeout {
+            Some(timeout) => Wait::IdleTimeout(timeout),
+            None => Wait::Forever,
+        }
+    }
+
+    /// Takes the bytes that a wait has brought. They are looked at as the responses are polled.
+    pub(crate) fn handle_bytes<'b>(&'b mut self, bytes: &'b [u8]) -> Responses<'a, 'b> {
+        if let Protocol::Rtu(rtu) = &mut self.protocol {
+            rtu.rewind();
+        }
+        Responses {
+            received_at: self.clock.now(),
+            responder: self,
+            bytes,
+        }
+    }
+}
+
+/// The responses that are due after one wait for bytes.
+pub(crate) struct Responses<'a, 'b> {
+    responder: &'b mut Responder<'a>,
+    received_at: Instant,
+    bytes: &'b [u8],
+}
+
+impl Responses<'_, '_> {
+    /// Carries out requests until one has a response, and returns that. `None` means that all the
+    /// bytes have been used. After an error, the connection must be closed.
+    pub(crate) fn poll_transmit(&mut self) -> io::Result<Option<&[u8]>> {
+        match &mut self.responder.protocol {
+            Protocol::Mbap(mbap) => mbap.poll_transmit(&mut self.bytes),
+            Protocol::Rtu(rtu) => Ok(rtu.poll_transmit(self.received_at, self.bytes)),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Async I/O on a serial port or a TCP connection, behind one interface.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use serial2_tokio::SerialPort;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::timeout;
+
+use crate::endpoint::{Endpoint, Location};
+use crate::error::Error;
+use crate::serial::{PortLock, open_port, raise_modem_lines, set_baud};
+use crate::socket::{CONNECT_TIMEOUT, set_up_socket};
+use crate::stream::{WRITE_TIMEOUT, closed_by_peer};
+
+/// The async counterpart of the blocking [`Stream`](crate::Stream).
+#[derive(Debug)]
+pub(super) enum Stream {
+    Serial { port: SerialPort, _lock: PortLock },
+    Tcp(TcpStream),
+}
+
+impl Stream {
+    pub(super) async fn open(endpoint: &Endpoint) -> Result<Self, Error> {
+        let opened = match &endpoint.location {
+            Location::Serial(path) => Self::open_serial(endpoint, path),
+            Location::Network { .. } => Self::connect(endpoint).await,
+        };
+        opened.map_err(|cause| Error::open(endpoint, cause))
+    }
+
+    fn open_serial(endpoint: &Endpoint, path: &Path) -> io::Result<Self> {
+        let (port, lock) = open_port!(SerialPort, endpoint, path);
+        Ok(Self::Serial { port, _lock: lock })
+    }
+
+    async fn connect(endpoint: &Endpoint) -> io::Result<Self> {
+        let address = endpoint.socket().unwrap_or_default();
+        let socket = timeout(CONNECT_TIMEOUT, TcpStream::connect(address)).await??;
+        Self::from_socket(socket)
+    }
+
+    /// Sets up a socket that has been connected or accepted.
+    pub(super) fn from_socket(socket: TcpStream) -> io::Result<Self> {
+        set_up_socket((&socket).into())?;
+        Ok(Self::Tcp(socket))
+    }
+
+    /// Returns the first bytes that come, or none once `wait` has passed.
+    pub(super) async fn receive<'a>(
+        &mut self,
+        buffer: &'a mut [u8],
+        wait: Duration,
+    ) -> io::Result<&'a [u8]> {
+        let read = match self {
+            Self::Serial { port, .. } => timeout(wait, port.read(buffer)).await,
+            // A timer would round a wait of zero up to a millisecond.
+            Self::Tcp(socket) if wait.is_zero() => match socket.try_read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(&[]),
+                read => Ok(read),
+            },
+            Self::Tcp(socket) => timeout(wait, socket.read(buffer)).await,
+        };
+
+        match read {
+            Ok(Ok(0)) => Err(closed_by_peer()),
+            Ok(Ok(len)) => Ok(&buffer[..len]),
+            Ok(Err(error)) => Err(error),
+            Err(_timed_out) => Ok(&[]),
+        }
+    }
+
+    /// Sends all of `bytes`. If the future is dropped, a part of them may have been sent.
+    pub(super) async fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Serial { port, .. } => timeout(WRITE_TIMEOUT, port.write_all(bytes)).await?,
+            Self::Tcp(socket) => timeout(WRITE_TIMEOUT, socket.write_all(bytes)).await?,
+        }
+    }
+
+    /// Sets the baud rate of a serial port. On a TCP connection, this does nothing.
+    pub(super) fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        let Self::Serial { port, .. } = self else {
+            return Ok(());
+        };
+
+        let mut settings = port.get_configuration()?;
+        set_baud(&mut settings, baud)?;
+        port.set_configuration(&settings)?;
+
+        // Windows resets DTR and RTS along with the rate.
+        raise_modem_lines!(port);
+        Ok(())
+    }
+}
