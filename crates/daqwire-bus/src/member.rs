@@ -1,164 +1,183 @@
+//! The description of one module on a bus.
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use daqwire::format::{self, typed};
 use daqwire::model::{MAX_CHANNELS, RangeSource};
-use daqwire::{Checksum, Format, Model, Module, Protocol, Range, Unit, Value, models};
+use daqwire::{Checksum, Format, Model, Module, Protocol, Range};
 
-use crate::spelling::{mistake, nearest, quoted};
-use crate::{Error, Scale};
+use crate::error::{Error, mistake};
+use crate::range::parse_range;
+use crate::scale::Scale;
+use crate::spelling::quoted;
 
-/// One module, as a bus file or a command line describes it. What is `None` is as it comes from the factory.
+/// The address of a module whose address and model are both unknown.
+const DEFAULT_ADDRESS: u8 = 1;
+
+/// One module of a bus, as a bus file or a command line describes it.
+///
+/// A setting that is `None` is taken to be as it comes from the factory. The last five fields only
+/// matter to a simulator.
+///
+/// ```
+/// use daqwire::{Range, models};
+/// use daqwire_bus::Member;
+///
+/// let mut member = Member::default();
+/// member.model = Some(&models::SYAD04A);
+/// member.address = Some(17);
+/// member.add_range("A4")?;
+///
+/// assert_eq!(member.range, Some(Range::MA_4_20));
+/// assert_eq!(member.module().address(), 17);
+/// # Ok::<(), daqwire_bus::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub struct Member {
-    /// The model. Without one, the module is asked for its name.
+    /// The module's model. Without one, the module is asked for its name.
     pub model: Option<&'static Model>,
-    /// The address.
+    /// The module's address, which is its slave address or unit id in Modbus.
     pub address: Option<u8>,
-    /// The serial protocol.
+    /// The protocol that the module speaks on a serial line.
     pub protocol: Option<Protocol>,
-    /// The baud rate.
+    /// The module's baud rate in bits per second.
     pub baud: Option<u32>,
-    /// The ASCII checksum.
+    /// Whether the module's ASCII commands and replies carry a checksum.
     pub checksum: Checksum,
-    /// The range of the channels that have none of their own.
+    /// The input range of the channels that have none of their own.
     pub range: Option<Range>,
-    /// A label for the channels that have none of their own.
+    /// The label of the channels that have none of their own.
     pub label: Option<String>,
-    /// What is said of single channels.
+    /// The settings of single channels, by their number from 0.
     pub channels: BTreeMap<u8, Channel>,
-    /// For a simulator: the data format. A host asks for it.
+    /// The data format in which a simulated module starts. A host asks the module for its format.
     pub format: Option<Format>,
-    /// For a simulator: the reply to `$AAM`.
+    /// The name with which a simulated module answers `$AAM`.
     pub name: Option<String>,
-    /// For a simulator: each `CH=SIGNAL`, with its line if it comes from a file.
+    /// The inputs of a simulated module. Each is a text `CH=SIGNAL`, with the number of its line if
+    /// it comes from a file.
     pub inputs: Vec<(String, Option<usize>)>,
-    /// For a simulator: the state file.
+    /// The file in which a simulated module keeps its settings.
     pub state: Option<PathBuf>,
-    /// For a simulator: whether it powers up in configuration mode.
+    /// Whether a simulated module powers up in configuration mode.
     pub config_mode: bool,
 }
 
-/// What is said of one channel.
+/// The settings of one channel of a [`Member`].
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub struct Channel {
-    /// Its own range.
+    /// The channel's input range, which takes the place of the member's.
     pub range: Option<Range>,
-    /// What it measures.
+    /// A name for what the channel measures, which takes the place of the member's label.
     pub label: Option<String>,
-    /// The sensor's scale.
+    /// The scale of the sensor, which turns the channel's readings into the sensor's unit.
     pub scale: Option<Scale>,
 }
 
 impl Member {
-    /// Takes a range, such as `A4`, `4-20mA` or `K`, or one channel's as `CH=RANGE`. Set the model first.
+    /// Sets a range from a text such as `A4`, `4-20mA` or `K`. `CH=RANGE` sets the range of one
+    /// channel, and `all=RANGE` is the same as the range alone.
+    ///
+    /// Set the model first, since the text is checked against it.
     ///
     /// # Errors
-    /// If it is no range, or the model has no such range or channel.
+    ///
+    /// Returns an error if `text` is not a range, or the model has no such range or channel.
     pub fn add_range(&mut self, text: &str) -> Result<(), Error> {
-        let Some((channel, range)) = text
-            .split_once(['=', '＝'])
-            .filter(|(channel, _)| !channel.trim().eq_ignore_ascii_case("all"))
-        else {
-            self.range = Some(
-                self.parse_range(
-                    text.split_once(['=', '＝'])
-                        .map_or(text, |(_, range)| range),
-                )?,
-            );
-            return Ok(());
-        };
-        let range = self.parse_range(range)?;
-        let channel = self.channel_number(channel)?;
-        self.channels.entry(channel).or_default().range = Some(range);
+        // The second is the full-width equals sign of Chinese and Japanese keyboards.
+        let (channel, range) = text.split_once(['=', '＝']).unwrap_or(("all", text));
+        let range = parse_range(range, self.model)?;
+
+        if channel.trim().eq_ignore_ascii_case("all") {
+            self.range = Some(range);
+        } else {
+            let number = self.parse_channel_number(channel)?;
+            self.channels.entry(number).or_default().range = Some(range);
+        }
         Ok(())
     }
 
-    /// Takes the range from the module's order code, unless one that fits it is set. Public only for the command.
+    /// Sets the range that the module's order code names, unless a range that fits it is set. This
+    /// is public only for the command.
     ///
     /// # Errors
     ///
-    /// Returns an error if a module that was ordered so cannot have a range that is set.
+    /// Returns an error if a module with that order code cannot have a range that is set.
     #[doc(hidden)]
     pub fn add_ordered_range(&mut self, ordered: Range) -> Result<(), Error> {
-        let is_made_to_order = ordered == Range::PERCENT;
-        let scale = |range: Range| (range.unit(), range.full_scale());
-        let mut given = self
-            .range
-            .into_iter()
-            .chain(self.channels.values().filter_map(|channel| channel.range));
-        if let Some(other) =
-            given.find(|&given| !is_made_to_order && scale(given) != scale(ordered))
-        {
-            return Err(mistake!(
-                "the order code says {ordered}, but the range is given as {other}"
-            ));
+        let check = |given: Range| {
+            if fits_order_code(given, ordered) {
+                return Ok(());
+            }
+            Err(mistake!(
+                "the order code says {ordered}, but the range is given as {given}"
+            ))
+        };
+
+        if let Some(given) = self.range {
+            check(given)?;
         }
+        for given in self.channels.values().filter_map(|channel| channel.range) {
+            check(given)?;
+        }
+
         self.range.get_or_insert(ordered);
         Ok(())
     }
 
-    pub(crate) fn parse_range(&self, text: &str) -> Result<Range, Error> {
-        let mut models = self.model.into_iter().chain(models::ALL.iter().copied());
-        let range = models
-            .find_map(|model| model.parse_range(text.trim()))
-            .or_else(|| millivolt_range(text))
-            .ok_or_else(|| no_range(text, self.model))?;
-        match self.model {
-            Some(model) if model.option_for(range).is_none() => {
-                let own: Vec<_> = model
-                    .ranges()
-                    .iter()
-                    .map(|option| option.range().to_string())
-                    .collect();
+    /// Parses the number of a channel that the model has.
+    pub(crate) fn parse_channel_number(&self, text: &str) -> Result<u8, Error> {
+        let channels = match self.model {
+            Some(model) => model.channels(),
+            None => MAX_CHANNELS as u8,
+        };
+
+        match text.trim().parse() {
+            Ok(number) if number < channels => Ok(number),
+            _ => {
+                let shown = quoted(text);
                 Err(mistake!(
-                    "{} has no range {range}, only {}",
-                    model.id(),
-                    own.join(", ")
+                    "there is no channel {shown}, only 0 to {}",
+                    channels - 1
                 ))
             }
-            _ => Ok(range),
         }
     }
 
-    pub(crate) fn channel_number(&self, text: &str) -> Result<u8, Error> {
-        let channels = self.model.map_or(MAX_CHANNELS as u8, Model::channels);
-        let number = text.trim().parse().ok().filter(|&number| number < channels);
-        number.ok_or_else(|| {
-            mistake!(
-                "there is no channel {}, only 0 to {}",
-                quoted(text),
-                channels - 1
-            )
-        })
-    }
-
-    /// The module for a host. It has a baud rate of its own only if one is set here.
+    /// Returns the [`Module`] by which a client reaches this member. It has a baud rate of its own
+    /// only if one is set here.
     pub fn module(&self) -> Module {
-        let mut module = self
-            .model
-            .map_or(Module::at(1), Module::of)
-            .with_checksum(self.checksum);
-        module = self
-            .address
-            .map_or(module, |address| module.with_address(address));
-        module = self
-            .protocol
-            .map_or(module, |protocol| module.with_protocol(protocol));
-        module = self.baud.map_or(module, |baud| module.with_baud(baud));
-        module = self.range.map_or(module, |range| module.with_range(range));
-        let own_ranges = self
-            .channels
-            .iter()
-            .filter_map(|(&number, channel)| Some((number, channel.range?)));
-        own_ranges.fold(module, |module, (channel, range)| {
-            module.with_channel_range(channel, range)
-        })
+        let mut module = match self.model {
+            Some(model) => Module::of(model),
+            None => Module::at(DEFAULT_ADDRESS),
+        };
+
+        module = module.with_checksum(self.checksum);
+        if let Some(address) = self.address {
+            module = module.with_address(address);
+        }
+        if let Some(protocol) = self.protocol {
+            module = module.with_protocol(protocol);
+        }
+        if let Some(baud) = self.baud {
+            module = module.with_baud(baud);
+        }
+
+        if let Some(range) = self.range {
+            module = module.with_range(range);
+        }
+        for (&number, channel) in &self.channels {
+            if let Some(range) = channel.range {
+                module = module.with_channel_range(number, range);
+            }
+        }
+        module
     }
 
-    /// Whether a host learns the range without being given it. Public only for the command.
+    /// Returns whether a host can learn the range from the module, without being given it. This is
+    /// public only for the command.
     #[doc(hidden)]
     pub fn tells_range(&self) -> bool {
         match self.model.map(Model::range_source) {
@@ -168,70 +187,19 @@ impl Member {
         }
     }
 
-    /// Whether it or one of its channels has a label.
+    /// Returns whether this member or any of its channels has a label.
     pub fn has_labels(&self) -> bool {
-        self.label.is_some()
-            || self
-                .channels
-                .values()
-                .any(|channel| channel.label.is_some())
+        let mut channels = self.channels.values();
+        self.label.is_some() || channels.any(|channel| channel.label.is_some())
     }
 }
 
-/// Says in a few words why `text` is no range.
-fn no_range(text: &str, model: Option<&'static Model>) -> Error {
-    if let Err(cause @ format::Error::RangeEnds) = text.parse::<Range>() {
-        if Range::typed_span(text).is_ok_and(|span| span.low > span.high) {
-            return mistake!("{} is not a range: its low end comes first", quoted(text));
-        }
-        return mistake!("{} is not a range: {cause}", quoted(text));
-    }
-
-    let is_word = text.trim().starts_with(char::is_alphabetic);
-    let cause = match Range::typed_span(text) {
-        Ok(span) if span.unit.is_empty() => ": it has no unit".to_owned(),
-        Ok(span) => format!(": {} is no unit of a module", quoted(span.unit)),
-        Err(_) if is_word => String::new(),
-        Err(typed::Error::Character(mark)) if mark.is_alphabetic() => {
-            ": it needs two ends".to_owned()
-        }
-        Err(cause) => format!(": {cause}"),
-    };
-
-    let options = model
-        .as_ref()
-        .map_or(models::ALL, std::slice::from_ref)
-        .iter()
-        .flat_map(|model| model.ranges());
-    let names: Vec<_> = options.map(|option| option.range().to_string()).collect();
-    match nearest(
-        text,
-        &names.iter().map(String::as_str).collect::<Vec<_>>(),
-        700,
-    ) {
-        Some(nearest) => mistake!(
-            "unknown range {}{cause}; did you mean {nearest:?}?",
-            quoted(text)
-        ),
-        None => {
-            mistake!(
-                "unknown range {}{cause}; give one such as 4-20mA, 0-10V, +-10V, K or A4",
-                quoted(text)
-            )
-        }
-    }
-}
-
-/// The range in millivolts that some model has, and that `text` gives in volts: ±500 mV for `±0.5V`.
-fn millivolt_range(text: &str) -> Option<Range> {
-    let span = Range::typed_span(text)
-        .ok()
-        .filter(|span| span.unit.parse() == Ok(Unit::Volt))?;
-    let millivolts = |volts: Value| Value::from_nanos(volts.nanos().saturating_mul(1000));
-    let range = Range::new(millivolts(span.low), millivolts(span.high), Unit::Millivolt).ok()?;
-
-    let mut options = models::ALL.iter().flat_map(|model| model.ranges());
-    options
-        .any(|option| option.range() == range)
-        .then_some(range)
+/// Returns whether a module whose order code names the range `ordered` can be used on `given`.
+fn fits_order_code(given: Range, ordered: Range) -> bool {
+    // The codes U8 and A8 stand for a range that is made to order, and are read in percent.
+    let is_made_to_order = ordered == Range::PERCENT;
+    // A module that was ordered for 0-20 mA reads a 4-20 mA loop just as well.
+    let has_same_full_scale =
+        given.unit() == ordered.unit() && given.full_scale() == ordered.full_scale();
+    is_made_to_order || has_same_full_scale
 }

@@ -1,7 +1,23 @@
+//! Timing the rounds of a poller.
+
 use std::time::{Duration, Instant};
 
-/// Moments at a steady interval. They are counted from the start, so slow rounds cause no drift, and those that a
-/// round has overrun are skipped rather than made up for.
+/// A series of moments at a steady interval.
+///
+/// The moments are counted from the start, so slow rounds cause no drift. Those that a round has
+/// overrun are skipped, and not made up for.
+///
+/// ```
+/// use std::time::{Duration, Instant};
+///
+/// use daqwire_bus::Schedule;
+///
+/// let start = Instant::now();
+/// let schedule = Schedule::new(start, Duration::from_millis(100));
+///
+/// let after_a_slow_round = start + Duration::from_millis(230);
+/// assert_eq!(schedule.wait(after_a_slow_round), Duration::from_millis(70));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Schedule {
     start: Instant,
@@ -9,19 +25,19 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// From `start` on, every `interval`.
+    /// Creates a schedule with a moment every `interval` from `start` on.
     pub fn new(start: Instant, interval: Duration) -> Self {
         Self { start, interval }
     }
 
-    /// The time from `now` to the next moment.
+    /// Returns the time from `now` to the next moment after it, or zero if the interval is zero.
     pub fn wait(&self, now: Instant) -> Duration {
-        let into_interval = now
-            .saturating_duration_since(self.start)
-            .as_nanos()
-            .checked_rem(self.interval.as_nanos());
-        into_interval.map_or(Duration::ZERO, |nanos| {
-            self.interval - Duration::from_nanos(nanos as u64)
-        })
+        if self.interval.is_zero() {
+            return Duration::ZERO;
+        }
+
+        let elapsed = now.saturating_duration_since(self.start);
+        let nanos_into_interval = elapsed.as_nanos() % self.interval.as_nanos();
+        self.interval - Duration::from_nanos(nanos_into_interval as u64)
     }
 }

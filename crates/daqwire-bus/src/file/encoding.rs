@@ -1,52 +1,74 @@
-//! Text as editors save it.
+//! Decoding a bus file, in whatever encoding an editor has saved it.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// The text, and the name of its encoding if that is a guess.
-pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static str>) {
-    let evident = Encoding::for_bom(bytes)
-        .map(|(encoding, _)| encoding)
-        .or(match bytes {
-            [1..=0xFF, 0, ..] => Some(UTF_16LE),
-            [0, 1..=0xFF, ..] => Some(UTF_16BE),
-            _ => str::from_utf8(bytes).is_ok().then_some(UTF_8),
-        });
-    let encoding = evident.unwrap_or_else(|| guess(bytes));
-    (
-        encoding.decode(bytes).0,
-        evident.is_none().then(|| encoding.name()),
-    )
+/// A file's text.
+pub(super) struct Decoded<'a> {
+    pub(super) text: Cow<'a, str>,
+    /// The name of the encoding, if that had to be guessed.
+    pub(super) guessed_encoding: Option<&'static str>,
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let sound: usize = bytes
-        .utf8_chunks()
-        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
-        .sum();
-    if sound
-        > bytes
-            .utf8_chunks()
-            .filter(|chunk| !chunk.invalid().is_empty())
-            .count()
-    {
+pub(super) fn decode(bytes: &[u8]) -> Decoded<'_> {
+    let mut guessed_encoding = None;
+    let encoding = match evident_encoding(bytes) {
+        Some(encoding) => encoding,
+        None => {
+            let guess = guess_encoding(bytes);
+            guessed_encoding = Some(guess.name());
+            guess
+        }
+    };
+
+    let (text, _encoding, _had_errors) = encoding.decode(bytes);
+    Decoded {
+        text,
+        guessed_encoding,
+    }
+}
+
+/// Returns the encoding if the bytes leave no doubt about it.
+fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _bom_len)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+
+    // A bus file starts with an ASCII character, which has one zero byte in UTF-16.
+    match bytes {
+        [1..=0xFF, 0, ..] => Some(UTF_16LE),
+        [0, 1..=0xFF, ..] => Some(UTF_16BE),
+        _ if str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ => None,
+    }
+}
+
+/// Guesses the encoding of bytes that are not valid UTF-8.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    if is_mostly_utf8(bytes) {
         return UTF_8;
     }
+
+    let is_last_piece = true;
     let mut detector = chardetng::EncodingDetector::new();
-    detector.feed(bytes, true);
-    detector.guess(None, false)
+    detector.feed(bytes, is_last_piece);
+
+    let top_level_domain = None;
+    let may_be_utf8 = false;
+    detector.guess(top_level_domain, may_be_utf8)
 }
 
-/// The likely cause of a syntax error, where the parser's message would not show it.
-pub(crate) fn syntax_hint(line: &str) -> &'static str {
-    if line.contains('\u{A0}') {
-        "; the line has a no-break space in the place of a plain one"
-    } else if line.contains(['“', '”', '„', '‘', '’']) {
-        "; the line has curly quotes in the place of straight ones"
-    } else if line.contains('=') && !line.contains(['"', '\'']) {
-        "; put the value in quotes"
-    } else {
-        ""
+/// Returns whether UTF-8 makes more non-ASCII characters of `bytes` than it meets errors. A few
+/// stray bytes then do not spoil all the labels of a UTF-8 file.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let mut non_ascii_characters = 0;
+    let mut errors = 0;
+    for chunk in bytes.utf8_chunks() {
+        non_ascii_characters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        if !chunk.invalid().is_empty() {
+            errors += 1;
+        }
     }
+    non_ascii_characters > errors
 }
