@@ -23,6 +23,9 @@ const LONG_WAIT: Duration = Duration::from_secs(60);
 /// Each device is a [`Handler`] in a mutex, through which your program can still reach it. The
 /// server holds the lock for one request at a time. Each TCP client is served by a thread.
 ///
+/// A device may leave a request unanswered, through [`Handler::responds`]. The server then sends
+/// nothing, keeps the connection, and goes on with the next request.
+///
 /// ```
 /// use std::sync::{Arc, Mutex};
 ///

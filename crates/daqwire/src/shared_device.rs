@@ -79,4 +79,8 @@ impl Handler for LockedOnUse<'_> {
     fn other(&mut self, request: &[u8], response: &mut [u8]) -> Result<usize, Exception> {
         self.get_mut().other(request, response)
     }
+
+    fn responds(&mut self, function: Function, outcome: Result<(), Exception>) -> bool {
+        self.get_mut().responds(function, outcome)
+    }
 }

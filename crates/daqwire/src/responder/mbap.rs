@@ -29,7 +29,7 @@ impl<'a> MbapResponder<'a> {
         }
     }
 
-    /// Takes bytes from the front of `unread` until a request is whole, and returns its response.
+    /// Takes bytes from the front of `unread` until a request has a response, and returns that.
     ///
     /// It fails at an impossible MBAP length, after which the next frame cannot be found.
     pub(super) fn poll_transmit(&mut self, unread: &mut &[u8]) -> io::Result<Option<&[u8]>> {
@@ -44,7 +44,11 @@ impl<'a> MbapResponder<'a> {
                 Some(device) => request.serve(&mut *lock(device), &mut self.response).len(),
                 None => refuse_unknown_unit(request, &mut self.response),
             };
-            return Ok(Some(&self.response[..len]));
+
+            // A device that stays silent gives an empty response. More requests may follow it.
+            if len > 0 {
+                return Ok(Some(&self.response[..len]));
+            }
         }
         Ok(None)
     }

@@ -3,6 +3,7 @@
 mod connections;
 mod raw_client;
 mod requests;
+mod silence;
 mod table;
 
 /// An address on loopback at which the system picks a free port.
