@@ -4,6 +4,7 @@ use std::io;
 
 use crate::ErrorKind;
 use crate::endpoint::Endpoint;
+use crate::pdu::Exception;
 
 /// The reason why a client or a server failed. [`kind`](Self::kind) sorts the reasons into a few
 /// broad causes.
@@ -54,6 +55,30 @@ impl Error {
             Self::Operation(error) => error.kind(),
             Self::Open { .. } | Self::Lost { .. } => ErrorKind::Connection,
             Self::Endpoint { .. } => ErrorKind::Usage,
+        }
+    }
+
+    /// Returns the Modbus exception code, if the device or a gateway answered with an exception.
+    ///
+    /// Every other error gives `None`, also an ASCII refusal (`?AA`), which has no code.
+    ///
+    /// ```
+    /// use daqwire::pdu::Exception;
+    /// use daqwire::{Client, Node, Protocol, models};
+    /// use daqwire_sim::{SimModule, Simulator};
+    ///
+    /// let module = SimModule::new(&models::SYAD04A).with_protocol(Protocol::Rtu);
+    /// let mut simulator = Simulator::new([module])?;
+    /// let mut client = Client::open(simulator.listen_tcp("127.0.0.1:0")?)?;
+    ///
+    /// let error = client.run(Node::new(1).read_holding_registers(9000, 1)).unwrap_err();
+    /// assert_eq!(error.exception(), Some(Exception::ILLEGAL_DATA_ADDRESS));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn exception(&self) -> Option<Exception> {
+        match self {
+            Self::Operation(error) => error.exception(),
+            Self::Open { .. } | Self::Lost { .. } | Self::Endpoint { .. } => None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use daqwire::pdu::Length;
+use daqwire::pdu::{Exception, Length};
 use daqwire::{Client, ErrorKind, Node, Server};
 
 use crate::ANY_PORT;
@@ -74,6 +74,31 @@ fn check_registers(client: &mut Client, node: Node) {
     let write_and_read = node.read_write_multiple_registers(0, 5, 3, &[9]);
     let registers = client.run(write_and_read).unwrap();
     assert_eq!(registers[..], [0x17, 5, 6, 9, 1004]);
+}
+
+#[test]
+fn an_error_gives_the_code_of_an_exception() {
+    let server = Server::new().with_device(1, table(0));
+    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+    let mut client = Client::open(format!("modbus-tcp://{}", serving.address())).unwrap();
+    let mut code_for_read = |unit, start, count| {
+        let read = Node::new(unit).read_holding_registers(start, count);
+        client.run(read).unwrap_err().exception()
+    };
+
+    assert_eq!(
+        code_for_read(1, 300, 1),
+        Some(Exception::ILLEGAL_DATA_ADDRESS)
+    );
+    assert_eq!(
+        code_for_read(2, 0, 1),
+        Some(Exception::GATEWAY_TARGET_FAILED)
+    );
+
+    // A request for too many registers is never sent, and a lost connection has no code either.
+    assert_eq!(code_for_read(1, 0, 126), None);
+    drop(serving);
+    assert_eq!(code_for_read(1, 0, 1), None);
 }
 
 #[test]
