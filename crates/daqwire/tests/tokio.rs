@@ -2,10 +2,12 @@
 
 #![cfg(feature = "tokio")]
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use daqwire::pdu::Direction;
 use daqwire::tokio::Client;
-use daqwire::{Endpoint, ErrorKind, Format, Module, Protocol, Range, models};
+use daqwire::{Endpoint, ErrorKind, Format, Module, Options, Protocol, Range, models};
 use daqwire_sim::{Fault, SimModule, Simulator};
 use tokio::time::timeout;
 
@@ -106,4 +108,104 @@ async fn a_lost_connection_is_made_again() {
     let new_endpoint = simulator.listen_tcp(endpoint.socket().unwrap()).unwrap();
     assert_eq!(new_endpoint, endpoint);
     assert_eq!(milliamps(&client, Protocol::Ascii, 3).await, "3");
+}
+
+/// The bytes that a tap has been shown in each direction.
+#[derive(Debug, Default, PartialEq)]
+struct Traffic {
+    requests: Vec<Vec<u8>>,
+    received: Vec<u8>,
+}
+
+fn record_in(traffic: &Arc<Mutex<Traffic>>) -> impl FnMut(Direction, &[u8]) + use<> {
+    let traffic = Arc::clone(traffic);
+    move |direction, bytes| {
+        assert!(!bytes.is_empty());
+        let mut traffic = traffic.lock().unwrap();
+        match direction {
+            Direction::Request => traffic.requests.push(bytes.to_vec()),
+            Direction::Response => traffic.received.extend(bytes),
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_tap_sees_what_the_blocking_clients_tap_sees_also_from_clones() {
+    let mut simulator = bus(Protocol::Ascii);
+    simulator.set_faults([Fault::Echo]);
+    let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
+    let patient = Options::new().with_timeout(Duration::from_secs(20));
+
+    let expected = Arc::default();
+    let mut blocking = daqwire::Client::open_with(&endpoint, patient).unwrap();
+    blocking.set_tap(record_in(&expected));
+    blocking.run(Module::at(2).read()).unwrap();
+    drop(blocking);
+
+    let seen = Arc::default();
+    let client = Client::open_with(&endpoint, patient).await.unwrap();
+    let clone = client.clone();
+    client.set_tap(record_in(&seen)).await;
+    clone.run(Module::at(2).read()).await.unwrap();
+
+    let seen = seen.lock().unwrap();
+    assert_eq!(*seen, *expected.lock().unwrap());
+    assert!(
+        seen.received.starts_with(&seen.requests[0]),
+        "the echo is shown"
+    );
+}
+
+#[tokio::test]
+async fn clones_share_the_endpoint_and_the_options() {
+    let mut simulator = bus(Protocol::Ascii);
+    let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
+    let client = Client::open(&endpoint).await.unwrap();
+    let clone = client.clone();
+    assert_eq!(*clone.endpoint(), endpoint);
+    assert_eq!(clone.options().await, Options::new());
+
+    let options = Options::new().with_retries(7);
+    client.set_options(options).await;
+    assert_eq!(clone.options().await, options);
+}
+
+#[tokio::test]
+async fn the_options_of_one_operation_do_not_outlast_it_even_if_it_is_dropped() {
+    let mut simulator = bus(Protocol::Ascii);
+    let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
+    let usual = Options::new().with_timeout(Duration::from_millis(30));
+    let client = Client::open_with(endpoint, usual).await.unwrap();
+    let read_absent = || Module::at(9).read();
+    let ask_once = usual.with_retries(0);
+
+    client.run_with(read_absent(), ask_once).await.unwrap_err();
+    assert_eq!(client.counters().await.retries, 0);
+
+    let dropped = client.run_with(read_absent(), ask_once);
+    timeout(Duration::ZERO, dropped).await.ok();
+    assert_eq!(client.options().await, usual);
+
+    client.run(read_absent()).await.unwrap_err();
+    assert_eq!(client.counters().await.retries, 2);
+}
+
+#[tokio::test]
+async fn the_client_and_its_futures_can_cross_threads() {
+    fn type_is_shareable<T: Send + Sync + Unpin + 'static>() {}
+    fn future_is_send(_: impl Future + Send) {}
+
+    let mut simulator = bus(Protocol::Ascii);
+    let endpoint = simulator.listen_tcp("127.0.0.1:0").unwrap();
+    let client = Client::open(&endpoint).await.unwrap();
+
+    type_is_shareable::<Client>();
+    future_is_send(Client::open(&endpoint));
+    future_is_send(client.run(Module::at(1).read()));
+    future_is_send(client.run_with(Module::at(1).read(), Options::new()));
+    future_is_send(client.counters());
+    future_is_send(client.options());
+    future_is_send(client.set_options(Options::new()));
+    future_is_send(client.set_tap(|_, _| {}));
+    future_is_send(client.close());
 }

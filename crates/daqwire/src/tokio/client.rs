@@ -9,7 +9,9 @@ use tokio::sync::Mutex;
 use tokio::time::sleep;
 
 use super::stream::Stream;
+use crate::endpoint::Endpoint;
 use crate::error::Error;
+use crate::pdu::Direction;
 use crate::session::{RECEIVE_BUFFER_LEN, Session};
 use crate::to_endpoint::ToEndpoint;
 
@@ -46,12 +48,13 @@ const SHORTEST_SERIAL_WAIT: Duration = Duration::from_millis(1);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Client {
+    /// This copy of the session's endpoint can be read without waiting for the line.
+    endpoint: Arc<Endpoint>,
     line: Arc<Mutex<Line>>,
 }
 
 impl Client {
-    /// Opens `endpoint`, such as `"/dev/ttyUSB0"` or an [`Endpoint`](crate::Endpoint), with the
-    /// default [`Options`].
+    /// Opens `endpoint`, such as `"/dev/ttyUSB0"` or an [`Endpoint`], with the default [`Options`].
     ///
     /// # Errors
     ///
@@ -71,9 +74,11 @@ impl Client {
         let stream = Stream::open(&endpoint).await?;
         let line = Line {
             stream: Some(stream),
-            session: Session::new(endpoint, options),
+            session: Session::new(endpoint.clone(), options),
+            usual_options: options,
         };
         Ok(Self {
+            endpoint: Arc::new(endpoint),
             line: Arc::new(Mutex::new(line)),
         })
     }
@@ -90,7 +95,46 @@ impl Client {
     /// [`Error::Open`] or [`Error::Lost`] if the port or the connection does. The client stays
     /// usable after any error.
     pub async fn run<O: Operation>(&self, operation: O) -> Result<O::Output, Error> {
-        self.line.lock().await.run(operation).await
+        let mut line = self.line.lock().await;
+        let options = line.usual_options;
+        line.run(operation, options).await
+    }
+
+    /// Runs `operation` as [`run`](Self::run) does, but with `options` of its own.
+    ///
+    /// Unlike [`set_options`](Self::set_options), this leaves the operations of other tasks as they
+    /// are.
+    ///
+    /// ```
+    /// # use daqwire::tokio::Client;
+    /// # use daqwire::{Module, models};
+    /// # use daqwire_sim::{SimModule, Simulator};
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// # let mut simulator = Simulator::new([SimModule::new(&models::SYAD04A)])?;
+    /// # let client = Client::open(simulator.listen_tcp("127.0.0.1:0")?).await?;
+    /// let ask_once = client.options().await.with_retries(0);
+    /// let absent = client.run_with(Module::at(9).read(), ask_once).await;
+    ///
+    /// assert!(absent.is_err());
+    /// assert_eq!(client.counters().await.retries, 0);
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Returns the same errors as [`run`](Self::run).
+    pub async fn run_with<O: Operation>(
+        &self,
+        operation: O,
+        options: Options,
+    ) -> Result<O::Output, Error> {
+        self.line.lock().await.run(operation, options).await
+    }
+
+    /// Returns the endpoint that this client was opened on.
+    pub fn endpoint(&self) -> &Endpoint {
+        &self.endpoint
     }
 
     /// Returns the counts of requests, retries and faults since the line was opened. It waits for
@@ -99,9 +143,52 @@ impl Client {
         self.line.lock().await.session.host.counters()
     }
 
+    /// Returns the options that are in force, such as the timeout and the number of retries. It
+    /// waits for the operations that were begun before.
+    pub async fn options(&self) -> Options {
+        self.line.lock().await.usual_options
+    }
+
     /// Sets the options for all clones, once the operations that were begun before have ended.
     pub async fn set_options(&self, options: Options) {
-        self.line.lock().await.session.host.set_options(options);
+        let mut line = self.line.lock().await;
+        line.usual_options = options;
+        line.session.host.set_options(options);
+    }
+
+    /// Sets a function that is shown the traffic of all clones, in place of any earlier one. It
+    /// waits for the operations that were begun before.
+    ///
+    /// `tap` gets each request whole, as [`Direction::Request`]. It gets all received bytes as
+    /// [`Direction::Response`], in the pieces in which they come, with any echoes and noise. It is
+    /// called by the task that runs the operation, so it must not block.
+    ///
+    /// ```
+    /// use std::sync::mpsc;
+    ///
+    /// use daqwire::pdu::Direction;
+    /// # use daqwire::tokio::Client;
+    /// # use daqwire::{Module, models};
+    /// # use daqwire_sim::{SimModule, Simulator};
+    ///
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// # let mut simulator = Simulator::new([SimModule::new(&models::SYAD04A)])?;
+    /// # let client = Client::open(simulator.listen_tcp("127.0.0.1:0")?).await?;
+    /// let (sender, traffic) = mpsc::channel();
+    /// let tap = move |direction, bytes: &[u8]| {
+    ///     sender.send((direction, bytes.to_vec())).ok();
+    /// };
+    /// client.set_tap(tap).await;
+    ///
+    /// client.run(Module::at(1).identify()).await?;
+    /// let (direction, bytes) = traffic.try_recv()?;
+    /// assert_eq!(direction, Direction::Request);
+    /// assert!(bytes.starts_with(b"$01"));
+    /// # Ok(()) }
+    /// ```
+    pub async fn set_tap(&self, tap: impl FnMut(Direction, &[u8]) + Send + Sync + 'static) {
+        self.line.lock().await.session.observer.tap = Some(Box::new(tap));
     }
 
     /// Waits until no late reply can come any more, as the blocking
@@ -119,11 +206,21 @@ struct Line {
     /// `None` while the port or the connection is lost.
     stream: Option<Stream>,
     session: Session,
+    /// The options for [`Client::run`]. The host has those of the latest operation, so nothing
+    /// needs to be put back when the future of [`Client::run_with`] is dropped.
+    usual_options: Options,
 }
 
 impl Line {
-    async fn run<O: Operation>(&mut self, operation: O) -> Result<O::Output, Error> {
+    async fn run<O: Operation>(
+        &mut self,
+        operation: O,
+        options: Options,
+    ) -> Result<O::Output, Error> {
+        // The options change after the start, which times the wait for an abandoned operation's
+        // reply by that operation's options.
         let mut task = self.session.start(operation);
+        self.session.host.set_options(options);
         let mut buffer = [0; RECEIVE_BUFFER_LEN];
 
         loop {
