@@ -1,49 +1,35 @@
-//! How an operation of several steps is written as straight code and still runs without blocking.
+//! How an operation of several requests is written as straight code, and still never blocks.
 //!
-//! Its only state is the replies so far. After each new one the host runs its script again from the top: a
-//! question that has its reply returns that at once, and the first that has none stops the script.
+//! An operation is a *script*: a function that calls [`Dialogue::ask`] for each request. Its only
+//! state is the [`Transcript`] of the replies so far. After each new reply the host runs the script
+//! again from the top. A request that has its reply returns that at once, and the first that has none
+//! stops the script with [`Halt::Waiting`].
+//!
+//! | Run | `ask("$012")` | `ask("#01")` | The script returns |
+//! |---|---|---|---|
+//! | 1 | has no reply | | `Waiting`, and the host sends `$012` |
+//! | 2 | gives `!01000600` | has no reply | `Waiting`, and the host sends `#01` |
+//! | 3 | gives `!01000600` | gives `>+04.000` | the reading |
+//!
+//! So a script must make the same requests in the same order on every run. It may change a state of
+//! its own only together with [`Dialogue::forget`].
 
-use daqwire_rtu::pdu::Exception;
+use crate::error::{Damage, Error, ErrorKind};
+use crate::link::Link;
+use crate::request::{PendingRequest, RequestInfo};
+use crate::transcript::{Outcome, Transcript};
 
-use crate::question::{Question, Terms};
-use crate::{Damage, Error, ErrorKind, Link, Stray};
-
-/// Something to do on a line, in one or more transactions. It does nothing until a client or a
-/// [`Host`](crate::Host) runs it. Only this crate implements it.
-#[must_use = "an operation does nothing until it is run"]
-pub trait Operation: Sized {
-    /// What it gives when it succeeds.
-    type Output;
-
-    #[doc(hidden)]
-    fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<Self::Output>;
-}
-
-pub(crate) fn operation<T>(
-    script: impl FnMut(&mut Dialogue<'_>) -> Step<T>,
-) -> impl Operation<Output = T> {
-    struct Script<F>(F);
-
-    impl<T, F: FnMut(&mut Dialogue<'_>) -> Step<T>> Operation for Script<F> {
-        type Output = T;
-
-        fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<T> {
-            self.0(dialogue)
-        }
-    }
-
-    Script(script)
-}
-
+/// The result of a script, or of a part of one.
 pub type Step<T> = Result<T, Halt>;
 
-/// Why a script stopped.
+/// Why a script has stopped without a result.
 #[derive(Clone, Copy, Debug)]
 pub enum Halt {
-    /// It has asked a new question.
+    /// The script has made a new request, and needs its reply.
     Waiting,
-    /// The latest reply is no good. The host waits for a better one, or asks again.
+    /// The latest reply is no good. The host waits for a better one, or retries the request.
     Rejected(Damage),
+    /// The operation has failed.
     Failed(Error),
 }
 
@@ -59,162 +45,77 @@ impl From<Damage> for Halt {
     }
 }
 
-/// Turns errors of these kinds into `None`.
+/// Turns a failure of one of these `kinds` into `None`, for a request that a module need not answer.
 pub(crate) fn tolerate<T>(step: Step<T>, kinds: &[ErrorKind]) -> Step<Option<T>> {
     match step {
+        Ok(value) => Ok(Some(value)),
         Err(Halt::Failed(error)) if kinds.contains(&error.kind()) => Ok(None),
-        step => step.map(Some),
+        Err(halt) => Err(halt),
     }
 }
 
-/// How a transaction ended.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Outcome<'a> {
-    /// A line without checksum and CR, or a PDU.
-    Reply(&'a [u8]),
-    Refused,
-    Exception(Exception),
-    Silence,
-    /// Silence from the device that was asked, while another reply came.
-    Stray(Stray),
-    Damaged(Damage),
-}
-
-impl Outcome<'_> {
-    /// Whether both are replies, and say the same.
-    pub(crate) fn is_same_reply(self, other: Outcome<'_>) -> bool {
-        match (self, other) {
-            (Self::Reply(one), Outcome::Reply(other)) => one == other,
-            (Self::Exception(one), Outcome::Exception(other)) => one == other,
-            (Self::Refused, Outcome::Refused) => true,
-            _ => false,
-        }
-    }
-}
-
-/// The outcomes so far, each as a tag, a length and so many bytes.
-#[derive(Clone, Debug)]
-pub(crate) struct Transcript {
-    bytes: heapless::Vec<u8, 640>,
-    /// Only the latest of each is kept. A script that goes on after one does not look at the details.
-    damage: Damage,
-    stray: Stray,
-}
-
-impl Transcript {
-    pub(crate) const fn new() -> Self {
-        Self {
-            bytes: heapless::Vec::new(),
-            damage: Damage::Noise,
-            stray: Stray::OtherRequest,
-        }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.bytes.len()
-    }
-
-    pub(crate) fn truncate(&mut self, len: usize) {
-        self.bytes.truncate(len);
-    }
-
-    /// `None` if there is no room.
-    pub(crate) fn push(&mut self, outcome: Outcome<'_>) -> Option<()> {
-        let (tag, data): (u8, &[u8]) = match outcome {
-            Outcome::Reply(reply) => (b'>', reply),
-            Outcome::Refused => (b'?', &[]),
-            Outcome::Exception(Exception(code)) => (b'?', &[code]),
-            Outcome::Silence => (b' ', &[]),
-            Outcome::Stray(stray) => {
-                self.stray = stray;
-                (b's', &[])
-            }
-            Outcome::Damaged(damage) => {
-                self.damage = damage;
-                (b'x', &[])
-            }
-        };
-        [tag, u8::try_from(data.len()).ok()?]
-            .iter()
-            .chain(data)
-            .try_for_each(|&byte| self.bytes.push(byte).ok())
-    }
-
-    /// The outcome that was pushed when the transcript had the length `start`.
-    pub(crate) fn outcome_at(&self, start: usize) -> Option<Outcome<'_>> {
-        self.entry_at(start).map(|(outcome, _)| outcome)
-    }
-
-    /// The outcome at `start`, and where the next one starts.
-    fn entry_at(&self, start: usize) -> Option<(Outcome<'_>, usize)> {
-        let (&[tag, len], rest) = self.bytes.get(start..)?.split_first_chunk()?;
-        let data = rest.get(..len.into())?;
-        let outcome = match (tag, data) {
-            (b'>', _) => Outcome::Reply(data),
-            (b'?', [code]) => Outcome::Exception(Exception(*code)),
-            (b'?', _) => Outcome::Refused,
-            (b' ', _) => Outcome::Silence,
-            (b's', _) => Outcome::Stray(self.stray),
-            _ => Outcome::Damaged(self.damage),
-        };
-        Some((outcome, start.wrapping_add(2).wrapping_add(data.len())))
-    }
-}
-
-/// One run of a script.
+/// A script's view of the host during one run.
 #[derive(Debug)]
 pub struct Dialogue<'a> {
     pub(crate) link: Link,
     transcript: &'a Transcript,
-    /// Where the outcome of the script's next question starts.
+    /// Where in the transcript the outcome of the script's next request is.
     position: usize,
-    question: &'a mut Question,
-    forgotten: bool,
+    /// Where the script leaves a new request for the host.
+    request: &'a mut PendingRequest,
+    has_forgotten: bool,
 }
 
 impl<'a> Dialogue<'a> {
-    pub(crate) fn new(link: Link, transcript: &'a Transcript, question: &'a mut Question) -> Self {
+    pub(crate) fn new(
+        link: Link,
+        transcript: &'a Transcript,
+        request: &'a mut PendingRequest,
+    ) -> Self {
         Self {
             link,
             transcript,
             position: 0,
-            question,
-            forgotten: false,
+            request,
+            has_forgotten: false,
         }
     }
 
-    /// The reply to the request that `encode` writes. Check it before asking anything else.
+    /// Returns the reply to the request that `encode` writes, or stops the script until there is one.
+    ///
+    /// Check the reply before the next `ask`, as a script can reject only its latest reply.
     pub(crate) fn ask(
         &mut self,
-        terms: Terms,
+        info: RequestInfo,
         encode: impl FnOnce(&mut [u8]) -> Result<usize, Error>,
     ) -> Step<&'a [u8]> {
-        let address = terms.address;
-        match self.next_outcome() {
-            Some(Outcome::Reply(reply)) => Ok(reply),
-            Some(Outcome::Refused) => Err(Error::Refused { address }.into()),
-            Some(Outcome::Exception(exception)) => {
-                Err(Error::Exception { address, exception }.into())
-            }
-            Some(Outcome::Silence) => Err(Error::NoReply { address }.into()),
-            Some(Outcome::Stray(stray)) => Err(Error::Unanswered { address, stray }.into()),
-            Some(Outcome::Damaged(damage)) => Err(Error::Damaged { address, damage }.into()),
-            None => {
-                (self.question.len, self.question.terms) =
-                    (encode(&mut self.question.buffer)?, terms);
-                Err(Halt::Waiting)
-            }
-        }
+        let Some(outcome) = self.next_outcome() else {
+            self.request.len = encode(&mut self.request.buffer)?;
+            self.request.info = info;
+            return Err(Halt::Waiting);
+        };
+
+        let address = info.address;
+        let error = match outcome {
+            Outcome::Reply(reply) => return Ok(reply),
+            Outcome::Refused => Error::Refused { address },
+            Outcome::Exception(exception) => Error::Exception { address, exception },
+            Outcome::Silence => Error::NoReply { address },
+            Outcome::Stray(stray) => Error::Unanswered { address, stray },
+            Outcome::Damaged(damage) => Error::Damaged { address, damage },
+        };
+        Err(Halt::Failed(error))
     }
 
-    /// For a script that has noted all replies so far in a state of its own, and will not ask those questions
-    /// again. That lets it be of any length.
+    /// Has the host empty the transcript after this run, which lets a script be of any length.
+    ///
+    /// The script must have used every reply so far, and must not make those requests on its next run.
     pub(crate) fn forget(&mut self) {
-        self.forgotten = true;
+        self.has_forgotten = true;
     }
 
     pub(crate) fn has_forgotten(&self) -> bool {
-        self.forgotten
+        self.has_forgotten
     }
 
     fn next_outcome(&mut self) -> Option<Outcome<'a>> {

@@ -1,19 +1,26 @@
+//! The guard time, which keeps a late reply from passing for the answer to a later request.
+//!
+//! On a serial line a reply does not say which request it answers. So after a timeout the host notes
+//! who may still answer. Until the guard time is over, it sends no request whose reply could be
+//! confused with that late one.
+
 use daqwire_rtu::Instant;
 
-use crate::question::{Expect, Terms};
+use crate::request::{ExpectedReply, RequestInfo};
 
-/// Who may still send a late reply, and until when.
+/// The addresses that may still send a late reply, and until when.
 #[derive(Clone, Debug)]
 pub(crate) struct Guard {
+    /// One time serves all the addresses: the latest that any of them needs.
     until: Instant,
-    suspects: [u32; 8],
+    late_senders: AddressSet,
 }
 
 impl Guard {
     pub(crate) const fn new() -> Self {
         Self {
             until: Instant::from_micros(0),
-            suspects: [0; 8],
+            late_senders: AddressSet::EMPTY,
         }
     }
 
@@ -21,42 +28,54 @@ impl Guard {
         self.until
     }
 
-    /// `None` holds up requests to every address.
-    pub(crate) fn suspect(&mut self, address: Option<u8>, until: Instant) {
+    /// Notes that `address`, or with `None` any address, may send a late reply before `until`.
+    pub(crate) fn start(&mut self, address: Option<u8>, until: Instant) {
         self.until = self.until.max(until);
-        match address.and_then(|address| {
-            Some((
-                self.suspects.get_mut(usize::from(address / 32))?,
-                address % 32,
-            ))
-        }) {
-            Some((word, bit)) => *word |= 1 << bit,
-            None => self.suspects = [u32::MAX; 8],
+        match address {
+            Some(address) => self.late_senders.insert(address),
+            None => self.late_senders = AddressSet::ALL,
         }
     }
 
-    /// Whether a late reply could pass for the answer to this request, or spoil a broadcast.
-    pub(crate) fn holds_up(&self, terms: &Terms) -> bool {
-        let is_broadcast = matches!(terms.expect, Expect::Nothing(_));
-        is_broadcast || terms.is_anonymous() || self.awaits(Some(terms.address))
-    }
-
-    /// Whether a late reply may come from `address`, or with `None` from any address at all.
-    pub(crate) fn awaits(&self, address: Option<u8>) -> bool {
-        let Some(address) = address else {
-            return self.suspects != [0; 8];
-        };
-        let word = self
-            .suspects
-            .get(usize::from(address / 32))
-            .copied()
-            .unwrap_or_default();
-        word >> (address % 32) & 1 == 1
-    }
-
+    /// Forgets the late senders if their time is over.
     pub(crate) fn handle_time(&mut self, now: Instant) {
         if now >= self.until {
-            self.suspects = [0; 8];
+            self.late_senders = AddressSet::EMPTY;
         }
+    }
+
+    /// Whether `request` must wait for the end of the guard time. It must if a late reply could pass
+    /// for its answer, or could spoil it as a broadcast, which nobody acknowledges.
+    pub(crate) fn delays(&self, request: &RequestInfo) -> bool {
+        let is_broadcast = matches!(request.expected, ExpectedReply::Nothing(_));
+        is_broadcast || request.has_anonymous_reply() || self.expects_reply(Some(request.address))
+    }
+
+    /// Whether a reply from `sender` may be a late one. `None` is a reply that names no sender.
+    pub(crate) fn expects_reply(&self, sender: Option<u8>) -> bool {
+        match sender {
+            Some(address) => self.late_senders.contains(address),
+            None => self.late_senders != AddressSet::EMPTY,
+        }
+    }
+}
+
+/// A bit for each of the 256 addresses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct AddressSet([u32; 8]);
+
+impl AddressSet {
+    const EMPTY: Self = Self([0; 8]);
+    const ALL: Self = Self([u32::MAX; 8]);
+
+    fn insert(&mut self, address: u8) {
+        if let Some(word) = self.0.get_mut(usize::from(address / 32)) {
+            *word |= 1 << (address % 32);
+        }
+    }
+
+    fn contains(&self, address: u8) -> bool {
+        let word = self.0.get(usize::from(address / 32));
+        word.is_some_and(|word| (word >> (address % 32)) & 1 == 1)
     }
 }

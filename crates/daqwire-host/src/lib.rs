@@ -21,25 +21,35 @@ mod counters;
 mod dialogue;
 mod error;
 mod guard;
+mod hex;
 mod host;
+mod link;
 mod list;
+mod mismatch;
 mod module;
 mod node;
+mod operation;
 mod options;
 mod other_master;
-mod question;
 mod receive;
+mod request;
+mod text;
+mod time;
+mod transcript;
 
 pub use counters::Counters;
 pub use daqwire_model as model;
 pub use daqwire_rtu::{Instant, pdu};
-pub use dialogue::Operation;
 pub use error::{Damage, Error, ErrorKind, Stray};
 pub use host::{Host, Output, Task};
-pub use list::{List, Text};
+pub use link::Link;
+pub use list::List;
+pub use mismatch::ModelMismatch;
 pub use module::{
-    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, ModelMismatch,
-    Module, Readings, sample_together, send_line,
+    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, Module,
+    Readings, sample_together, send_line,
 };
 pub use node::Node;
-pub use options::{Link, Options};
+pub use operation::Operation;
+pub use options::Options;
+pub use text::Text;

@@ -1,9 +1,17 @@
+//! A list of fixed capacity, in which operations return their values without allocation.
+
 use core::fmt;
 use core::ops::Deref;
 
-use daqwire_model::ascii::MAX_LINE;
-
-/// Up to `N` values, without allocation. It is used as a slice.
+/// A list of up to `N` values that needs no allocation. It dereferences to a slice.
+///
+/// ```
+/// use daqwire_host::List;
+///
+/// fn sum(registers: &List<u16, 125>) -> u32 {
+///     registers.iter().map(|&register| u32::from(register)).sum()
+/// }
+/// ```
 #[derive(Clone, Copy)]
 pub struct List<T, const N: usize> {
     items: [T; N],
@@ -11,7 +19,7 @@ pub struct List<T, const N: usize> {
 }
 
 impl<T: Copy, const N: usize> List<T, N> {
-    /// An empty list, whose unused places hold `filler`.
+    /// Creates an empty list, whose unused places hold `filler`.
     pub(crate) const fn new(filler: T) -> Self {
         Self {
             items: [filler; N],
@@ -19,25 +27,25 @@ impl<T: Copy, const N: usize> List<T, N> {
         }
     }
 
-    /// `None` if it is full.
+    /// Appends `item`, or returns `None` if the list is full.
     pub(crate) fn push(&mut self, item: T) -> Option<()> {
         *self.items.get_mut(self.len)? = item;
         self.len = self.len.wrapping_add(1);
         Some(())
     }
 
-    /// The first `N` of `items`.
+    /// Creates a list of the first `N` of `items`.
     pub(crate) fn of(items: impl IntoIterator<Item = T>) -> Self
     where
         T: Default,
     {
         let mut list = Self::new(T::default());
-        list.len = list
-            .items
-            .iter_mut()
-            .zip(items)
-            .map(|(slot, item)| *slot = item)
-            .count();
+        let mut len: usize = 0;
+        for (slot, item) in list.items.iter_mut().zip(items) {
+            *slot = item;
+            len = len.wrapping_add(1);
+        }
+        list.len = len;
         list
     }
 }
@@ -96,59 +104,6 @@ impl<T: fmt::Debug, const N: usize> fmt::Debug for List<T, N> {
 
 #[cfg(feature = "defmt")]
 impl<T: defmt::Format, const N: usize> defmt::Format for List<T, N> {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        (**self).format(f);
-    }
-}
-
-/// Printable ASCII from a module. It is used as a `str`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Text(List<u8, MAX_LINE>);
-
-impl Text {
-    /// `None` unless the bytes are printable.
-    pub(crate) fn new(bytes: &[u8]) -> Option<Self> {
-        bytes
-            .iter()
-            .all(|byte| matches!(byte, b' '..=b'~'))
-            .then(|| Self(List::of(bytes.iter().copied())))
-    }
-}
-
-impl Deref for Text {
-    type Target = str;
-
-    fn deref(&self) -> &str {
-        str::from_utf8(&self.0).unwrap_or_default()
-    }
-}
-
-impl AsRef<str> for Text {
-    fn as_ref(&self) -> &str {
-        self
-    }
-}
-
-impl PartialEq<&str> for Text {
-    fn eq(&self, other: &&str) -> bool {
-        **self == **other
-    }
-}
-
-impl fmt::Display for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self)
-    }
-}
-
-impl fmt::Debug for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&**self, f)
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl defmt::Format for Text {
     fn format(&self, f: defmt::Formatter<'_>) {
         (**self).format(f);
     }

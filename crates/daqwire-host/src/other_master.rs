@@ -1,83 +1,106 @@
 //! What is known of a second master on the line, from traffic that this host has not caused.
+//!
+//! A serial line should have one master, but a device server may let two programs share it. The reply
+//! to the other one's request could then pass for ours. A *sign* of the other master is a request
+//! that this host has not sent, a reply that it has not asked for, or two replies to one request.
 
 use daqwire_rtu::Instant;
 
-use crate::question::Terms;
-use crate::receive::Framing;
+use crate::request::{Framing, RequestInfo};
 
-/// For how long after its latest sign the other master is taken to be there.
-const MEMORY_MICROS: u32 = 10_000_000;
+/// For how long after its latest sign the other master is taken to be active.
+const ACTIVE_MICROS: u32 = 10_000_000;
 
-/// The signs are kept apart for ASCII and RTU, as a reply in one cannot pass for a reply in the other.
+/// The other master's activity. ASCII and RTU are kept apart, as a reply in one cannot pass for a
+/// reply in the other.
 #[derive(Clone, Debug)]
 pub(crate) struct OtherMaster {
-    ascii: Signs,
-    rtu: Signs,
+    ascii: Activity,
+    rtu: Activity,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Signs {
-    near_until: Instant,
-    /// The address that it has asked, and until when the reply may come.
-    open_request: Option<(u8, Instant)>,
+struct Activity {
+    active_until: Instant,
+    open_request: Option<OpenRequest>,
+}
+
+/// A request of the other master's that has had no reply yet.
+#[derive(Clone, Copy, Debug)]
+struct OpenRequest {
+    address: u8,
+    /// When its reply can no longer come.
+    expires_at: Instant,
 }
 
 impl OtherMaster {
     pub(crate) const fn new() -> Self {
-        let none = Signs {
-            near_until: Instant::from_micros(0),
+        let idle = Activity {
+            active_until: Instant::from_micros(0),
             open_request: None,
         };
         Self {
-            ascii: none,
-            rtu: none,
+            ascii: idle,
+            rtu: idle,
         }
     }
 
+    /// Notes that the other master is active in `framing`.
     pub(crate) fn handle_sign(&mut self, now: Instant, framing: Framing) {
-        self.signs_mut(framing).near_until = now.after_micros(MEMORY_MICROS);
+        self.activity_mut(framing).active_until = now.after_micros(ACTIVE_MICROS);
     }
 
-    /// Notes its request to `address`, which is `None` for one that no module answers.
+    /// Notes the other master's request to `address`, which is `None` for a broadcast.
     pub(crate) fn handle_request(
         &mut self,
         now: Instant,
         framing: Framing,
         address: Option<u8>,
-        answered_by: Instant,
+        expires_at: Instant,
     ) {
         self.handle_sign(now, framing);
+
         if let Some(address) = address {
-            self.signs_mut(framing).open_request = Some((address, answered_by));
+            self.activity_mut(framing).open_request = Some(OpenRequest {
+                address,
+                expires_at,
+            });
         }
     }
 
-    /// Notes a reply from `address`, which is `None` if the reply does not name its sender.
-    pub(crate) fn handle_reply(&mut self, now: Instant, framing: Framing, address: Option<u8>) {
+    /// Notes a reply to the other master. `sender` is `None` if the reply names none.
+    pub(crate) fn handle_reply(&mut self, now: Instant, framing: Framing, sender: Option<u8>) {
         self.handle_sign(now, framing);
-        self.signs_mut(framing)
-            .open_request
-            .take_if(|(asked, _)| address.is_none_or(|sender| sender == *asked));
-    }
 
-    /// Whether it has lately used this framing.
-    pub(crate) fn is_near(&self, now: Instant, framing: Option<Framing>) -> bool {
-        self.signs(framing)
-            .is_some_and(|signs| now < signs.near_until)
-    }
-
-    /// Until when it waits for a reply that could pass for the answer to a request with these terms.
-    pub(crate) fn awaits_reply_until(&self, terms: &Terms) -> Instant {
-        match self
-            .signs(terms.framing())
-            .and_then(|signs| signs.open_request)
+        let activity = self.activity_mut(framing);
+        if let Some(request) = activity.open_request
+            && sender.is_none_or(|sender| sender == request.address)
         {
-            Some((asked, until)) if terms.is_anonymous() || asked == terms.address => until,
-            _ => Instant::default(),
+            activity.open_request = None;
         }
     }
 
-    fn signs(&self, framing: Option<Framing>) -> Option<&Signs> {
+    /// Whether the other master has lately used `framing`.
+    pub(crate) fn is_active(&self, now: Instant, framing: Option<Framing>) -> bool {
+        self.activity(framing)
+            .is_some_and(|activity| now < activity.active_until)
+    }
+
+    /// Returns until when the other master awaits a reply that could pass for the answer to `own`.
+    /// If it awaits none, that is the start of time.
+    pub(crate) fn awaits_reply_until(&self, own: &RequestInfo) -> Instant {
+        if let Some(activity) = self.activity(own.framing())
+            && let Some(request) = activity.open_request
+            && (own.has_anonymous_reply() || request.address == own.address)
+        {
+            request.expires_at
+        } else {
+            Instant::default()
+        }
+    }
+
+    /// Over Modbus TCP there is none to know of, as the transaction id tells every response apart.
+    fn activity(&self, framing: Option<Framing>) -> Option<&Activity> {
         match framing? {
             Framing::Ascii => Some(&self.ascii),
             Framing::Rtu => Some(&self.rtu),
@@ -85,7 +108,7 @@ impl OtherMaster {
         }
     }
 
-    fn signs_mut(&mut self, framing: Framing) -> &mut Signs {
+    fn activity_mut(&mut self, framing: Framing) -> &mut Activity {
         if framing == Framing::Ascii {
             &mut self.ascii
         } else {

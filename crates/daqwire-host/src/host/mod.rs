@@ -1,123 +1,143 @@
-//! The master's state machine. It runs an operation's script, and gets the reply to each request that it makes.
+//! The master's state machine. It runs an operation's [script](crate::dialogue), and gets the reply to
+//! each request that the script makes.
+//!
+//! An *operation* makes one or more *requests*. A request has one *attempt*, and one more for each
+//! retry.
 //!
 //! | State | Meaning | Handled in |
 //! |---|---|---|
-//! | `Starting` | The script has not run yet. | this file |
+//! | `Starting` | The script has not run yet. | `script.rs` |
 //! | `Due` | A request waits for a connection, and for its turn on the line. | `send.rs` |
-//! | `Awaiting` | The request has been sent, and one attempt at getting its reply is under way. | `listen.rs` |
-//! | `Ended` | The operation has its result. | this file |
+//! | `Awaiting` | The request has been sent, and an attempt at getting its reply is under way. | `listen.rs` |
+//! | `Ended` | The operation has its result. A new host starts here. | this file |
 //!
-//! An attempt ends in `retry.rs`, which goes back to `Due` for a retry or hands the outcome to the script.
+//! | From | Event | To | Where |
+//! |---|---|---|---|
+//! | any | An operation is started. | `Starting` | [`Host::start`] |
+//! | `Starting` | The host is polled. | the script decides | `advance` |
+//! | `Due` | The line is connected, free and silent. | `Awaiting` | `advance_due` |
+//! | `Due` | Another master never leaves a gap. | the script decides | `advance_due` |
+//! | `Due` | A new connection fails. | `Ended` | [`Host::handle_disconnect`] |
+//! | `Awaiting` | A reply comes, and nothing speaks against it. | the script decides | `accept_reply` |
+//! | `Awaiting` | The timeout ends or the device is busy, and a retry is left. | `Due` | `retry_or_fail` |
+//! | `Awaiting` | The same, and no retry is left. | the script decides | `retry_or_fail` |
+//! | `Awaiting` | The connection is lost. | `Due` for a retry, or `Ended` | `interrupt_attempt` |
+//!
+//! Where the script decides, it makes its next request (`Due`), returns its result or its error
+//! (`Ended`), or rejects the reply (the attempt goes on in `Awaiting`).
+//!
+//! Bytes may come in every state. `input.rs` passes them to the [receiver](crate::receive), and acts
+//! on each line or frame. `overhear.rs` deals with those of another master. `retry.rs` ends an attempt.
+//! `deadlines.rs` works out every point in time.
 
+mod attempt;
+mod deadlines;
+mod input;
 mod listen;
+mod overhear;
 mod retry;
+mod script;
 mod send;
+mod state;
+mod task;
 
-use daqwire_rtu::{Instant, Timing};
+use daqwire_rtu::Instant;
 
-use self::listen::{Attempt, Noise};
-use self::retry::Tries;
+use self::state::{Action, DeafModule, Noise, Retries, State};
+use self::task::Script;
+pub use self::task::{Output, Task};
 use crate::connection::Connection;
-use crate::counters::count;
-use crate::dialogue::{Dialogue, Halt, Outcome, Step, Transcript};
+use crate::counters::{Counters, increment};
+use crate::error::Error;
 use crate::guard::Guard;
+use crate::link::Link;
+use crate::operation::Operation;
+use crate::options::Options;
 use crate::other_master::OtherMaster;
-use crate::question::Question;
-use crate::receive::{Receiver, Sample};
-use crate::{Counters, Damage, Error, Link, Operation, Options};
+use crate::receive::{FirstBytes, Receiver};
+use crate::request::PendingRequest;
+use crate::transcript::Transcript;
 
-/// The silence that ends any frame. It is longer than the 16 ms for which a USB adapter holds bytes back.
-const IDLE_GAP_MICROS: u32 = 20_000;
+const STALE_TASK: Error = Error::Invalid("the task has ended, or a later one has taken its place");
+const BYTES_FOR_STALE_TASK: Error =
+    Error::Invalid("bytes were handed to a task that had been abandoned");
 
-/// What the caller must do, before it polls again. If that fails, it calls [`Host::handle_disconnect`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub enum Output<'a, T> {
-    /// Send these bytes.
-    Transmit(&'a [u8]),
-    /// Wait for bytes and pass the first that come to [`Host::handle_bytes`].
-    Listen {
-        /// When to stop waiting. If that has passed, still pass on the bytes that are already there.
-        until: Instant,
-    },
-    /// Set the port to this rate.
-    SetBaud(u32),
-    /// Close the port or the connection if it is open. Open it anew, at the link's own rate, and call
-    /// [`Host::handle_connect`].
-    Connect {
-        /// Not before this.
-        at: Instant,
-    },
-    /// The operation has ended.
-    Done(Result<T, Error>),
-}
-
-/// An [`Output`] that borrows nothing from the host.
-enum Action {
-    Transmit,
-    Listen(Instant),
-    SetBaud(u32),
-    Connect(Instant),
-    Done(Option<Error>),
-}
-
-/// An operation under way. Dropping it abandons the operation and does the next one no harm.
-#[derive(Debug)]
-pub struct Task<O: Operation> {
-    operation: O,
-    output: Option<O::Output>,
-    ticket: u32,
-}
-
-impl<O: Operation> Task<O> {
-    fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<()> {
-        self.operation
-            .script(dialogue)
-            .map(|output| self.output = Some(output))
-    }
-}
-
-type Script<'a> = &'a mut dyn FnMut(&mut Dialogue<'_>) -> Step<()>;
-
-#[derive(Clone, Copy, Debug)]
-enum State {
-    Starting,
-    Due {
-        /// The request is not sent before this.
-        since: Instant,
-        /// Whether all bytes that came before the request have been read.
-        drained: bool,
-    },
-    Awaiting(Attempt),
-    Ended(Option<Error>),
-}
-
-/// The master of one line or connection. It runs one [`Operation`] at a time, and starts out connected.
+/// The master of one serial line or TCP connection, without any I/O.
+///
+/// A host runs one [`Operation`] at a time. It says what to send and how long to listen, and deals
+/// with echoes, noise, timeouts and retries. The caller moves the bytes, and tells the time on any
+/// clock that does not run backwards. A new host takes its port or connection to be open.
+///
+/// # Example
+///
+/// This is the whole loop, on a virtual clock and with a device that misses the first request:
+///
+/// ```
+/// use daqwire_host::{Host, Instant, Link, Node, Options, Output};
+///
+/// let mut host = Host::new(Link::serial(9600), Options::new());
+/// let mut task = host.start(Node::new(1).read_holding_registers(0, 1));
+///
+/// let mut now = Instant::from_micros(0);
+/// let mut responses = [None, Some(b"\x01\x03\x02\x19\x99\x73\xBE")].into_iter();
+/// let mut incoming = None;
+///
+/// let registers = loop {
+///     match host.poll_output(&mut task, now) {
+///         Output::Transmit(_request) => incoming = responses.next().flatten(),
+///         Output::Listen { until } => match incoming.take() {
+///             Some(bytes) => host.handle_bytes(&mut task, now, bytes),
+///             None => now = now.max(until),
+///         },
+///         Output::SetBaud(_baud) => { /* Set the port to this rate. */ }
+///         Output::Connect { at } => {
+///             now = now.max(at);
+///             host.handle_connect_at(now);
+///         }
+///         Output::Done(result) => break result?,
+///     }
+/// };
+///
+/// assert_eq!(registers, [0x1999]);
+/// assert_eq!(host.counters().retries, 1);
+/// # Ok::<(), daqwire_host::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Host {
     link: Link,
-    /// `link`, at the rate that the port has now.
+    /// `link`, at the baud rate that the port has now. A request may name a rate of its own.
     current_link: Link,
-    /// The baud rate and the bits of a character on the serial line behind a Modbus TCP gateway.
-    gateway_line: (u32, u8),
+    gateway_line: GatewayLine,
     options: Options,
     counters: Counters,
+
+    // The running operation.
     state: State,
     /// Tells the running task from those that it has replaced.
-    ticket: u32,
-    tries: Tries,
+    task_id: u32,
+    request: PendingRequest,
+    retries: Retries,
+    transcript: Transcript,
+
+    // What has come from the line.
+    receiver: Receiver,
+    first_bytes: FirstBytes,
     noise: Noise,
-    last_byte: Option<Instant>,
-    last_reply: Option<Instant>,
-    /// A module that may be deaf after a change, and until when.
-    resting: Option<(u8, Instant)>,
+    last_byte_at: Option<Instant>,
+    last_reply_at: Option<Instant>,
+
+    // What is remembered from one operation to the next.
     connection: Connection,
     guard: Guard,
     other_master: OtherMaster,
-    question: Question,
-    receiver: Receiver,
-    sample: Sample,
-    transcript: Transcript,
+    deaf_module: Option<DeafModule>,
+}
+
+/// The serial line that may lie behind a Modbus TCP gateway.
+#[derive(Clone, Copy, Debug)]
+struct GatewayLine {
+    baud: u32,
+    bits: u8,
 }
 
 impl Host {
@@ -126,43 +146,53 @@ impl Host {
         Self {
             link,
             current_link: link,
-            gateway_line: (9600, 10),
+            gateway_line: GatewayLine {
+                baud: 9600,
+                bits: 10,
+            },
             options,
             counters: Counters::ZERO,
+
             state: State::Ended(None),
-            ticket: 0,
-            tries: Tries::new(0),
+            task_id: 0,
+            request: PendingRequest::new(),
+            retries: Retries::new(0),
+            transcript: Transcript::new(),
+
+            receiver: Receiver::new(link),
+            first_bytes: FirstBytes::new(),
             noise: Noise::NONE,
-            last_byte: None,
-            last_reply: None,
-            resting: None,
+            last_byte_at: None,
+            last_reply_at: None,
+
             connection: Connection::new(matches!(link, Link::ModbusTcp)),
             guard: Guard::new(),
             other_master: OtherMaster::new(),
-            question: Question::new(),
-            receiver: Receiver::new(link),
-            sample: Sample::new(),
-            transcript: Transcript::new(),
+            deaf_module: None,
         }
     }
 
-    /// Says that a serial link is reached through a device server. The host then asks for a new connection after
-    /// [repeated silence](Options::with_redial_after), as it does on every Modbus TCP link.
+    /// Says that the serial link is reached over TCP, through a device server.
+    ///
+    /// The host then asks for a new connection after [repeated timeouts](Options::with_redial_after),
+    /// as it does on every Modbus TCP link.
     #[must_use]
     pub const fn with_device_server(mut self) -> Self {
         self.connection = Connection::new(true);
         self
     }
 
-    /// Describes the serial line that may lie behind a Modbus TCP gateway, by its baud rate and the bits of a
-    /// character. The time that request and reply take there is added to the timeout. The default is 9600 baud, 8N1.
+    /// Describes the serial line that may lie behind a Modbus TCP gateway, by its baud rate and the
+    /// number of bits in a character. The default is 9600 baud and 10 bits (8N1).
+    ///
+    /// The time that the request and the reply take on that line is added to the timeout.
     #[must_use]
     pub const fn with_gateway_line(mut self, baud: u32, bits: u8) -> Self {
-        self.gateway_line = (baud, bits);
+        self.gateway_line = GatewayLine { baud, bits };
         self
     }
 
-    /// Returns the kind of line that this host was created for.
+    /// Returns the kind of line that this host was created for, with its baud rate.
     pub const fn link(&self) -> Link {
         self.link
     }
@@ -182,8 +212,8 @@ impl Host {
         self.counters
     }
 
-    /// Returns when another host may take over the line: no late reply can come any more, and the silence that
-    /// must follow the last reply has passed.
+    /// Returns when another host may safely take over the line. By then no late reply can come, and
+    /// the silence that must follow the last reply has passed.
     pub fn quiet_at(&self) -> Instant {
         let quiet_at = self.guard.until().max(self.end_of_pause());
         match self.state {
@@ -194,121 +224,93 @@ impl Host {
         }
     }
 
-    /// Begins `operation`, and abandons any other.
+    /// Starts `operation`, and returns the task to pass to [`poll_output`](Self::poll_output) and
+    /// [`handle_bytes`](Self::handle_bytes). Any task that was still running is abandoned.
     pub fn start<O: Operation>(&mut self, operation: O) -> Task<O> {
-        self.abandon();
+        self.abandon_attempt();
         self.state = State::Starting;
-        self.ticket = self.ticket.wrapping_add(1);
-        self.transcript.truncate(0);
-        Task {
-            operation,
-            output: None,
-            ticket: self.ticket,
-        }
+        self.task_id = self.task_id.wrapping_add(1);
+        self.transcript.clear();
+
+        Task::new(self.task_id, operation)
     }
 
-    /// Returns the next thing to do for `task`.
+    /// Returns the next thing that the caller must do for `task`.
+    ///
+    /// A task gives its value once. Polling it after that, or after a later task has been started,
+    /// gives [`Output::Done`] with [`Error::Invalid`].
     pub fn poll_output<O: Operation>(
         &mut self,
         task: &mut Task<O>,
         now: Instant,
     ) -> Output<'_, O::Output> {
-        const STALE: Error =
-            Error::Invalid("the task has ended, or a later one has taken its place");
-        if task.ticket != self.ticket {
-            return Output::Done(Err(STALE));
+        if task.id() != self.task_id {
+            return Output::Done(Err(STALE_TASK));
         }
 
-        match self.advance(now, &mut |dialogue| task.script(dialogue)) {
-            Action::Transmit => Output::Transmit(self.question.bytes()),
+        match self.advance(now, &mut |dialogue| task.run_script(dialogue)) {
+            Action::Transmit => Output::Transmit(self.request.bytes()),
             Action::Listen(until) => Output::Listen { until },
             Action::SetBaud(baud) => Output::SetBaud(baud),
             Action::Connect(at) => Output::Connect { at },
             Action::Done(Some(error)) => Output::Done(Err(error)),
-            Action::Done(None) => Output::Done(task.output.take().ok_or(STALE)),
+            Action::Done(None) => Output::Done(task.take_output().ok_or(STALE_TASK)),
         }
     }
 
-    /// Takes bytes from the line.
+    /// Takes bytes that have come from the line at `now`, in pieces of any size. Poll again after it.
+    ///
+    /// `task` must be the one that was started last. With any other, the running operation ends in
+    /// [`Error::Invalid`].
     pub fn handle_bytes<O: Operation>(&mut self, task: &mut Task<O>, now: Instant, bytes: &[u8]) {
-        if task.ticket != self.ticket {
-            // These bytes are lost to the right task, whose script must not see the other's replies.
-            self.abandon();
-            self.state = State::Ended(Some(Error::Invalid(
-                "bytes were handed to a task that had been abandoned",
-            )));
+        if task.id() != self.task_id {
+            // The running task's script is not at hand to judge these bytes, and the stale one's
+            // must not see replies that are not its own.
+            self.abandon_attempt();
+            self.state = State::Ended(Some(BYTES_FOR_STALE_TASK));
         }
-        self.receive(now, bytes, &mut |dialogue| task.script(dialogue));
+
+        self.receive(now, bytes, &mut |dialogue| task.run_script(dialogue));
     }
 
-    /// Says that the port or the connection is open again. The [connect delay](Options::with_connect_delay) starts
-    /// at the next poll.
+    /// Says that the port or the connection is open again.
+    ///
+    /// The [connect delay](Options::with_connect_delay) starts at the next poll. Prefer
+    /// [`handle_connect_at`](Self::handle_connect_at) if the time is at hand.
     pub fn handle_connect(&mut self) {
         self.connection.handle_connect();
         self.current_link = self.link;
         self.receiver.clear();
     }
 
-    /// Says that the port or the connection was opened at `now`, be that for the first time.
+    /// Says that the port or the connection was opened at `now`, either again or for the first time.
     ///
-    /// The connect delay starts then. The first request also waits for t3.5, since another program may have used the
-    /// line until a moment ago.
+    /// The [connect delay](Options::with_connect_delay) starts then. The first request also waits for
+    /// 3.5 characters of silence, since another program may have used the line until a moment ago.
     pub fn handle_connect_at(&mut self, now: Instant) {
         self.handle_connect();
         self.connection.opened_at(now);
-        self.last_byte = Some(now);
+        self.last_byte_at = Some(now);
     }
 
     /// Says that the port or the connection has failed, or could not be opened.
     ///
-    /// The operation goes on over a new connection if the old one was idle, or if it has brought replies before and
-    /// the request can be repeated. Otherwise the operation ends. Tries to connect are up to a second apart.
+    /// The operation goes on over a new connection in two cases: if no request was under way, and if
+    /// the old connection had brought replies and the request may be retried. Otherwise it ends in
+    /// [`Error::Disconnected`]. Attempts to connect are up to a second apart.
     pub fn handle_disconnect(&mut self, now: Instant) {
-        count(&mut self.counters.disconnects);
-        let had_worked = self.connection.has_brought_replies();
+        increment(&mut self.counters.disconnects);
+        let had_brought_replies = self.connection.has_brought_replies();
         self.connection.handle_loss(now);
 
         match self.state {
-            State::Awaiting(attempt) => self.interrupt(now, attempt, had_worked),
-            State::Due { .. } if self.tries.has_dialled => {
-                self.state = State::Ended(Some(Error::Disconnected))
+            State::Awaiting(attempt) => self.interrupt_attempt(now, attempt, had_brought_replies),
+            // An attempt gets one new connection, and that is the one which has failed.
+            State::Due { .. } if self.retries.has_reconnected => {
+                self.state = State::Ended(Some(Error::Disconnected));
             }
             _ => {}
         }
-    }
-
-    /// The reply may be on its way at this moment, so nobody else may be asked either.
-    fn abandon(&mut self) {
-        if let State::Awaiting(attempt) = self.state {
-            self.start_guard(None, self.end_of_guard(attempt.deadline));
-        }
-    }
-
-    /// Notes that `address`, or any address, may send a late reply. Over Modbus TCP its transaction id gives it away.
-    fn start_guard(&mut self, address: Option<u8>, until: Instant) {
-        if self.link != Link::ModbusTcp {
-            self.guard.suspect(address, until);
-        }
-    }
-
-    fn end_of_guard(&self, deadline: Instant) -> Instant {
-        self.options.guard().after(deadline)
-    }
-
-    /// When no reply can come any more to a request that is sent at `start`.
-    fn end_of_exchange(&self, start: Instant) -> Instant {
-        self.end_of_guard(self.options.timeout.after(start))
-    }
-
-    fn t35_micros(&self) -> u32 {
-        self.current_link.timing().map_or(0, Timing::t35_micros)
-    }
-
-    /// When the line will have been silent for longer than any pause inside a frame.
-    fn end_of_idle_gap(&self) -> Instant {
-        self.last_byte
-            .unwrap_or_default()
-            .after_micros(IDLE_GAP_MICROS.saturating_add(self.t35_micros()))
     }
 
     /// Moves from state to state until the caller has to do something.
@@ -316,59 +318,19 @@ impl Host {
         loop {
             let action = match self.state {
                 State::Starting => {
-                    self.conclude(now, None, script);
+                    self.continue_script(now, None, script);
                     None
                 }
-                State::Due { since, drained } => self.advance_due(now, since, drained, script),
+                State::Due { since, is_drained } => {
+                    self.advance_due(now, since, is_drained, script)
+                }
                 State::Awaiting(attempt) => self.advance_awaiting(now, attempt, script),
                 State::Ended(error) => Some(Action::Done(error)),
             };
+
             if let Some(action) = action {
                 return action;
             }
         }
-    }
-
-    /// Runs the script after an outcome that no better one can follow.
-    fn conclude(&mut self, now: Instant, outcome: Option<Outcome<'_>>, script: Script<'_>) {
-        let is_recorded = outcome.is_none_or(|outcome| self.transcript.push(outcome).is_some());
-        let ran = if is_recorded {
-            self.run(now, script)
-        } else {
-            Err(Damage::Senseless("the replies are too long"))
-        };
-        if let Err(damage) = ran {
-            self.state = State::Ended(Some(Error::Damaged {
-                address: self.question.terms.address,
-                damage,
-            }));
-        }
-    }
-
-    /// Runs the script and follows it, unless it rejects the latest reply.
-    fn run(&mut self, now: Instant, script: Script<'_>) -> Result<(), Damage> {
-        let mut dialogue = Dialogue::new(self.link, &self.transcript, &mut self.question);
-        let step = script(&mut dialogue);
-        if dialogue.has_forgotten() {
-            self.transcript.truncate(0);
-        }
-
-        self.state = match step {
-            Ok(()) => State::Ended(None),
-            Err(Halt::Failed(error)) => State::Ended(Some(error)),
-            Err(Halt::Rejected(damage)) => return Err(damage),
-            Err(Halt::Waiting) => {
-                self.tries = Tries::new(if self.question.terms.repeatable {
-                    self.options.retries
-                } else {
-                    0
-                });
-                State::Due {
-                    since: now,
-                    drained: false,
-                }
-            }
-        };
-        Ok(())
     }
 }

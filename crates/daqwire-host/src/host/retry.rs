@@ -3,207 +3,229 @@
 use daqwire_rtu::Instant;
 use daqwire_rtu::pdu::Exception;
 
-use super::listen::{Attempt, Held, Noise};
-use super::{Host, Script, State};
-use crate::counters::count;
-use crate::dialogue::Outcome;
-use crate::options::Micros;
-use crate::question::Expect;
-use crate::{Damage, Error, Link};
+use super::Host;
+use super::attempt::{Attempt, RecordedReply};
+use super::state::{Noise, State};
+use super::task::Script;
+use crate::counters::increment;
+use crate::error::{Damage, Error};
+use crate::link::Link;
+use crate::request::{ExpectedReply, RequestInfo};
+use crate::time::Micros;
+use crate::transcript::Outcome;
 
 /// A busy device is left alone for the guard time, and at least for this long.
-const LEAST_WAIT_WHEN_BUSY: Micros = Micros::from_millis(100);
-
-/// What the attempts at one request have in common.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Tries {
-    retries_left: u8,
-    pub(super) is_retry: bool,
-    /// Whether a connection has been asked for since the last attempt.
-    pub(super) has_dialled: bool,
-    /// Whether the next attempt has already been put off because of noise.
-    pub(super) has_waited_out_noise: bool,
-    /// What to report if no attempt succeeds. Anything that came says more than a later silence.
-    failure: Outcome<'static>,
-}
-
-impl Tries {
-    pub(super) const fn new(retries: u8) -> Self {
-        Self {
-            retries_left: retries,
-            is_retry: false,
-            has_dialled: false,
-            has_waited_out_noise: false,
-            failure: Outcome::Silence,
-        }
-    }
-}
+const SHORTEST_WAIT_WHEN_BUSY: Micros = Micros::from_millis(100);
 
 impl Host {
     /// Hands a reply to the script. If the script rejects it, the attempt goes on.
-    pub(super) fn accept(&mut self, now: Instant, reply: Held, script: Script<'_>) {
-        let terms = self.question.terms;
-        self.last_reply = Some(reply.came_at);
-        self.connection.handle_reply(terms.address);
+    pub(super) fn accept_reply(&mut self, now: Instant, reply: RecordedReply, script: Script<'_>) {
+        // The script replaces the pending request with its next one.
+        let answered = self.request.info;
+        self.last_reply_at = Some(reply.came_at);
+        self.connection.handle_reply(answered.address);
 
-        let outcome = self.transcript.outcome_at(reply.start);
+        let outcome = self.transcript.outcome_at(reply.position);
         let is_refusal = !matches!(outcome, Some(Outcome::Reply(_)));
         if let Some(Outcome::Exception(exception)) = outcome
             && exception.means_later()
         {
-            self.transcript.truncate(reply.start);
-            self.ask_later(now, exception, script);
-        } else if let Err(damage) = self.run(now, script) {
-            self.transcript.truncate(reply.start);
-            if let State::Awaiting(attempt) = &mut self.state {
-                attempt.has_misfit |= attempt.held.take().is_some();
-                attempt.damage = Some(damage);
-            }
+            self.transcript.remove_from(reply.position);
+            self.retry_when_not_busy(now, exception, script);
+        } else if let Err(damage) = self.run_script(now, script) {
+            self.reject_reply(reply, damage);
             return;
         }
 
-        let is_awake = if terms.rests.is_some() {
-            is_refusal
-        } else {
-            self.is_resting(terms.address, now)
+        let is_listening = match answered.deaf_afterwards {
+            // A module that has refused a change has nothing to store.
+            Some(_) => is_refusal,
+            // The module that was feared to be deaf has just answered.
+            None => self.may_be_deaf(answered.address, now),
         };
-        if is_awake {
-            self.resting = None;
+        if is_listening {
+            self.deaf_module = None;
         }
+
         if is_refusal {
-            count(&mut self.counters.refusals);
+            increment(&mut self.counters.refusals);
         }
-        self.counters.discarded_bytes =
-            self.counters.discarded_bytes.wrapping_sub(reply.len as u64);
+        let discarded = &mut self.counters.discarded_bytes;
+        *discarded = discarded.wrapping_sub(reply.wire_len as u64);
     }
 
-    /// Ends an attempt that a busy device or a gateway has put off.
-    fn ask_later(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
+    /// Takes a reply that the script has rejected out of the transcript.
+    fn reject_reply(&mut self, reply: RecordedReply, damage: Damage) {
+        self.transcript.remove_from(reply.position);
+
+        if let State::Awaiting(attempt) = &mut self.state {
+            attempt.damage = Some(damage);
+            if attempt.held_reply.is_some() {
+                attempt.held_reply = None;
+                attempt.has_rejected_reply = true;
+            }
+        }
+    }
+
+    /// Ends an attempt that a busy device or a gateway has answered with `exception`.
+    fn retry_when_not_busy(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
+        let wait = self.options.guard().max(SHORTEST_WAIT_WHEN_BUSY);
+        let retry_at = wait.after(now);
         // Some devices send the data after all, and it must not pass for the answer to another request.
-        let later = self.options.guard().max(LEAST_WAIT_WHEN_BUSY).after(now);
-        self.start_guard(Some(self.question.terms.address), later);
+        self.start_guard(Some(self.request.info.address), retry_at);
 
-        self.tries.failure = Outcome::Exception(exception);
-        self.retry_or_fail(now, later, script);
+        self.retries.failure = Outcome::Exception(exception);
+        self.retry_or_fail(now, retry_at, script);
     }
 
-    /// Ends an attempt whose time is up.
-    pub(super) fn give_up(&mut self, now: Instant, attempt: Attempt, script: Script<'_>) {
-        let terms = self.question.terms;
-        if let Expect::Nothing(_) = terms.expect {
-            return self.conclude(now, Some(Outcome::Reply(&[])), script);
+    /// Ends an attempt whose deadline has passed.
+    pub(super) fn time_out(&mut self, now: Instant, attempt: Attempt, script: Script<'_>) {
+        let info = self.request.info;
+        if let ExpectedReply::Nothing(_) = info.expected {
+            // For a broadcast, the end of the wait is success.
+            return self.continue_script(now, Some(Outcome::Reply(&[])), script);
         }
 
         // The reply that another master has asked for may come from any address.
-        let late_sender = if attempt.is_void {
+        let late_sender = if attempt.is_ambiguous {
             None
         } else {
-            Some(terms.address)
+            Some(info.address)
         };
         self.start_guard(late_sender, self.end_of_guard(attempt.deadline));
 
-        let is_cut = self.receiver.is_in_reply(&self.question);
-        if is_cut && self.link == Link::ModbusTcp {
+        if self.link == Link::ModbusTcp && self.receiver.is_inside_reply(&self.request) {
             // The next response would be taken for the rest of this one.
             self.connection.close(now);
         }
 
-        let failure = self.failure_of(attempt, is_cut);
-        // The guard time covers this noise.
+        let failure = self.failure_of(attempt);
+        self.note_failure(failure);
+        // If the noise was another master's request, the guard time covers its reply.
         self.noise = Noise::NONE;
-        count(match failure {
-            Outcome::Exception(_) => &mut self.counters.refusals,
-            Outcome::Damaged(_) => &mut self.counters.damaged,
-            _ => &mut self.counters.silences,
-        });
-        if !matches!(failure, Outcome::Silence) {
-            self.tries.failure = failure;
-        }
 
-        if terms.repeatable && self.is_resting(terms.address, attempt.sent_at) {
+        if info.may_retry && self.may_be_deaf(info.address, attempt.sent_at) {
+            // The module is probably still storing a change, so this attempt uses up no retry.
             return self.retry(now);
         }
         // A device server's heartbeat is noise, and does not show that requests still get through.
         if matches!(failure, Outcome::Silence | Outcome::Damaged(Damage::Noise)) {
             self.connection
-                .handle_silence(now, terms.address, self.options.redial_after);
+                .handle_timeout(now, info.address, self.options.redial_after);
         }
         self.retry_or_fail(now, now, script);
     }
 
-    /// Says as exactly as it can why an attempt has brought no reply.
-    fn failure_of(&self, attempt: Attempt, is_cut: bool) -> Outcome<'static> {
+    /// Says why an attempt has brought no reply. The causes are tried from the most telling down.
+    fn failure_of(&self, attempt: Attempt) -> Outcome<'static> {
         if attempt.is_acknowledged {
             Outcome::Exception(Exception::ACKNOWLEDGE)
-        } else if let Some(damage) = self
-            .sample
-            .other_protocol(&self.question)
-            .or(attempt.damage)
-        {
+        } else if let Some(damage) = self.first_bytes.other_protocol(&self.request) {
             Outcome::Damaged(damage)
-        } else if is_cut {
+        } else if let Some(damage) = attempt.damage {
+            Outcome::Damaged(damage)
+        } else if self.receiver.is_inside_reply(&self.request) {
             Outcome::Damaged(Damage::Cut)
         } else if self.noise.could_be_frame() {
             Outcome::Damaged(Damage::Noise)
+        } else if let Some(stray) = attempt.stray {
+            Outcome::Stray(stray)
         } else {
-            attempt.stray.map_or(Outcome::Silence, Outcome::Stray)
+            Outcome::Silence
         }
     }
 
-    /// Ends an attempt whose connection is lost. `had_worked` says that the connection has brought replies before.
-    pub(super) fn interrupt(&mut self, now: Instant, attempt: Attempt, had_worked: bool) {
-        let terms = self.question.terms;
-        if let Some(held) = attempt.held {
-            if !self.other_master.is_near(now, terms.framing()) {
-                // The reply is whole, and nothing more can come.
+    /// Counts a failed attempt, and keeps its cause for the error.
+    fn note_failure(&mut self, failure: Outcome<'static>) {
+        increment(match failure {
+            Outcome::Exception(_) => &mut self.counters.refusals,
+            Outcome::Damaged(_) => &mut self.counters.damaged,
+            _ => &mut self.counters.silences,
+        });
+
+        if !matches!(failure, Outcome::Silence) {
+            self.retries.failure = failure;
+        }
+    }
+
+    /// Ends an attempt whose connection is lost.
+    pub(super) fn interrupt_attempt(
+        &mut self,
+        now: Instant,
+        attempt: Attempt,
+        had_brought_replies: bool,
+    ) {
+        if let Some(held) = attempt.held_reply {
+            if !self.is_other_master_active(now) {
+                // The reply is whole, and nothing more can come. The next poll accepts it.
                 self.state = State::Awaiting(Attempt {
                     deadline: now,
                     ..attempt
                 });
                 return;
             }
-            self.transcript.truncate(held.start);
+            // A second reply could still have come, and can no longer be heard.
+            self.transcript.remove_from(held.position);
+        }
+        self.abandon_attempt();
+
+        let RequestInfo {
+            address, may_retry, ..
+        } = self.request.info;
+        if had_brought_replies && may_retry {
+            // Some servers close after each reply, or after so many. That is no fault of this request,
+            // so it uses up no retry.
+            return self.retry(now);
         }
 
-        self.abandon();
-        if had_worked && terms.repeatable {
-            // Some servers close after each reply, or after so many. That is no fault of this request.
-            self.retry(now);
-        } else {
-            let damaged = |damage| Error::Damaged {
-                address: terms.address,
-                damage,
-            };
-            self.state = State::Ended(Some(
-                self.sample
-                    .other_protocol(&self.question)
-                    .map_or(Error::Disconnected, damaged),
-            ));
+        // A web server, for one, says what it is and then closes.
+        let error = match self.first_bytes.other_protocol(&self.request) {
+            Some(damage) => Error::Damaged { address, damage },
+            None => Error::Disconnected,
+        };
+        self.state = State::Ended(Some(error));
+    }
+
+    /// Starts the guard time for the attempt that is under way, if any, before its state is left.
+    pub(super) fn abandon_attempt(&mut self) {
+        if let State::Awaiting(attempt) = self.state {
+            // The reply may be on the line at this moment, so no other address may be asked either.
+            self.start_guard(None, self.end_of_guard(attempt.deadline));
         }
     }
 
-    fn is_resting(&self, address: u8, at: Instant) -> bool {
-        self.resting
-            .is_some_and(|(resting, until)| resting == address && at < until)
+    /// Notes that `address`, or with `None` any address, may send a late reply before `until`.
+    pub(super) fn start_guard(&mut self, address: Option<u8>, until: Instant) {
+        // Over Modbus TCP, the transaction id gives a late response away.
+        if self.link != Link::ModbusTcp {
+            self.guard.start(address, until);
+        }
     }
 
+    fn may_be_deaf(&self, address: u8, at: Instant) -> bool {
+        self.deaf_module
+            .is_some_and(|module| module.address == address && at < module.until)
+    }
+
+    /// Uses up a retry at `retry_at`. If none is left, the script gets the request's failure.
     fn retry_or_fail(&mut self, now: Instant, retry_at: Instant, script: Script<'_>) {
-        match self.tries.retries_left.checked_sub(1) {
-            Some(retries_left) => {
-                self.tries.retries_left = retries_left;
+        match self.retries.left.checked_sub(1) {
+            Some(left) => {
+                self.retries.left = left;
                 self.retry(retry_at);
             }
-            None => self.conclude(now, Some(self.tries.failure), script),
+            None => self.continue_script(now, Some(self.retries.failure), script),
         }
     }
 
+    /// Makes the same request due again at `at`.
     fn retry(&mut self, at: Instant) {
-        self.tries.is_retry = true;
-        self.tries.has_dialled = false;
-        self.tries.has_waited_out_noise = false;
+        self.retries.is_retry = true;
+        self.retries.has_reconnected = false;
+        self.retries.has_waited_out_noise = false;
         self.state = State::Due {
             since: at,
-            drained: false,
+            is_drained: false,
         };
     }
 }

@@ -1,164 +1,138 @@
 //! The state `Due`: all that must happen before a request is sent.
 
-use daqwire_rtu::{Instant, Timing};
+use daqwire_rtu::Instant;
 
-use super::listen::{Attempt, Noise};
-use super::{Action, Host, Script, State};
-use crate::counters::count;
-use crate::dialogue::Outcome;
-use crate::options::Micros;
-use crate::question::Expect;
-use crate::receive::Framing;
-use crate::{Damage, Link};
+use super::Host;
+use super::attempt::Attempt;
+use super::state::{Action, DeafModule, Noise, State};
+use super::task::Script;
+use crate::counters::increment;
+use crate::error::Damage;
+use crate::link::Link;
+use crate::receive::LineState;
+use crate::request::Framing;
+use crate::time::Micros;
+use crate::transcript::Outcome;
 
-/// An ADAM may be deaf for so long after a change of its settings or a calibration.
-const REST: Micros = Micros::from_millis(7000);
+/// An ADAM may be deaf for this long after a change of its settings or a calibration.
+const LONGEST_DEAFNESS: Micros = Micros::from_millis(7000);
 
 impl Host {
-    /// Returns what the caller must do next for the request that is due, or `None` if the state has changed.
+    /// Returns what the caller must do next for the request that is due. `None` means that something
+    /// has changed, and that the state must be looked at again.
     pub(super) fn advance_due(
         &mut self,
         now: Instant,
         since: Instant,
-        drained: bool,
+        is_drained: bool,
         script: Script<'_>,
     ) -> Option<Action> {
-        let terms = self.question.terms;
-        if let Some(at) = self.connection.poll_dial(now, terms.repeatable) {
-            self.tries.has_dialled = true;
+        let info = self.request.info;
+
+        // 1. The port must be open, and at the request's baud rate.
+        if let Some(at) = self.connection.poll_reconnect(now, info.may_retry) {
+            self.retries.has_reconnected = true;
             return Some(Action::Connect(at));
         }
-        if let Some(baud) = self.retune() {
+        if let Some(baud) = self.poll_baud_change() {
             return Some(Action::SetBaud(baud));
         }
 
-        // Another master gets the time of two whole exchanges to leave a gap.
+        // 2. Another master must not be waiting for a reply like ours. It gets the time of two whole
+        //    exchanges to leave a gap, and then the request fails.
         let own_turn = self.own_turn(now, since);
-        let others_done = self.other_master.awaits_reply_until(&terms);
-        if now < others_done && now >= self.end_of_exchange(self.end_of_exchange(own_turn)) {
-            self.conclude(now, Some(Outcome::Damaged(Damage::AnotherMaster)), script);
+        let other_master_done = self.other_master.awaits_reply_until(&info);
+        if now < other_master_done && now >= self.end_of_exchange(self.end_of_exchange(own_turn)) {
+            let failure = Outcome::Damaged(Damage::AnotherMaster);
+            self.continue_script(now, Some(failure), script);
             return None;
         }
 
-        // A line that never falls silent must not hold the request up for ever. It is read at least once, though.
-        let earliest = own_turn.max(others_done);
-        let quiet = earliest.max(self.end_of_silence(now));
+        // 3. The line must be silent, and the port's buffer must be empty. But a line that never goes
+        //    quiet holds the request up for only one timeout.
+        let earliest = own_turn.max(other_master_done);
+        let quiet_at = earliest.max(self.end_of_silence(now));
+        let is_quiet = is_drained && now >= quiet_at;
         let never_goes_quiet = self
-            .last_byte
-            .is_some_and(|last| last > self.options.timeout.after(earliest));
-        if !never_goes_quiet && (!drained || now < quiet) {
+            .last_byte_at
+            .is_some_and(|byte_at| byte_at > self.options.timeout.after(earliest));
+        if !is_quiet && !never_goes_quiet {
             self.state = State::Due {
                 since,
-                drained: true,
+                is_drained: true,
             };
-            return Some(Action::Listen(quiet));
+            return Some(Action::Listen(quiet_at));
         }
 
-        // Another master's request may still be hidden behind noise, and would change whose turn it is.
-        if self.receiver.awaits_idle_gap() {
-            self.process_frames(now, Framing::Rtu, true, script);
+        // 4. Noise may hide another master's RTU request, which would change whose turn it is.
+        if self.receiver.has_unfinished_rtu() {
+            self.process_frames(now, Framing::Rtu, LineState::Idle, script);
             self.receiver.clear_rtu();
             return None;
         }
 
-        if !self.tries.has_waited_out_noise && self.may_have_missed_request(now) {
-            self.tries.has_waited_out_noise = true;
-            self.start_guard(None, self.end_of_exchange(self.last_byte.unwrap_or(now)));
+        // 5. The noise itself may have been such a request. Wait for its reply, but only once.
+        if !self.retries.has_waited_out_noise && self.may_have_missed_request(now) {
+            self.retries.has_waited_out_noise = true;
+            let noise_at = self.last_byte_at.unwrap_or(now);
+            self.start_guard(None, self.end_of_exchange(noise_at));
             return None;
         }
 
-        self.begin_attempt(now);
+        self.start_attempt(now);
         Some(Action::Transmit)
     }
 
-    /// Returns the rate to set, if the port is not at that of the request.
-    fn retune(&mut self) -> Option<u32> {
-        let (Link::Serial { baud, .. }, Link::Serial { baud: usual, .. }) =
-            (&mut self.current_link, self.link)
-        else {
+    /// Returns the baud rate that the request needs if the port is at another, and notes it as set.
+    fn poll_baud_change(&mut self) -> Option<u32> {
+        let Link::Serial { baud: usual, .. } = self.link else {
             return None;
         };
-        let wanted = self.question.terms.baud.unwrap_or(usual);
-        (core::mem::replace(baud, wanted) != wanted).then_some(wanted)
+        let Link::Serial { baud: current, .. } = &mut self.current_link else {
+            return None;
+        };
+
+        let wanted = self.request.info.baud.unwrap_or(usual);
+        if *current == wanted {
+            return None;
+        }
+        *current = wanted;
+        Some(wanted)
     }
 
-    /// When the request could be sent if this host were alone on a silent line.
+    /// Returns when the request could be sent if this host were alone on a silent line.
     fn own_turn(&mut self, now: Instant, since: Instant) -> Instant {
-        let connected = self
-            .options
-            .connect_delay
-            .after(self.connection.opened_at(now));
-        let turn = since.max(connected).max(self.end_of_pause());
-        if self.guard.holds_up(&self.question.terms) {
+        let opened_at = self.connection.opened_at(now);
+        let end_of_connect_delay = self.options.connect_delay.after(opened_at);
+        let turn = since.max(end_of_connect_delay).max(self.end_of_pause());
+
+        if self.guard.delays(&self.request.info) {
             turn.max(self.guard.until())
         } else {
             turn
         }
     }
 
-    /// When the silence that must follow the latest reply has passed.
-    pub(super) fn end_of_pause(&self) -> Instant {
-        let end = |reply: Instant| {
-            self.options
-                .pause
-                .after(reply)
-                .max(reply.after_micros(self.t35_micros()))
-        };
-        self.last_reply.map(end).unwrap_or_default()
-    }
-
-    /// When the silence that must follow the latest byte has passed.
-    fn end_of_silence(&self, now: Instant) -> Instant {
-        if self
-            .other_master
-            .is_near(now, self.question.terms.framing())
-        {
-            // A USB adapter may be holding back the rest of the other master's frame.
-            return self.end_of_idle_gap();
-        }
-        self.last_byte
-            .map(|last| last.after_micros(self.t35_micros()))
-            .unwrap_or_default()
-    }
-
-    fn begin_attempt(&mut self, now: Instant) {
-        let terms = self.question.terms;
-        let wait = match terms.expect {
-            Expect::Nothing(pause) => pause.unwrap_or(self.options.turnaround),
-            _ => self.options.timeout,
-        };
-        let deadline = wait.after(now.after_micros(self.line_micros()));
+    /// Moves to `Awaiting`, as the caller is about to transmit the request.
+    fn start_attempt(&mut self, now: Instant) {
+        let deadline = self.deadline(now);
         self.state = State::Awaiting(Attempt::new(now, deadline));
 
-        if let Some(address) = terms.rests {
-            self.resting = Some((address, REST.after(deadline)));
+        // The module may carry the request out even if its reply is lost, so this is noted now.
+        if let Some(address) = self.request.info.deaf_afterwards {
+            let until = LONGEST_DEAFNESS.after(deadline);
+            self.deaf_module = Some(DeafModule { address, until });
         }
+
         self.guard.handle_time(now);
-        self.sample.clear();
+        self.first_bytes.clear();
         self.noise = Noise::NONE;
         self.receiver
-            .handle_request(&mut self.question, self.options.echo);
+            .handle_request(&mut self.request, &self.options);
 
-        count(&mut self.counters.requests);
-        if self.tries.is_retry {
-            count(&mut self.counters.retries);
+        increment(&mut self.counters.requests);
+        if self.retries.is_retry {
+            increment(&mut self.counters.retries);
         }
-    }
-
-    /// The time that the request and its reply take on the serial line, be that one behind a gateway.
-    fn line_micros(&self) -> u32 {
-        let (gateway_baud, gateway_bits) = self.gateway_line;
-        let behind_gateway = || {
-            Timing::new(
-                self.question.terms.baud.unwrap_or(gateway_baud),
-                gateway_bits,
-            )
-        };
-        let timing = self.current_link.timing().unwrap_or_else(behind_gateway);
-        timing.characters_micros(
-            self.question
-                .len
-                .saturating_add(self.question.terms.reply_len),
-        )
     }
 }

@@ -22,7 +22,8 @@ use super::description::Module;
 use super::fields::ask_confirmed_field;
 use super::lines::{NOT_A_REPLY, ask_for};
 use super::optional_fields::optional_fields;
-use crate::dialogue::{Dialogue, Step, operation};
+use crate::dialogue::{Dialogue, Step};
+use crate::operation::operation;
 use crate::{Error, Operation};
 
 /// The bits of the two digital outputs, DO0 and DO1.

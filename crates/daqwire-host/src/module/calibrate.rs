@@ -15,7 +15,8 @@ use daqwire_rtu::pdu::{self, Function, Length, Request};
 
 use super::description::Module;
 use super::registers::{TOO_FEW_REGISTERS, join_words};
-use crate::dialogue::{Dialogue, Step, operation};
+use crate::dialogue::{Dialogue, Step};
+use crate::operation::operation;
 use crate::{Damage, Error, Operation};
 
 /// The response to function 0x41 repeats the request: the function, the step and the channel.

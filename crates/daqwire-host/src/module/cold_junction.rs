@@ -6,7 +6,8 @@ use daqwire_model::format::{Field, Format, Value};
 use super::description::Module;
 use super::fields::ask_confirmed_field;
 use super::lines::{NOT_A_REPLY, parse_reply};
-use crate::dialogue::{Dialogue, Step, operation};
+use crate::dialogue::{Dialogue, Step};
+use crate::operation::operation;
 use crate::{Damage, Operation};
 
 impl Module {

@@ -21,11 +21,12 @@ use daqwire_model::format::{Format, Range, Value};
 use daqwire_model::{ConfigMode, Content, Model, Protocol, RangeOption, models};
 
 use super::description::Module;
-use super::hex::hex_pair;
 use super::lines::ask_for;
 use super::optional_fields::optional_fields;
 use crate::ErrorKind::{Refusal, Silence};
-use crate::dialogue::{Dialogue, Step, operation, tolerate};
+use crate::dialogue::{Dialogue, Step, tolerate};
+use crate::hex::hex_pair;
+use crate::operation::operation;
 use crate::{Link, Operation};
 
 optional_fields! {

@@ -6,8 +6,8 @@ use daqwire_model::ascii::{Checksum, CommandKind};
 use daqwire_model::format::{Format, Range};
 use daqwire_model::{MAX_CHANNELS, Model, Protocol, models};
 
-use super::mismatch::ModelCheck;
 use crate::dialogue::Dialogue;
+use crate::mismatch::ModelCheck;
 use crate::{Error, Link, Node};
 
 /// Describes an analog-input module: where it is, and what is known of it.

@@ -16,7 +16,8 @@ use daqwire_model::ascii::{Answer, Command, CommandKind};
 use super::description::Module;
 use super::lines::{NOT_A_REPLY, ask_for};
 use crate::ErrorKind::{Refusal, Silence};
-use crate::dialogue::{Dialogue, Step, operation, tolerate};
+use crate::dialogue::{Dialogue, Step, tolerate};
+use crate::operation::operation;
 use crate::{Damage, Operation, Text};
 
 /// Holds what [`Module::identify`] has found out.

@@ -10,10 +10,10 @@
 use daqwire_model::{Block, Content, Model, RegisterMap, Table};
 
 use super::description::Module;
-use super::hex::hex_pair;
 use super::registers::map_on_link;
 use crate::ErrorKind::Refusal;
 use crate::dialogue::{Dialogue, Step, tolerate};
+use crate::hex::hex_pair;
 
 impl Module {
     /// Settles on the first candidate whose registers the module has, or on none.

@@ -13,8 +13,8 @@ use daqwire_model::format::Format;
 
 use super::description::Module;
 use crate::dialogue::{Dialogue, Halt, Step};
-use crate::options::Micros;
-use crate::question::{Expect, Sender, Terms};
+use crate::request::{ExpectedReply, RequestInfo, Sender};
+use crate::time::Micros;
 use crate::{Damage, Error};
 
 /// The damage of a line that is well formed, but does not answer the command.
@@ -89,16 +89,16 @@ impl Module {
     ) -> Step<&'a [u8]> {
         self.check_command(dialogue, command)?;
 
-        let terms = Terms {
+        let info = RequestInfo {
             address: self.address,
             baud: self.baud,
-            expect: expected_reply(self.address, command, self.checksum),
-            repeatable: retry == Retry::Allowed,
+            expected: expected_reply(self.address, command, self.checksum),
+            may_retry: retry == Retry::Allowed,
             reply_len: self.likely_reply_len(command),
-            rests: deaf_address_after(self.address, command),
+            deaf_afterwards: deaf_address_after(self.address, command),
         };
         let request = Request::To(self.address, command);
-        dialogue.ask(terms, |out| self.encode(request, out))
+        dialogue.ask(info, |out| self.encode(request, out))
     }
 
     /// Sends a command whose reply starts with `!AA`, and returns the rest of that reply, parsed.
@@ -130,15 +130,15 @@ impl Module {
 
     /// Sends `#**`, which no module answers, and waits until the samples can be read.
     pub(super) fn hold_samples(&self, dialogue: &mut Dialogue<'_>) -> Step<()> {
-        let terms = Terms {
+        let info = RequestInfo {
             address: 0,
             baud: self.baud,
-            expect: Expect::Nothing(Some(SAMPLING_TIME)),
-            repeatable: false,
+            expected: ExpectedReply::Nothing(Some(SAMPLING_TIME)),
+            may_retry: false,
             reply_len: 0,
-            rests: None,
+            deaf_afterwards: None,
         };
-        dialogue.ask(terms, |out| self.encode(Request::SampleAll, out))?;
+        dialogue.ask(info, |out| self.encode(Request::SampleAll, out))?;
         Ok(())
     }
 
@@ -199,7 +199,7 @@ pub(super) fn parse_reply(
 }
 
 /// Tells the host how to recognise the reply to `command` among other traffic.
-pub(super) fn expected_reply(address: u8, command: Command, checksum: Checksum) -> Expect {
+pub(super) fn expected_reply(address: u8, command: Command, checksum: Checksum) -> ExpectedReply {
     let sender = match command {
         // `>+04.000` carries no address.
         Command::ReadAll | Command::ReadChannel(_) | Command::ReadColdJunction => Sender::Unnamed,
@@ -209,7 +209,7 @@ pub(super) fn expected_reply(address: u8, command: Command, checksum: Checksum) 
         Command::ReadConfiguration if address == 0 => Sender::Unknown,
         _ => Sender::Named(address),
     };
-    Expect::Line { checksum, sender }
+    ExpectedReply::Line { checksum, sender }
 }
 
 /// Returns the address at which the module may be deaf for some seconds after `command`.

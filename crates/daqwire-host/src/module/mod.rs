@@ -7,7 +7,7 @@
 //! | `description` | [`Module`]: where a module is, and what is known of it |
 //! | `lines`, `registers` | one ASCII command; one read of Modbus registers |
 //! | `identify`, `identify_modbus` | finding out the model |
-//! | `model_check`, `mismatch` | checking a model that was given, over Modbus |
+//! | `model_check` | checking a model that was given, over Modbus |
 //! | `read`, `read_ascii`, `read_modbus`, `readings` | reading channels, and the result |
 //! | `setup`, `scale` | the format and the range, which give a field its meaning |
 //! | `fields`, `hex_width`, `placement` | getting a field for each channel out of `>` lines |
@@ -18,22 +18,14 @@
 //!
 //! # How to edit an operation
 //!
-//! An operation is a *script*: a closure that asks its questions through a `Dialogue`, and reads as
-//! if each call blocked until the reply had come. No call does. The host keeps the replies so far
-//! in a transcript, and runs the script **again from the top** after each new one. A question whose
-//! reply is in the transcript returns that reply at once. The first one that has none stops the
-//! script, and the host sends it. A read of a module of known model takes three runs:
-//!
-//! | Run | The transcript holds | The script |
-//! |---|---|---|
-//! | 1 | nothing | stops at `$012` |
-//! | 2 | `!01000600` | passes `$012`, and stops at `#01` |
-//! | 3 | `!01000600`, `>+04.000` | passes both, and returns the readings |
+//! An operation is a *script*: a closure that makes its requests through a `Dialogue`, and reads as
+//! if each call blocked until the reply had come. No call does. The host runs the script **again
+//! from the top** after each new reply, as [`dialogue`](crate::dialogue) shows with an example.
 //!
 //! These rules follow from that:
 //!
-//! 1. **Ask the same questions in the same order on every run.** The transcript does not hold the
-//!    requests: the third question simply gets the third reply. What a script asks may depend only
+//! 1. **Make the same requests in the same order on every run.** The transcript does not hold the
+//!    requests: the third request simply gets the third reply. What a script asks may depend only
 //!    on its arguments, the link and earlier replies.
 //! 2. **Mutate locals freely, but not what the closure has captured.** Locals are made anew on each
 //!    run. A captured value outlives the run, so a change to it would be made once for every reply,
@@ -42,17 +34,17 @@
 //! 3. **Pass every `Halt` on with `?`, except for a `Halt::Failed` that you mean to handle.**
 //!    `Halt::Waiting` travels as an `Err`, so `.ok()` or `.is_err()` on a `Step` would take a
 //!    request that has not been sent for one that has failed. `tolerate` makes the distinction.
-//! 4. **Check a reply before asking the next question.** Returning a [`Damage`](crate::Damage)
+//! 4. **Check a reply before making the next request.** Returning a [`Damage`](crate::Damage)
 //!    rejects the *latest* reply: the host drops it, waits for a better one, and retries if the
 //!    request may be repeated. Returning an [`Error`](crate::Error) ends the operation.
 //!
 //! ## Long scripts and `forget`
 //!
-//! The transcript has a fixed size, so a script that asks any number of questions must empty it as
+//! The transcript has a fixed size, so a script that makes any number of requests must empty it as
 //! it goes. Such a script keeps its progress in captured state, which is the one exception to rule
 //! 2. When a step has all its replies, the script records the step as done and calls
-//! `Dialogue::forget`, with no question and no `?` between the two. The host then empties the
-//! transcript at the end of the run, and the next run must skip every question that was asked up
+//! `Dialogue::forget`, with no request and no `?` between the two. The host then empties the
+//! transcript at the end of the run, and the next run must skip every request that was made up
 //! to there. [`sample_together`] works like this.
 
 mod alarm;
@@ -62,13 +54,11 @@ mod config;
 mod configure;
 mod description;
 mod fields;
-mod hex;
 mod hex_width;
 mod identify;
 mod identify_modbus;
 mod lines;
 mod mask;
-mod mismatch;
 mod model_check;
 mod optional_fields;
 mod placement;
@@ -87,9 +77,7 @@ pub use calibrate::{CalibrationStep, Coefficients};
 pub use config::Config;
 pub use configure::Configured;
 pub use description::Module;
-pub(crate) use hex::hex_pair;
 pub use identify::Identity;
-pub use mismatch::ModelMismatch;
 pub use readings::Readings;
 pub use sampling::sample_together;
 pub use send_line::send_line;

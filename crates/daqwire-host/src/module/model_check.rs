@@ -13,8 +13,8 @@
 use daqwire_model::{Block, Content, RegisterMap};
 
 use super::description::Module;
-use super::mismatch::{ModelCheck, ModelMismatch};
 use crate::dialogue::{Dialogue, Halt, Step};
+use crate::mismatch::{ModelCheck, ModelMismatch};
 use crate::{Error, ErrorKind};
 
 impl Module {

@@ -5,7 +5,7 @@ use daqwire_model::format::Reading;
 use super::description::Module;
 use super::readings::Readings;
 use crate::Operation;
-use crate::dialogue::operation;
+use crate::operation::operation;
 
 impl Module {
     /// Reads every channel, with its unit where the range is known.

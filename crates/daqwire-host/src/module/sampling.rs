@@ -19,7 +19,8 @@ use super::description::Module;
 use super::fields::ask_confirmed_field;
 use super::lines::{NOT_A_REPLY, Retry, parse_reply};
 use crate::ErrorKind::Refusal;
-use crate::dialogue::{Dialogue, Halt, Step, operation, tolerate};
+use crate::dialogue::{Dialogue, Halt, Step, tolerate};
+use crate::operation::operation;
 use crate::{Damage, Error, Operation};
 
 /// A line has this many addresses.

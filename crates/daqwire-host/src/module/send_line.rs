@@ -2,10 +2,11 @@
 
 use daqwire_model::ascii::{Checksum, MAX_LINE, Request};
 
-use super::hex::hex_pair;
 use super::lines::{NOT_A_REPLY, SAMPLING_TIME, expected_reply};
-use crate::dialogue::{Dialogue, Step, operation};
-use crate::question::{Expect, Sender, Terms};
+use crate::dialogue::{Dialogue, Step};
+use crate::hex::hex_pair;
+use crate::operation::operation;
+use crate::request::{ExpectedReply, RequestInfo, Sender};
 use crate::{Error, Link, Operation, Text};
 
 /// Sends any ASCII line, and returns the reply without its checksum and CR.
@@ -41,21 +42,21 @@ fn exchange(dialogue: &mut Dialogue<'_>, line: &[u8], checksum: Checksum) -> Ste
         return Err(Error::Invalid("a line is printable ASCII").into());
     }
 
-    let expect = expected_reply_to(line, checksum);
-    let reply_len = match expect {
-        Expect::Nothing(_) => 0,
+    let expected = expected_reply_to(line, checksum);
+    let reply_len = match expected {
+        ExpectedReply::Nothing(_) => 0,
         _ => MAX_LINE,
     };
-    let terms = Terms {
+    let info = RequestInfo {
         address: address_in(line).unwrap_or_default(),
         baud: None,
-        expect,
-        repeatable: false,
+        expected,
+        may_retry: false,
         reply_len,
-        rests: None,
+        deaf_afterwards: None,
     };
 
-    let reply = dialogue.ask(terms, |out| {
+    let reply = dialogue.ask(info, |out| {
         checksum
             .seal(line, out)
             .map_err(|_| Error::Invalid("a line has at most 257 characters"))
@@ -64,11 +65,11 @@ fn exchange(dialogue: &mut Dialogue<'_>, line: &[u8], checksum: Checksum) -> Ste
 }
 
 /// Tells the host how to recognise the reply, as closely as the line allows.
-fn expected_reply_to(line: &[u8], checksum: Checksum) -> Expect {
+fn expected_reply_to(line: &[u8], checksum: Checksum) -> ExpectedReply {
     let sender = match Request::parse(line, Checksum::Off) {
         Ok(Request::To(address, command)) => return expected_reply(address, command, checksum),
         // `#**` and `~**` go to all modules, and none answers.
-        Ok(_) => return Expect::Nothing(Some(SAMPLING_TIME)),
+        Ok(_) => return ExpectedReply::Nothing(Some(SAMPLING_TIME)),
         // An unknown form of `%` may move the module to any address.
         Err(_) if line.starts_with(b"%") => Sender::Unknown,
         Err(_) => match address_in(line) {
@@ -76,7 +77,7 @@ fn expected_reply_to(line: &[u8], checksum: Checksum) -> Expect {
             None => Sender::Unknown,
         },
     };
-    Expect::Line { checksum, sender }
+    ExpectedReply::Line { checksum, sender }
 }
 
 /// Returns the address that follows the line's first character, if there is one.

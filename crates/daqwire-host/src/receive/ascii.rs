@@ -1,21 +1,28 @@
-//! Sorting ASCII lines into the reply, the echo and others' traffic.
+//! Sorting ASCII lines into the reply, the echo and the traffic of others.
+//!
+//! A line runs from a lead character to a CR. The lead tells requests (`$ # % @ ~`) from replies
+//! (`! > ?`). The receiver's only state besides the unfinished line is whether the echo may still come.
 
-use daqwire_model::ascii::{Checksum, Command, Framer, MAX_LINE, Reply};
+use daqwire_model::ascii::{self, Checksum, Command, Framer, MAX_LINE};
 use daqwire_model::format::Format;
 
-use super::{Content, Heard};
-use crate::Damage;
-use crate::dialogue::Outcome;
-use crate::module::hex_pair;
-use crate::question::{Expect, Question, Sender};
+use super::received::{Content, Received, Reply};
+use crate::error::Damage;
+use crate::hex::hex_pair;
+use crate::request::{ExpectedReply, Framing, PendingRequest, Sender};
+use crate::transcript::Outcome;
 
-/// No `#` request of this family has more digits in a row: address, channel, four of data and the checksum.
-const MOST_DIGITS: usize = 9;
+/// The most digits that a `#` request has in a row: two of the address, one of the channel, four of
+/// data and two of the checksum.
+const MOST_DIGITS_IN_REQUEST: usize = 9;
+
+/// The broadcast that has every module hold a sample.
+const SAMPLE_ALL: &[u8] = b"#**";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Receiver {
     framer: Framer<MAX_LINE>,
-    /// A request is echoed once at most. If it comes again, another master has sent it.
+    /// A request is echoed at most once. If it comes again, another master has sent it.
     may_echo: bool,
 }
 
@@ -32,7 +39,8 @@ impl Receiver {
     }
 
     pub(super) fn handle_request(&mut self) {
-        // A reply that began before the request cannot answer it. Another master's request is still worth hearing.
+        // A reply that began before the request cannot answer it. The start of another master's
+        // request is kept, as that is still worth hearing.
         if matches!(self.framer.partial(), [b'!' | b'>' | b'?', ..]) {
             self.clear();
         }
@@ -43,141 +51,170 @@ impl Receiver {
         self.framer.handle_bytes(bytes)
     }
 
-    pub(super) fn is_in_reply(&self) -> bool {
+    /// A lead alone does not count, since any stray byte can be one.
+    pub(super) fn is_inside_reply(&self) -> bool {
         matches!(self.framer.partial(), [b'!' | b'>' | b'?', _, ..])
     }
 
-    pub(super) fn poll(&mut self, awaited: Option<&Question>) -> Option<Heard<'_>> {
+    pub(super) fn poll(&mut self, awaited: Option<&PendingRequest>) -> Option<Received<'_>> {
         let line = match self.framer.poll_line()? {
             Ok(line) => line,
-            Err(error) if awaited.is_some_and(expects_line) => {
-                return Some(Heard {
-                    len: 0,
-                    content: Content::Damaged(Damage::Line(error)),
-                });
-            }
-            Err(_) => {
-                return Some(Heard {
-                    len: 0,
-                    content: Content::Noise,
-                });
-            }
+            Err(error) => return Some(broken_line(error, awaited)),
         };
 
-        let content = match (request_in(line), awaited) {
-            (Some(request), Some(question)) if self.may_echo && is_echo(request, question) => {
+        let content = if let Some(request) = request_in(line) {
+            if self.may_echo && awaited.is_some_and(|sent| is_echo(request, sent)) {
                 self.may_echo = false;
                 Content::Echo
+            } else {
+                classify_other_request(request)
             }
-            (Some(request), _) => other_request(request),
-            (None, Some(question)) if expects_line(question) => reply_to(question, line),
-            (None, _) if is_reply(line) => Content::OtherReply(sender_of(line)),
-            (None, _) => Content::Noise,
+        } else {
+            classify_reply(line, awaited)
         };
-        Some(Heard {
-            len: line.len().wrapping_add(1),
-            content,
-        })
+
+        // The framer has taken the CR off.
+        let wire_len = line.len().wrapping_add(1);
+        Some(Received { wire_len, content })
     }
 }
 
-fn expects_line(question: &Question) -> bool {
-    matches!(question.terms.expect, Expect::Line { .. })
+/// Reports a line that the framer has given up on.
+fn broken_line(error: ascii::Error, awaited: Option<&PendingRequest>) -> Received<'static> {
+    let awaits_line = awaited.is_some_and(|request| request.info.framing() == Some(Framing::Ascii));
+    let content = if awaits_line {
+        Content::Damaged(Damage::Line(error))
+    } else {
+        Content::Noise
+    };
+    Received {
+        wire_len: 0,
+        content,
+    }
 }
 
-/// The request that a module would find in `line`: all from its last lead on. Noise before it may look like a reply.
+/// Returns the request that a module would find in `line`, which is all from its last lead on.
+///
+/// Noise before a request may start like a reply, as in `>x$012`.
 fn request_in(line: &[u8]) -> Option<&[u8]> {
-    if is_reply(line) {
+    if has_shape_of_reply(line) {
+        // A module's name may hold a request's lead.
         return None;
     }
-    let lead = line
-        .iter()
-        .rposition(|byte| matches!(byte, b'$' | b'#' | b'%' | b'@' | b'~'))?;
+
+    let is_lead = |byte: &u8| matches!(byte, b'$' | b'#' | b'%' | b'@' | b'~');
+    let lead = line.iter().rposition(is_lead)?;
     line.get(lead..)
 }
 
-/// The framer ends `#**` before its checksum, and `send_line` may have put anything before a request's last lead.
-fn is_echo(request: &[u8], question: &Question) -> bool {
-    let sent = question.bytes().strip_suffix(b"\r").unwrap_or_default();
-    sent.ends_with(request) || (request == b"#**" && sent.starts_with(request))
+fn is_echo(request: &[u8], sent: &PendingRequest) -> bool {
+    let sent = sent.bytes().strip_suffix(b"\r").unwrap_or_default();
+
+    // `send_line` may have put anything before the last lead, so only the end is compared. And the
+    // framer ends `#**` at once, without the checksum that may follow.
+    sent.ends_with(request) || (request == SAMPLE_ALL && sent.starts_with(request))
 }
 
-fn other_request(request: &[u8]) -> Content<'static> {
+/// Classifies a line that starts like a request, and is not our echo.
+fn classify_other_request(request: &[u8]) -> Content<'static> {
     match *request {
-        [_, b'*', b'*', ..] => Content::OtherRequest(None),
-        // Modems send their IMEI or serial number so, as a heartbeat.
-        [b'#', ref number @ ..]
-            if number.len() > MOST_DIGITS && number.iter().all(u8::is_ascii_digit) =>
-        {
-            Content::Noise
-        }
-        [_, high, low, ..] => {
-            hex_pair(high, low).map_or(Content::Noise, |to| Content::OtherRequest(Some(to)))
-        }
+        [_lead, b'*', b'*', ..] => Content::OtherRequest(None),
+        [b'#', ref rest @ ..] if is_heartbeat(rest) => Content::Noise,
+        [_lead, high, low, ..] => match hex_pair(high, low) {
+            Some(address) => Content::OtherRequest(Some(address)),
+            None => Content::Noise,
+        },
         _ => Content::Noise,
     }
 }
 
-/// Whether `line` has the shape of a reply, rather than being noise that happens to hold a lead and a CR.
-fn is_reply(line: &[u8]) -> bool {
+/// Whether the text after a `#` is the IMEI or serial number that a modem sends as its heartbeat.
+fn is_heartbeat(text: &[u8]) -> bool {
+    text.len() > MOST_DIGITS_IN_REQUEST && text.iter().all(u8::is_ascii_digit)
+}
+
+/// Classifies a line that holds no request.
+fn classify_reply<'a>(line: &'a [u8], awaited: Option<&PendingRequest>) -> Content<'a> {
+    if let Some(request) = awaited
+        && let ExpectedReply::Line { checksum, sender } = request.info.expected
+    {
+        // The sender is checked before the checksum, since another master may talk without one.
+        if is_anothers_reply(line, request.info.address, sender) {
+            Content::OtherReply(sender_of(line))
+        } else {
+            verify_reply(line, checksum)
+        }
+    } else if has_shape_of_reply(line) {
+        Content::OtherReply(sender_of(line))
+    } else {
+        Content::Noise
+    }
+}
+
+/// Whether the lead and the address of `line` rule it out as the reply from the address `asked`.
+fn is_anothers_reply(line: &[u8], asked: u8, expected: Sender) -> bool {
+    let names_other_than = |address| sender_of(line).is_some_and(|sender| sender != address);
+
+    match (line, expected) {
+        ([b'?', ..], _) => names_other_than(asked),
+        // `#01` gets a `>` line, so `!01…` answers some other command.
+        ([b'!', ..], Sender::Unnamed) => sender_of(line).is_some(),
+        (
+            [b'!', ..],
+            Sender::Named(address) | Sender::Moved(address) | Sender::NamedOrUnnamed(address),
+        ) => names_other_than(address),
+        // Some modules start the reply to `$AA4` with `>`, and still name themselves.
+        ([b'>', high, low, ..], Sender::Named(address)) => {
+            has_shape_of_reply(line) && hex_pair(*high, *low) != Some(address)
+        }
+        _ => false,
+    }
+}
+
+/// Checks and removes the checksum of a line that may be our reply.
+fn verify_reply(line: &[u8], checksum: Checksum) -> Content<'_> {
+    let body = match checksum.verify(line) {
+        Ok(body) => body,
+        Err(error) => return Content::Damaged(Damage::Line(error)),
+    };
+
+    let outcome = if is_refusal(body) {
+        Outcome::Refused
+    } else {
+        Outcome::Reply(body)
+    };
+    Content::Reply(Reply {
+        outcome,
+        // The script rejects a line of any other shape, so that need not be held back.
+        could_be_anothers: has_shape_of_reply(line),
+    })
+}
+
+fn is_refusal(body: &[u8]) -> bool {
+    if !body.starts_with(b"?") {
+        return false;
+    }
+
+    // A refusal is the same for every command and format, so any will do here.
+    let reply = ascii::Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off);
+    matches!(reply, Ok(ascii::Reply::Refused(_)))
+}
+
+/// Whether `line` looks like a reply, and not like noise that happens to hold a lead and a CR.
+fn has_shape_of_reply(line: &[u8]) -> bool {
     let is_data = |byte: &u8| matches!(byte, b'0'..=b'9' | b'A'..=b'F' | b'+' | b'-' | b'.' | b' ');
+    let narrowest_field = Format::Hex16.width();
+
     match line {
-        [b'>', data @ ..] => data.len() >= Format::Hex16.width() && data.iter().all(is_data),
+        [b'>', data @ ..] => data.len() >= narrowest_field && data.iter().all(is_data),
         _ => sender_of(line).is_some(),
     }
 }
 
+/// Returns the address in a `!AA…` or `?AA` line.
 fn sender_of(line: &[u8]) -> Option<u8> {
     let [b'!' | b'?', high, low, ..] = *line else {
         return None;
     };
     hex_pair(high, low)
-}
-
-/// Judges a line that has come while `question` waits for one.
-fn reply_to<'a>(question: &Question, line: &'a [u8]) -> Content<'a> {
-    let asked = question.terms.address;
-    let Expect::Line {
-        checksum,
-        sender: expected,
-    } = question.terms.expect
-    else {
-        return Content::Noise;
-    };
-
-    let sender = sender_of(line);
-    let is_anothers = match (line, expected) {
-        ([b'?', ..], _) => sender.is_some_and(|sender| sender != asked),
-        ([b'!', ..], Sender::Unnamed) => sender.is_some(),
-        (
-            [b'!', ..],
-            Sender::Named(address) | Sender::Moved(address) | Sender::NamedOrUnnamed(address),
-        ) => sender.is_some_and(|sender| sender != address),
-        // Some modules start the reply to `$AA4` with `>`, and still name themselves.
-        ([b'>', high, low, ..], Sender::Named(address)) => {
-            is_reply(line) && hex_pair(*high, *low) != Some(address)
-        }
-        _ => false,
-    };
-
-    // Another master may talk without a checksum, so a line from another address needs none to be a sign of it.
-    let body = match checksum.verify(line) {
-        _ if is_anothers => return Content::OtherReply(sender),
-        Ok(body) => body,
-        Err(error) => return Content::Damaged(Damage::Line(error)),
-    };
-    let is_refusal = body.starts_with(b"?")
-        && matches!(
-            Reply::parse(body, Command::ReadAll, Format::Hex, Checksum::Off),
-            Ok(Reply::Refused(_))
-        );
-    let outcome = if is_refusal {
-        Outcome::Refused
-    } else {
-        Outcome::Reply(body)
-    };
-    Content::Reply {
-        outcome,
-        could_be_anothers: is_reply(line),
-    }
 }

@@ -1,71 +1,29 @@
 //! Finding the reply among whatever else the line brings.
+//!
+//! There is a receiver for each framing. Each takes bytes in pieces of any size, and says what every
+//! line or frame in them is to the host: the reply, an echo, another master's traffic or damage. A
+//! receiver has no clock, and does not look at the values in a reply. That is the script's job.
 
 mod ascii;
+mod first_bytes;
 mod mbap;
+mod received;
 mod rtu;
-mod sample;
-mod window;
 
-use daqwire_rtu::pdu::Exception;
-pub(crate) use sample::Sample;
+pub(crate) use first_bytes::FirstBytes;
+pub(crate) use received::{Content, LineState, Received, Reply};
 
-use crate::dialogue::Outcome;
-use crate::question::Question;
-use crate::{Damage, Link, Stray};
+use crate::link::Link;
+use crate::options::Options;
+use crate::request::{Framing, PendingRequest};
 
-/// How bytes are made into lines or frames.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Framing {
-    Ascii,
-    Rtu,
-    Mbap,
-}
-
-/// A line or a frame that has been received.
-pub(crate) struct Heard<'a> {
-    /// Its bytes on the wire.
-    pub(crate) len: usize,
-    pub(crate) content: Content<'a>,
-}
-
-/// What a line or a frame is to the host.
-pub(crate) enum Content<'a> {
-    /// It answers the awaited request, as far as its framing tells.
-    Reply {
-        outcome: Outcome<'a>,
-        /// Whether the reply to another master's request could look just like it.
-        could_be_anothers: bool,
-    },
-    /// It was meant to be the reply, but fails its check.
-    Damaged(Damage),
-    /// The stream cannot be followed any further.
-    Lost(Damage),
-    /// A request that this host has not sent, with the address that is to answer it.
-    OtherRequest(Option<u8>),
-    /// The reply to another request, with its sender if it names one.
-    OtherReply(Option<u8>),
-    /// A Modbus TCP response with another transaction id.
-    OtherTransaction(Stray),
-    /// The echo of the request, or a second copy of its reply.
-    Echo,
-    /// Bytes that only look like a line.
-    Noise,
-}
-
-/// Returns the outcome that `pdu` is for a request of `function`.
-fn outcome_of(pdu: &[u8], function: u8) -> Outcome<'_> {
-    match *pdu {
-        [code, exception] if code == function | 0x80 => Outcome::Exception(Exception(exception)),
-        _ => Outcome::Reply(pdu),
-    }
-}
-
-/// The framers of one link. A serial line has both of its own at all times, to overhear another master in either.
+/// The receivers of one link.
 #[derive(Clone, Debug)]
 pub(crate) enum Receiver {
+    /// A serial line has both receivers at all times, to overhear another master in either protocol.
     Serial {
-        lines: ascii::Receiver,
-        frames: rtu::Receiver,
+        ascii: ascii::Receiver,
+        rtu: rtu::Receiver,
     },
     Mbap(mbap::Receiver),
 }
@@ -75,8 +33,8 @@ impl Receiver {
         match link {
             Link::ModbusTcp => Self::Mbap(mbap::Receiver::new()),
             Link::Serial { .. } => Self::Serial {
-                lines: ascii::Receiver::new(),
-                frames: rtu::Receiver::new(),
+                ascii: ascii::Receiver::new(),
+                rtu: rtu::Receiver::new(),
             },
         }
     }
@@ -88,67 +46,68 @@ impl Receiver {
     /// Drops every unfinished line or frame.
     pub(crate) fn clear(&mut self) {
         match self {
-            Self::Serial { lines, frames } => {
-                lines.clear();
-                frames.clear();
+            Self::Serial { ascii, rtu } => {
+                ascii.clear();
+                rtu.clear();
             }
-            Self::Mbap(receiver) => receiver.clear(),
+            Self::Mbap(mbap) => mbap.clear(),
         }
     }
 
     /// Drops the unfinished RTU frame.
     pub(crate) fn clear_rtu(&mut self) {
-        if let Self::Serial { frames, .. } = self {
-            frames.clear();
+        if let Self::Serial { rtu, .. } = self {
+            rtu.clear();
         }
     }
 
-    /// Gets ready for the reply to `question`, which is about to be sent. Over Modbus TCP it gets its transaction id.
-    pub(crate) fn handle_request(&mut self, question: &mut Question, adapter_echoes: bool) {
+    /// Gets ready for the reply to `request`, which is about to be sent. Over Modbus TCP, this writes
+    /// a new transaction id into the request.
+    pub(crate) fn handle_request(&mut self, request: &mut PendingRequest, options: &Options) {
         match self {
-            Self::Serial { lines, frames } => {
-                lines.handle_request();
-                frames.handle_request(question, adapter_echoes);
+            Self::Serial { ascii, rtu } => {
+                ascii.handle_request();
+                rtu.handle_request(request, options);
             }
-            Self::Mbap(receiver) => receiver.handle_request(question),
+            Self::Mbap(mbap) => mbap.handle_request(request),
         }
     }
 
-    /// Returns how many of the bytes it has taken, which is at least one after being polled until `None`.
+    /// Takes bytes from the front of `bytes`, and returns how many. That is at least one, provided
+    /// that [`poll`](Self::poll) has been called until it gave `None`.
     pub(crate) fn handle_bytes(&mut self, framing: Framing, bytes: &[u8]) -> usize {
         match self {
-            Self::Serial { lines, .. } if framing == Framing::Ascii => lines.handle_bytes(bytes),
-            Self::Serial { frames, .. } => frames.handle_bytes(bytes),
-            Self::Mbap(receiver) => receiver.handle_bytes(bytes),
+            Self::Serial { ascii, .. } if framing == Framing::Ascii => ascii.handle_bytes(bytes),
+            Self::Serial { rtu, .. } => rtu.handle_bytes(bytes),
+            Self::Mbap(mbap) => mbap.handle_bytes(bytes),
         }
     }
 
-    /// Returns the next line or frame. `awaited` is the request that is waiting for its reply, if any. `after_gap`
-    /// says that the line has been silent for longer than any pause inside a frame.
+    /// Returns the next line or frame. `awaited` is the request that waits for its reply, if any does.
     pub(crate) fn poll(
         &mut self,
         framing: Framing,
-        awaited: Option<&Question>,
-        after_gap: bool,
-    ) -> Option<Heard<'_>> {
+        awaited: Option<&PendingRequest>,
+        line_state: LineState,
+    ) -> Option<Received<'_>> {
         match self {
-            Self::Serial { lines, .. } if framing == Framing::Ascii => lines.poll(awaited),
-            Self::Serial { frames, .. } => frames.poll(awaited, after_gap),
-            Self::Mbap(receiver) => receiver.poll(awaited),
+            Self::Serial { ascii, .. } if framing == Framing::Ascii => ascii.poll(awaited),
+            Self::Serial { rtu, .. } => rtu.poll(awaited, line_state),
+            Self::Mbap(mbap) => mbap.poll(awaited),
         }
     }
 
-    /// Whether an idle gap could still bring out an RTU frame.
-    pub(crate) fn awaits_idle_gap(&self) -> bool {
-        matches!(self, Self::Serial { frames, .. } if frames.has_unread())
+    /// Whether there are bytes in which an idle gap could still bring out an RTU frame.
+    pub(crate) fn has_unfinished_rtu(&self) -> bool {
+        matches!(self, Self::Serial { rtu, .. } if rtu.has_unread())
     }
 
-    /// Whether a reply to `question` has begun and not ended.
-    pub(crate) fn is_in_reply(&self, question: &Question) -> bool {
-        match (self, question.terms.framing()) {
-            (Self::Serial { lines, .. }, Some(Framing::Ascii)) => lines.is_in_reply(),
-            (Self::Serial { frames, .. }, _) => frames.is_in_reply(question),
-            (Self::Mbap(receiver), _) => receiver.is_in_reply(),
+    /// Whether a reply to `request` has begun, and has not ended.
+    pub(crate) fn is_inside_reply(&self, request: &PendingRequest) -> bool {
+        match (self, request.info.framing()) {
+            (Self::Serial { ascii, .. }, Some(Framing::Ascii)) => ascii.is_inside_reply(),
+            (Self::Serial { rtu, .. }, _) => rtu.is_inside_reply(request),
+            (Self::Mbap(mbap), _) => mbap.is_inside_reply(),
         }
     }
 }

@@ -1,38 +1,53 @@
-//! Sorting RTU frames into the reply, the echo and others' traffic.
+//! Sorting Modbus RTU frames into the reply, the echo and the traffic of others.
 //!
-//! Frames are taken from the front, so that data which looks like a frame inside another one is never taken for
-//! the reply. Noise can look like the start of a long frame, though; only after an idle gap is that looked past.
+//! The method is that of `daqwire_rtu::resync`: frames are found by length and CRC, and are taken from
+//! the front, so that data inside a frame is never taken for the reply. The host's advantage is that it
+//! knows the address, the function and mostly the length of the reply.
+//!
+//! The receiver has two flags and no other state:
+//!
+//! | Flag | Is set | Is cleared | While it is set |
+//! |---|---|---|---|
+//! | `may_echo` | when a request is sent, unless its response could be taken for the echo | by the echo | the request's own bytes are its echo |
+//! | `is_at_frame_start` | when a request is sent, and after each frame | by junk | a neighbour's vendor frame is recognised by its CRC alone |
+//!
+//! The examples in this file answer the request `01 03 00 00 00 01 84 0A`.
 
-use daqwire_rtu::pdu::{Direction, Length};
-use daqwire_rtu::{BROADCAST, Error, Frame, MAX_FRAME};
+use daqwire_rtu::pdu::{Direction, Function, Length};
+use daqwire_rtu::resync::{self, Fit};
+use daqwire_rtu::{BROADCAST, Frame, MAX_FRAME};
 
-use super::window::Window;
-use super::{Content, Heard, outcome_of};
-use crate::Damage;
-use crate::question::{Expect, Question};
+use super::received::{Content, EXCEPTION_BIT, LineState, Received, Reply, Window, modbus_outcome};
+use crate::error::Damage;
+use crate::options::Options;
+use crate::request::{ExpectedReply, Framing, PendingRequest};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Receiver {
     window: Window,
-    /// Whether the request's bytes, if they come, are its echo.
     may_echo: bool,
-    /// Whether the front of the window follows a request or a frame, and not noise.
     is_at_frame_start: bool,
 }
 
-/// What stands at one place in the window. The lengths are those of whole frames.
-enum Head {
-    Reply(usize),
-    Echo(usize),
-    OtherRequest(usize),
-    OtherReply(usize),
-    /// It has the reply's address and function, and a wrong CRC.
-    Damaged(Error),
+/// What some bytes start with.
+enum Front {
+    /// A frame of this kind and length, with a good CRC.
+    Frame(FrameKind, usize),
+    /// The reply's address and function, with a wrong CRC.
+    Damaged(daqwire_rtu::Error),
+    /// A byte that starts no frame.
     Junk,
-    /// The start of what has the reply's address, function and length.
-    ReplyUnderWay,
+    /// The start of a frame with the reply's address, function and length.
+    UnfinishedReply,
     /// The start of any other frame, or noise that looks like one.
     Unfinished,
+}
+
+enum FrameKind {
+    Reply,
+    Echo,
+    OtherRequest,
+    OtherReply,
 }
 
 impl Receiver {
@@ -48,10 +63,17 @@ impl Receiver {
         self.window.clear();
     }
 
-    pub(super) fn handle_request(&mut self, question: &Question, adapter_echoes: bool) {
+    pub(super) fn handle_request(&mut self, request: &PendingRequest, options: &Options) {
+        let response_may_equal_request = matches!(
+            request.info.expected,
+            ExpectedReply::Rtu {
+                may_equal_request: true,
+                ..
+            }
+        );
+
         self.clear();
-        self.may_echo =
-            adapter_echoes || !matches!(question.terms.expect, Expect::Rtu { mirrored: true, .. });
+        self.may_echo = options.echo || !response_may_equal_request;
         self.is_at_frame_start = true;
     }
 
@@ -63,156 +85,293 @@ impl Receiver {
         !self.window.unread().is_empty()
     }
 
-    pub(super) fn is_in_reply(&self, question: &Question) -> bool {
-        is_addressed_as(self.window.unread(), question)
+    pub(super) fn is_inside_reply(&self, request: &PendingRequest) -> bool {
+        starts_like_reply(self.window.unread(), request)
     }
 
+    /// Drops junk until a frame or a damaged reply is at the front, and returns that.
     pub(super) fn poll(
         &mut self,
-        awaited: Option<&Question>,
-        after_gap: bool,
-    ) -> Option<Heard<'_>> {
-        // Bytes that are looked past stay in the window until a frame is found, as their own may still be finished.
-        let mut passed = 0;
-        let head = loop {
-            let bytes = self
-                .window
-                .unread()
-                .get(passed..)
-                .filter(|bytes| !bytes.is_empty())?;
-            match self.head(bytes, awaited, after_gap) {
-                Head::Junk if passed == 0 => _ = self.window.take(1),
-                Head::Junk => passed = passed.wrapping_add(1),
-                Head::Unfinished if after_gap => passed = passed.wrapping_add(1),
-                Head::Unfinished | Head::ReplyUnderWay => return None,
-                head => break head,
+        awaited: Option<&PendingRequest>,
+        line_state: LineState,
+    ) -> Option<Received<'_>> {
+        // On an idle line, an unfinished frame is probably noise, and the search looks past it. Its
+        // bytes stay in the window until a frame is found behind them, as they may yet be finished.
+        let mut looked_past: usize = 0;
+        loop {
+            let bytes = self.window.unread().get(looked_past..)?;
+            if bytes.is_empty() {
+                return None;
+            }
+
+            match self.classify(bytes, awaited, line_state) {
+                Front::Frame(kind, len) => {
+                    self.window.take(looked_past);
+                    return Some(self.take_frame(kind, len, awaited));
+                }
+                Front::Damaged(error) => {
+                    self.window.take(looked_past);
+                    return Some(self.take_damaged(error));
+                }
+                Front::Junk if looked_past == 0 => _ = self.window.take(1),
+                Front::Junk => looked_past = looked_past.wrapping_add(1),
+                Front::Unfinished if line_state == LineState::Idle => {
+                    looked_past = looked_past.wrapping_add(1);
+                }
+                // The reply is waited for through any gap, as a device server may cut it anywhere.
+                Front::Unfinished | Front::UnfinishedReply => return None,
             }
             self.is_at_frame_start = false;
-        };
-
-        let len = match head {
-            Head::Reply(len)
-            | Head::Echo(len)
-            | Head::OtherRequest(len)
-            | Head::OtherReply(len) => len,
-            _ => 1,
-        };
-        self.is_at_frame_start = len > 1;
-        self.window.take(passed);
-        let content = match (head, self.window.take(len), awaited) {
-            (Head::Reply(_), [_, pdu @ .., _, _], Some(question)) => reply_to(question, pdu),
-            (Head::Echo(_), ..) => {
-                self.may_echo = false;
-                Content::Echo
-            }
-            (Head::Damaged(error), ..) => Content::Damaged(Damage::Rtu(error)),
-            (Head::OtherRequest(_), &[address, ..], _) => {
-                Content::OtherRequest(Some(address).filter(|&address| address != BROADCAST))
-            }
-            // These responses repeat their requests. Without the echo setting, the true one comes after its "reply".
-            (Head::OtherReply(_), [_, 0x05 | 0x06 | 0x08 | 0x15 | 0x16, ..], None) => Content::Echo,
-            (Head::OtherReply(_), &[address, ..], _) => Content::OtherReply(Some(address)),
-            _ => Content::Echo,
-        };
-        Some(Heard { len, content })
+        }
     }
 
-    /// Decides what `bytes` start with. The cases are tried in order.
-    fn head(&self, bytes: &[u8], awaited: Option<&Question>, after_gap: bool) -> Head {
-        let sent = awaited.map_or(&[][..], Question::bytes);
-        let is_rtu = |question: &Question| !matches!(question.terms.expect, Expect::Line { .. });
-        if self.may_echo && awaited.is_some_and(is_rtu) {
+    fn take_frame(
+        &mut self,
+        kind: FrameKind,
+        wire_len: usize,
+        awaited: Option<&PendingRequest>,
+    ) -> Received<'_> {
+        self.is_at_frame_start = true;
+        if let FrameKind::Echo = kind {
+            self.may_echo = false;
+        }
+
+        let content = match self.window.take(wire_len) {
+            [address, pdu @ .., _crc_low, _crc_high] => content_of(kind, *address, pdu, awaited),
+            _ => Content::Noise,
+        };
+        Received { wire_len, content }
+    }
+
+    /// Takes only the first byte, since the true reply may start inside what seemed to be a frame.
+    fn take_damaged(&mut self, error: daqwire_rtu::Error) -> Received<'static> {
+        self.is_at_frame_start = false;
+        self.window.take(1);
+        Received {
+            wire_len: 1,
+            content: Content::Damaged(Damage::Rtu(error)),
+        }
+    }
+
+    /// Decides what `bytes` start with. The order of the cases matters.
+    fn classify(
+        &self,
+        bytes: &[u8],
+        awaited: Option<&PendingRequest>,
+        line_state: LineState,
+    ) -> Front {
+        let is_idle = line_state == LineState::Idle;
+        let sent = awaited.map_or(&[][..], PendingRequest::bytes);
+
+        // 1. The echo comes first, since its start also looks like a response: `01 03 00` promises
+        //    one without data.
+        if self.may_echo && awaits_more_than_a_line(awaited) {
             if bytes.starts_with(sent) {
-                return Head::Echo(sent.len());
-            } else if sent.starts_with(bytes) && !after_gap {
-                return Head::Unfinished;
+                return Front::Frame(FrameKind::Echo, sent.len());
+            }
+            if sent.starts_with(bytes) && !is_idle {
+                return Front::Unfinished;
             }
         }
 
-        let pdu = bytes.get(1..).unwrap_or_default();
-        let own = awaited.filter(|question| is_addressed_as(bytes, question));
-        let own_data = own.filter(|_| matches!(pdu, [..0x80, ..]));
-        let length = own_data.map_or_else(
-            || Length::of(pdu, Direction::Response),
-            |own| response_length(own, pdu),
-        );
-        let as_response =
-            Frame::parse_prefix(bytes, length).map(|frame| frame.map(|frame| frame.bytes()));
+        // 2. A response with a good CRC is ours if it has our address and function.
+        let start = ResponseStart::of(bytes, awaited);
+        let as_response = resync::fit_length(bytes, start.length);
         match as_response {
-            // The start of a request can pass for a response. With more behind it, it is a damaged echo.
-            Ok(Some(frame))
-                if frame.len() < sent.len().min(bytes.len()) && sent.starts_with(frame) =>
-            {
-                return Head::Junk;
-            }
-            Ok(Some(frame)) if own.is_some() => return Head::Reply(frame.len()),
-            Ok(Some(frame)) => return Head::OtherReply(frame.len()),
-            Ok(None) if own.is_some() && own_data.is_none_or(|own| has_length(own, length)) => {
-                return Head::ReplyUnderWay;
+            Fit::Whole(len) if is_start_of_damaged_echo(bytes, len, sent) => return Front::Junk,
+            Fit::Whole(len) if start.is_ours => return Front::Frame(FrameKind::Reply, len),
+            Fit::Whole(len) => return Front::Frame(FrameKind::OtherReply, len),
+            // `01 03 02 19`. But `01 03 F0` promises a length that we have not asked for.
+            Fit::Unfinished if start.is_ours && start.has_expected_length => {
+                return Front::UnfinishedReply;
             }
             _ => {}
         }
 
-        match (
-            as_response,
-            Frame::parse_prefix(bytes, Length::of(pdu, Direction::Request)),
-        ) {
-            (_, Ok(Some(request))) => Head::OtherRequest(request.bytes().len()),
-            (Ok(None), _) => Head::Unfinished,
-            (_, Ok(None)) if !after_gap => Head::Unfinished,
-            (Err(error @ Error::Crc { .. }), _) if own.is_some() => Head::Damaged(error),
-            _ if length != Length::Unknown || bytes.len() > MAX_FRAME => Head::Junk,
-            // Nothing but the idle gap tells where a vendor's response ends.
-            _ if own_data.is_some() && after_gap && Frame::parse(bytes).is_ok() => {
-                Head::Reply(bytes.len())
-            }
-            _ if own_data.is_some() => Head::Unfinished,
-            // The data of a neighbour's vendor frame may look like the reply.
-            _ if self.is_at_frame_start
-                && awaited.is_some_and(is_rtu)
-                && Frame::parse(bytes).is_ok() =>
-            {
-                Head::OtherReply(bytes.len())
-            }
-            _ => Head::Junk,
+        // 3. A request with a good CRC is another master's: `02 03 00 00 00 01 84 39`.
+        let as_request = resync::fit(bytes, Direction::Request);
+        if let Fit::Whole(len) = as_request {
+            return Front::Frame(FrameKind::OtherRequest, len);
+        }
+
+        // 4. More bytes could still make either of those. Only while the line is active does a
+        //    possible request keep a damaged reply from being reported.
+        if as_response == Fit::Unfinished || (as_request == Fit::Unfinished && !is_idle) {
+            return Front::Unfinished;
+        }
+
+        // 5. Our address and function with a wrong CRC: `01 03 02 19 98 73 BE`.
+        if as_response == Fit::Damaged
+            && start.is_ours
+            && let Err(error) = Frame::parse_prefix(bytes, start.length)
+        {
+            return Front::Damaged(error);
+        }
+
+        // 6. Only a vendor's function is left, which does not tell its length.
+        if start.length == Length::Unknown && bytes.len() <= MAX_FRAME {
+            self.classify_vendor_frame(bytes, start, awaited, line_state)
+        } else {
+            Front::Junk
+        }
+    }
+
+    /// Decides whether all of `bytes` are a frame whose function does not tell its length.
+    fn classify_vendor_frame(
+        &self,
+        bytes: &[u8],
+        start: ResponseStart,
+        awaited: Option<&PendingRequest>,
+        line_state: LineState,
+    ) -> Front {
+        if start.is_ours && !start.is_exception {
+            // A part of the response may have a good CRC by chance, so only an idle gap ends it.
+            return if line_state == LineState::Idle && resync::is_frame(bytes) {
+                Front::Frame(FrameKind::Reply, bytes.len())
+            } else {
+                Front::Unfinished
+            };
+        }
+
+        // A neighbour's vendor frame is taken whole, since its data may look like the reply.
+        if self.is_at_frame_start && awaits_more_than_a_line(awaited) && resync::is_frame(bytes) {
+            Front::Frame(FrameKind::OtherReply, bytes.len())
+        } else {
+            Front::Junk
         }
     }
 }
 
-/// Whether `question` is an RTU request, and `bytes` start with its address and its function or exception.
-fn is_addressed_as(bytes: &[u8], question: &Question) -> bool {
-    let [asked, function, ..] = question.buffer;
-    matches!(question.terms.expect, Expect::Rtu { .. })
-        && matches!(*bytes, [address, code, ..] if address == asked && code & 0x7F == function)
+/// What the first bytes of a possible response tell.
+#[derive(Clone, Copy)]
+struct ResponseStart {
+    /// The length of its PDU.
+    length: Length,
+    /// Whether it has the address and the function of the awaited request.
+    is_ours: bool,
+    is_exception: bool,
+    /// Whether the response to the awaited request can have that length.
+    has_expected_length: bool,
 }
 
-/// The length of the response to `question` that starts as `pdu` does, and is no exception.
-fn response_length(question: &Question, pdu: &[u8]) -> Length {
-    match question.terms.expect {
-        Expect::Rtu {
-            rule: Some(rule), ..
-        } => rule(pdu),
-        Expect::Rtu {
-            pdu_len: Some(len),
-            mirrored: true,
-            ..
-        } => Length::Known(len),
-        _ => Length::of(pdu, Direction::Response),
+impl ResponseStart {
+    fn of(bytes: &[u8], awaited: Option<&PendingRequest>) -> Self {
+        let pdu = bytes.get(1..).unwrap_or_default();
+        let mut start = Self {
+            length: resync::pdu_length(bytes, Direction::Response),
+            is_ours: false,
+            is_exception: is_exception(pdu),
+            has_expected_length: true,
+        };
+
+        if let Some(request) = awaited
+            && starts_like_reply(bytes, request)
+        {
+            start.is_ours = true;
+            if !start.is_exception {
+                start.length = length_known_to_host(request, pdu).unwrap_or(start.length);
+                start.has_expected_length = can_have_length(request, start.length);
+            }
+        }
+        start
     }
 }
 
-/// Whether the response to `question` can have a PDU of this length.
-fn has_length(question: &Question, length: Length) -> bool {
-    !matches!(question.terms.expect, Expect::Rtu { pdu_len: Some(len), .. } if length != Length::Known(len))
+/// Whether the host has sent something that may be an RTU frame: a request, or a broadcast.
+fn awaits_more_than_a_line(awaited: Option<&PendingRequest>) -> bool {
+    awaited.is_some_and(|request| request.info.framing() != Some(Framing::Ascii))
 }
 
-fn reply_to<'a>(question: &Question, pdu: &'a [u8]) -> Content<'a> {
-    let [_, function, ..] = question.buffer;
-    // The script will reject data of another length, so that cannot be mistaken for the reply.
-    let is_exception = matches!(pdu, [0x80..=0xFF, ..]);
-    let could_be_anothers = is_exception || has_length(question, Length::Known(pdu.len()));
-    Content::Reply {
-        outcome: outcome_of(pdu, function),
-        could_be_anothers,
+/// Whether `request` is an RTU request, and `bytes` start with its address and with its function or
+/// that function's exception.
+fn starts_like_reply(bytes: &[u8], request: &PendingRequest) -> bool {
+    let [asked_address, asked_function, ..] = request.buffer;
+    let [address, function, ..] = *bytes else {
+        return false;
+    };
+
+    request.info.framing() == Some(Framing::Rtu)
+        && address == asked_address
+        && function & !EXCEPTION_BIT == asked_function
+}
+
+/// Whether the `len` bytes that pass for a response are the start of the request that was `sent`.
+///
+/// The first bytes of some requests have a good CRC by chance. If more bytes follow them, and they are
+/// not the whole echo, then they are an echo that was damaged further on.
+fn is_start_of_damaged_echo(bytes: &[u8], len: usize, sent: &[u8]) -> bool {
+    let has_more_behind = len < sent.len() && len < bytes.len();
+    has_more_behind && bytes.get(..len) == sent.get(..len)
+}
+
+fn is_exception(pdu: &[u8]) -> bool {
+    pdu.first().is_some_and(|code| code & EXCEPTION_BIT != 0)
+}
+
+/// Returns the length of the normal response that starts with `pdu`, where the host knows it better
+/// than the function code tells it.
+fn length_known_to_host(request: &PendingRequest, pdu: &[u8]) -> Option<Length> {
+    match request.info.expected {
+        ExpectedReply::Rtu {
+            rule: Some(rule), ..
+        } => Some(rule(pdu)),
+        // A response to function 8, for one, is as long as its request.
+        ExpectedReply::Rtu {
+            pdu_len: Some(len),
+            may_equal_request: true,
+            ..
+        } => Some(Length::Known(len)),
+        _ => None,
+    }
+}
+
+/// Whether the normal response to `request` can have a PDU of this length.
+fn can_have_length(request: &PendingRequest, length: Length) -> bool {
+    match request.info.expected {
+        ExpectedReply::Rtu {
+            pdu_len: Some(len), ..
+        } => length == Length::Known(len),
+        _ => true,
+    }
+}
+
+/// Returns what a whole frame is to the host.
+fn content_of<'a>(
+    kind: FrameKind,
+    address: u8,
+    pdu: &'a [u8],
+    awaited: Option<&PendingRequest>,
+) -> Content<'a> {
+    match (kind, awaited) {
+        (FrameKind::Reply, Some(request)) => Content::Reply(reply_to(request, pdu)),
+        (FrameKind::Echo | FrameKind::Reply, _) => Content::Echo,
+        (FrameKind::OtherRequest, _) if address == BROADCAST => Content::OtherRequest(None),
+        (FrameKind::OtherRequest, _) => Content::OtherRequest(Some(address)),
+        // Without the echo option, the echo of such a write has been accepted as its response. The
+        // true response then comes unawaited, and is no sign of another master.
+        (FrameKind::OtherReply, None) if repeats_its_request(pdu) => Content::Echo,
+        (FrameKind::OtherReply, _) => Content::OtherReply(Some(address)),
+    }
+}
+
+fn repeats_its_request(response: &[u8]) -> bool {
+    matches!(
+        response.first().copied().map(Function),
+        Some(
+            Function::WRITE_SINGLE_COIL
+                | Function::WRITE_SINGLE_REGISTER
+                | Function::DIAGNOSTICS
+                | Function::WRITE_FILE_RECORD
+                | Function::MASK_WRITE_REGISTER
+        )
+    )
+}
+
+fn reply_to<'a>(request: &PendingRequest, pdu: &'a [u8]) -> Reply<'a> {
+    let [_address, function, ..] = request.buffer;
+    Reply {
+        outcome: modbus_outcome(pdu, function),
+        // The script rejects data of another length, so that need not be held back.
+        could_be_anothers: is_exception(pdu) || can_have_length(request, Length::Known(pdu.len())),
     }
 }

@@ -17,7 +17,7 @@ mod modbus;
 
 use super::config::Config;
 use super::description::Module;
-use crate::dialogue::operation;
+use crate::operation::operation;
 use crate::{Error, Operation};
 
 /// Holds the result of [`Module::configure`].

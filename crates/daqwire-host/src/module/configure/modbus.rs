@@ -19,9 +19,9 @@ use daqwire_rtu::pdu::Request;
 use super::Configured;
 use super::checks::{check_address_is_free, if_changed};
 use crate::dialogue::{Dialogue, Step, tolerate};
+use crate::hex::hex_digit;
 use crate::module::config::Config;
 use crate::module::description::Module;
-use crate::module::hex::hex_digit;
 use crate::module::registers::read_request;
 use crate::{Error, ErrorKind};
 
@@ -192,7 +192,7 @@ impl Module {
             _ => self.address,
         };
         self.node()
-            .ask_before_rest(dialogue, request, None, Some(address_afterwards))?;
+            .ask_before_deafness(dialogue, request, None, Some(address_afterwards))?;
         Ok(())
     }
 

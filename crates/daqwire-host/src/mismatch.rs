@@ -1,4 +1,4 @@
-//! The outcomes of the check in `model_check.rs`, as a module and an error carry them.
+//! The outcomes of the check in `module/model_check.rs`, as a module and an error carry them.
 
 use core::fmt;
 
@@ -24,7 +24,7 @@ pub struct ModelMismatch {
 }
 
 impl ModelMismatch {
-    pub(super) fn new(model: &Model, block: &Block, found: Option<u16>) -> Self {
+    pub(crate) fn new(model: &Model, block: &Block, found: Option<u16>) -> Self {
         let expected = match block.content() {
             Content::ModelWord(word) => Some(word),
             _ => None,
@@ -63,7 +63,7 @@ impl core::error::Error for ModelMismatch {}
 /// What a module remembers of the check, so that it is made only once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub(super) enum ModelCheck {
+pub(crate) enum ModelCheck {
     Pending,
     Passed,
     /// The module differs, but only in something that is assumed of the model.

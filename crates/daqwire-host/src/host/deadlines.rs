@@ -1,0 +1,83 @@
+//! The points in time that the host waits for.
+//!
+//! ```text
+//! sent                                     deadline           end of guard
+//!  |-- request and reply on the line --|-- timeout --|-- guard time --|
+//! ```
+
+use daqwire_rtu::{Instant, Timing};
+
+use super::Host;
+use crate::request::ExpectedReply;
+
+/// The silence that ends any frame, on top of t3.5. It is longer than the 16 ms for which a USB adapter
+/// holds bytes back, so it cannot occur inside a frame.
+const IDLE_GAP_MICROS: u32 = 20_000;
+
+impl Host {
+    /// Returns the end of the timeout for the pending request, if that is sent at `sent_at`.
+    pub(super) fn deadline(&self, sent_at: Instant) -> Instant {
+        let wait = match self.request.info.expected {
+            ExpectedReply::Nothing(pause) => pause.unwrap_or(self.options.turnaround),
+            _ => self.options.timeout,
+        };
+        wait.after(sent_at.after_micros(self.micros_on_line()))
+    }
+
+    /// Returns when a reply that has missed `deadline` is no longer expected.
+    pub(super) fn end_of_guard(&self, deadline: Instant) -> Instant {
+        self.options.guard().after(deadline)
+    }
+
+    /// Returns when no reply is expected any more to a request that ends at `start`.
+    pub(super) fn end_of_exchange(&self, start: Instant) -> Instant {
+        self.end_of_guard(self.options.timeout.after(start))
+    }
+
+    /// Returns when the line will have been silent for longer than any pause inside a frame.
+    pub(super) fn end_of_idle_gap(&self) -> Instant {
+        let gap = IDLE_GAP_MICROS.saturating_add(self.t35_micros());
+        self.last_byte_at.unwrap_or_default().after_micros(gap)
+    }
+
+    /// Returns when the silence that must follow the latest reply has passed.
+    pub(super) fn end_of_pause(&self) -> Instant {
+        let Some(reply_at) = self.last_reply_at else {
+            return Instant::default();
+        };
+        let end_of_t35 = reply_at.after_micros(self.t35_micros());
+        self.options.pause.after(reply_at).max(end_of_t35)
+    }
+
+    /// Returns when the silence that must follow the latest byte has passed.
+    pub(super) fn end_of_silence(&self, now: Instant) -> Instant {
+        if self.is_other_master_active(now) {
+            // A USB adapter may be holding back the rest of the other master's frame.
+            return self.end_of_idle_gap();
+        }
+        match self.last_byte_at {
+            Some(byte_at) => byte_at.after_micros(self.t35_micros()),
+            None => Instant::default(),
+        }
+    }
+
+    /// Returns the silence of 3.5 characters that must part two RTU frames (Modbus over Serial Line,
+    /// 2.5.1.1). Modbus TCP needs none.
+    fn t35_micros(&self) -> u32 {
+        self.current_link.timing().map_or(0, Timing::t35_micros)
+    }
+
+    /// Returns the time that the request and its reply take on the serial line. Over Modbus TCP, that
+    /// is the line which may lie behind a gateway.
+    fn micros_on_line(&self) -> u32 {
+        let timing = match self.current_link.timing() {
+            Some(timing) => timing,
+            None => {
+                let baud = self.request.info.baud.unwrap_or(self.gateway_line.baud);
+                Timing::new(baud, self.gateway_line.bits)
+            }
+        };
+        let characters = self.request.len.saturating_add(self.request.info.reply_len);
+        timing.characters_micros(characters)
+    }
+}

@@ -1,0 +1,133 @@
+//! The pending request: its bytes, and what the host must know to recognise the reply and to retry.
+
+use daqwire_model::ascii::Checksum;
+use daqwire_rtu::pdu::Length;
+
+use crate::time::Micros;
+
+/// Tells the length of a vendor's response PDU from its first bytes.
+pub(crate) type LengthRule = fn(&[u8]) -> Length;
+
+/// How bytes are grouped into lines or frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Framing {
+    /// Lines of the modules' ASCII protocol, which end in CR.
+    Ascii,
+    /// Modbus RTU frames, which end in a CRC.
+    Rtu,
+    /// Modbus TCP frames, which start with the MBAP header.
+    Mbap,
+}
+
+/// The request that is about to be sent, or that waits for its reply.
+#[derive(Clone, Debug)]
+pub(crate) struct PendingRequest {
+    pub(crate) info: RequestInfo,
+    /// The request as it goes on the wire, in the first `len` bytes.
+    pub(crate) buffer: [u8; daqwire_mbap::MAX_FRAME],
+    pub(crate) len: usize,
+}
+
+impl PendingRequest {
+    /// Creates the empty request that a host has before its first operation.
+    pub(crate) const fn new() -> Self {
+        Self {
+            info: RequestInfo {
+                address: 0,
+                baud: None,
+                expected: ExpectedReply::Nothing(None),
+                may_retry: false,
+                reply_len: 0,
+                deaf_afterwards: None,
+            },
+            buffer: [0; daqwire_mbap::MAX_FRAME],
+            len: 0,
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        self.buffer.get(..self.len).unwrap_or_default()
+    }
+
+    /// Whether the request is an RTU frame that carries `pdu`.
+    pub(crate) fn has_rtu_pdu(&self, pdu: &[u8]) -> bool {
+        let [_address, own_pdu @ .., _crc_low, _crc_high] = self.bytes() else {
+            return false;
+        };
+        matches!(self.info.expected, ExpectedReply::Rtu { .. }) && own_pdu == pdu
+    }
+}
+
+/// All that the host must know of a request besides its bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RequestInfo {
+    /// The module's address, or the Modbus unit id.
+    pub(crate) address: u8,
+    /// The baud rate for this request, or `None` for the link's own.
+    pub(crate) baud: Option<u32>,
+    pub(crate) expected: ExpectedReply,
+    /// Whether the request does no harm if the device receives it twice.
+    pub(crate) may_retry: bool,
+    /// The most bytes that the reply is likely to have. Their time on the line is added to the timeout.
+    pub(crate) reply_len: usize,
+    /// The address at which the module may be deaf for some seconds once it has carried the request out.
+    pub(crate) deaf_afterwards: Option<u8>,
+}
+
+impl RequestInfo {
+    /// Returns the framing of the reply, or `None` if no reply is to come.
+    pub(crate) fn framing(&self) -> Option<Framing> {
+        match self.expected {
+            ExpectedReply::Line { .. } => Some(Framing::Ascii),
+            ExpectedReply::Rtu { .. } => Some(Framing::Rtu),
+            ExpectedReply::Mbap => Some(Framing::Mbap),
+            ExpectedReply::Nothing(_) => None,
+        }
+    }
+
+    /// Whether a good reply may lack the address that was asked, as `>+04.000` does. Any module's
+    /// reply could then pass for it.
+    pub(crate) fn has_anonymous_reply(&self) -> bool {
+        match self.expected {
+            ExpectedReply::Line { sender, .. } => !matches!(sender, Sender::Named(_)),
+            _ => false,
+        }
+    }
+}
+
+/// The kind of reply that a request gets.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ExpectedReply {
+    /// An ASCII line.
+    Line { checksum: Checksum, sender: Sender },
+    /// A Modbus RTU response.
+    Rtu {
+        /// The length of a normal response's PDU, where the request tells it.
+        pdu_len: Option<usize>,
+        /// The caller's rule for the length of a vendor's response.
+        rule: Option<LengthRule>,
+        /// Whether the response can equal the request, as that of function 6 does. An adapter's echo
+        /// then looks just like it.
+        may_equal_request: bool,
+    },
+    /// A Modbus TCP response.
+    Mbap,
+    /// No reply, as the request is a broadcast. The host waits this long, or with `None` for the
+    /// turnaround time.
+    Nothing(Option<Micros>),
+}
+
+/// Which address an ASCII reply carries. A refusal (`?AA`) always carries the one that was asked.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sender {
+    /// The address that was asked: `$012` gets `!01…`.
+    Named(u8),
+    /// The address to which the module is being moved: `%0102…` gets `!02`.
+    Moved(u8),
+    /// No address: `#01` gets `>+04.000`.
+    Unnamed,
+    /// This address or none, as the host does not know the command.
+    NamedOrUnnamed(u8),
+    /// Any address or none.
+    Unknown,
+}
