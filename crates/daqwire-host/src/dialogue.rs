@@ -63,7 +63,17 @@ pub struct Dialogue<'a> {
     position: usize,
     /// Where the script leaves a new request for the host.
     request: &'a mut PendingRequest,
+    on_rejection: OnRejection,
     has_forgotten: bool,
+}
+
+/// What the host does if the script rejects a reply on this run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OnRejection {
+    /// It waits for a better reply, or retries the request.
+    TryAgain,
+    /// It ends the operation, as the request has had its last attempt.
+    Fail,
 }
 
 impl<'a> Dialogue<'a> {
@@ -71,12 +81,14 @@ impl<'a> Dialogue<'a> {
         link: Link,
         transcript: &'a Transcript,
         request: &'a mut PendingRequest,
+        on_rejection: OnRejection,
     ) -> Self {
         Self {
             link,
             transcript,
             position: 0,
             request,
+            on_rejection,
             has_forgotten: false,
         }
     }
@@ -116,6 +128,18 @@ impl<'a> Dialogue<'a> {
 
     pub(crate) fn has_forgotten(&self) -> bool {
         self.has_forgotten
+    }
+
+    /// Returns the error in which `halt` ends the operation, or `None` if the host will go on.
+    pub(crate) fn error_of(&self, halt: Halt) -> Option<Error> {
+        match halt {
+            Halt::Failed(error) => Some(error),
+            Halt::Rejected(damage) if self.on_rejection == OnRejection::Fail => {
+                let address = self.request.info.address;
+                Some(Error::Damaged { address, damage })
+            }
+            Halt::Rejected(_) | Halt::Waiting => None,
+        }
     }
 
     fn next_outcome(&mut self) -> Option<Outcome<'a>> {

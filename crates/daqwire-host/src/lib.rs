@@ -28,7 +28,7 @@ mod list;
 mod mismatch;
 mod module;
 mod node;
-mod operation;
+pub mod operation;
 mod options;
 mod other_master;
 mod receive;
@@ -47,9 +47,15 @@ pub use list::List;
 pub use mismatch::ModelMismatch;
 pub use module::{
     Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, Module,
-    Readings, sample_together, send_line,
+    ModuleOperation, Readings, sample_together, send_line,
 };
-pub use node::Node;
+pub use node::{Node, NodeOperation};
 pub use operation::Operation;
 pub use options::Options;
 pub use text::Text;
+
+/// What the `daqwire` crate needs to box an operation. This is not a stable API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::dialogue::{Dialogue, Step};
+}

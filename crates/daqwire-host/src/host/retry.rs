@@ -8,6 +8,7 @@ use super::attempt::{Attempt, RecordedReply};
 use super::state::{Noise, State};
 use super::task::Script;
 use crate::counters::increment;
+use crate::dialogue::OnRejection;
 use crate::error::{Damage, Error};
 use crate::link::Link;
 use crate::request::{ExpectedReply, RequestInfo};
@@ -32,7 +33,7 @@ impl Host {
         {
             self.transcript.remove_from(reply.position);
             self.retry_when_not_busy(now, exception, script);
-        } else if let Err(damage) = self.run_script(now, script) {
+        } else if let Err(damage) = self.run_script(now, OnRejection::TryAgain, script) {
             self.reject_reply(reply, damage);
             return;
         }

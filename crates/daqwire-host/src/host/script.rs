@@ -5,7 +5,7 @@ use daqwire_rtu::Instant;
 use super::Host;
 use super::state::{Retries, State};
 use super::task::Script;
-use crate::dialogue::{Dialogue, Halt};
+use crate::dialogue::{Dialogue, Halt, OnRejection};
 use crate::error::{Damage, Error};
 use crate::transcript::Outcome;
 
@@ -24,7 +24,7 @@ impl Host {
         {
             Err(Damage::Senseless("the replies are too long"))
         } else {
-            self.run_script(now, script)
+            self.run_script(now, OnRejection::Fail, script)
         };
 
         if let Err(damage) = result {
@@ -36,8 +36,14 @@ impl Host {
     /// Runs the script on the transcript, and moves to `Due` or `Ended`.
     ///
     /// If the script rejects the latest reply, this returns its reason and the state stays as it is.
-    pub(super) fn run_script(&mut self, now: Instant, script: Script<'_>) -> Result<(), Damage> {
-        let mut dialogue = Dialogue::new(self.link, &self.transcript, &mut self.request);
+    pub(super) fn run_script(
+        &mut self,
+        now: Instant,
+        on_rejection: OnRejection,
+        script: Script<'_>,
+    ) -> Result<(), Damage> {
+        let mut dialogue =
+            Dialogue::new(self.link, &self.transcript, &mut self.request, on_rejection);
         let step = script(&mut dialogue);
         if dialogue.has_forgotten() {
             self.transcript.clear();

@@ -21,10 +21,10 @@ use daqwire_model::format::{Decimal, Field, Format, Range, Value};
 use super::description::Module;
 use super::fields::ask_confirmed_field;
 use super::lines::{NOT_A_REPLY, ask_for};
+use super::operation::ModuleOperation;
 use super::optional_fields::optional_fields;
+use crate::Error;
 use crate::dialogue::{Dialogue, Step};
-use crate::operation::operation;
-use crate::{Error, Operation};
 
 /// The bits of the two digital outputs, DO0 and DO1.
 const BOTH_OUTPUTS: u8 = 0b11;
@@ -119,8 +119,10 @@ impl Module {
     /// # Errors
     ///
     /// The operation fails with [`Error::Unsupported`] over Modbus, and if the model has no alarm.
-    pub fn alarm(self) -> impl Operation<Output = Alarm> {
-        operation(move |dialogue| self.with_model_from_name(dialogue)?.read_alarm(dialogue))
+    pub fn alarm(self) -> ModuleOperation<Alarm> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            module.with_model_from_name(dialogue)?.read_alarm(dialogue)
+        })
     }
 
     /// Changes what is set in `change`, and returns the state that is read back. The limits are set
@@ -133,9 +135,9 @@ impl Module {
     /// - [`Error::Invalid`], before anything is changed, if a value breaks a rule of
     ///   [`AlarmChange`] or the low limit would be above the high one;
     /// - [`Error::NotApplied`] if the state does not read back as it was set.
-    pub fn set_alarm(self, change: AlarmChange) -> impl Operation<Output = Alarm> {
-        operation(move |dialogue| {
-            let module = self.with_model_from_name(dialogue)?;
+    pub fn set_alarm(self, change: AlarmChange) -> ModuleOperation<Alarm, AlarmChange> {
+        ModuleOperation::new(self, change, |module, change, dialogue| {
+            let module = module.with_model_from_name(dialogue)?;
             let old = module.read_alarm(dialogue)?;
 
             let wanted = Alarm {
@@ -168,9 +170,9 @@ impl Module {
     /// # Errors
     ///
     /// The operation fails as [`alarm`](Self::alarm) does.
-    pub fn clear_alarm(self) -> impl Operation<Output = ()> {
-        operation(move |dialogue| {
-            let module = self.with_model_from_name(dialogue)?;
+    pub fn clear_alarm(self) -> ModuleOperation<()> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            let module = module.with_model_from_name(dialogue)?;
             module.send_change(dialogue, Command::ClearAlarm)
         })
     }

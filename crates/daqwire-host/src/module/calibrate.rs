@@ -14,10 +14,10 @@ use daqwire_model::{Content, RegisterMap};
 use daqwire_rtu::pdu::{self, Function, Length, Request};
 
 use super::description::Module;
+use super::operation::ModuleOperation;
 use super::registers::{TOO_FEW_REGISTERS, join_words};
 use crate::dialogue::{Dialogue, Step};
-use crate::operation::operation;
-use crate::{Damage, Error, Operation};
+use crate::{Damage, Error};
 
 /// The response to function 0x41 repeats the request: the function, the step and the channel.
 const CALIBRATE_RESPONSE_LEN: usize = 3;
@@ -66,17 +66,25 @@ impl Module {
     /// - [`Error::NoSuchChannel`] if the module does not have `channel`;
     /// - [`Error::Unsupported`] over Modbus RTU, and for a channel other than 0 on a model that
     ///   calibrates all channels at once.
-    pub fn calibrate(self, channel: u8, step: CalibrationStep) -> impl Operation<Output = ()> {
-        operation(move |dialogue| {
-            let module = self.with_exact_model(dialogue)?;
-            module.check_channel(channel)?;
+    pub fn calibrate(
+        self,
+        channel: u8,
+        step: CalibrationStep,
+    ) -> ModuleOperation<(), (u8, CalibrationStep)> {
+        ModuleOperation::new(
+            self,
+            (channel, step),
+            |module, (channel, step), dialogue| {
+                let module = module.with_exact_model(dialogue)?;
+                module.check_channel(channel)?;
 
-            if module.uses_modbus(dialogue) {
-                module.calibrate_modbus(dialogue, channel, step)
-            } else {
-                module.calibrate_ascii(dialogue, channel, step)
-            }
-        })
+                if module.uses_modbus(dialogue) {
+                    module.calibrate_modbus(dialogue, channel, step)
+                } else {
+                    module.calibrate_ascii(dialogue, channel, step)
+                }
+            },
+        )
     }
 
     /// Reads a channel's calibration from its Modbus registers: first the zero, then the gain.
@@ -86,16 +94,16 @@ impl Module {
     /// The operation fails with [`Error::Unsupported`] unless the model has such registers on this
     /// link, as a `syad08-rj45` has over Modbus TCP. It fails with [`Error::NoSuchChannel`] if the
     /// module does not have `channel`.
-    pub fn coefficients(self, channel: u8) -> impl Operation<Output = Coefficients> {
-        operation(move |dialogue| {
-            if !self.uses_modbus(dialogue) {
-                return Err(self.no_coefficients().into());
+    pub fn coefficients(self, channel: u8) -> ModuleOperation<Coefficients, u8> {
+        ModuleOperation::new(self, channel, |module, channel, dialogue| {
+            if !module.uses_modbus(dialogue) {
+                return Err(module.no_coefficients().into());
             }
-            let (_, map) = self.register_map(dialogue)?;
-            self.check_channel(channel)?;
+            let (_, map) = module.register_map(dialogue)?;
+            module.check_channel(channel)?;
 
-            let zero = self.read_coefficient(dialogue, map, Content::Zeros, channel)?;
-            let gain = self.read_coefficient(dialogue, map, Content::Gains, channel)?;
+            let zero = module.read_coefficient(dialogue, map, Content::Zeros, channel)?;
+            let gain = module.read_coefficient(dialogue, map, Content::Gains, channel)?;
             let gain_nanos = i64::from(gain).wrapping_mul(NANOS_PER_UNIT) >> GAIN_FRACTION_BITS;
             Ok(Coefficients {
                 zero: Code::from_bits(zero),

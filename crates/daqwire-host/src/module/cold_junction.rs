@@ -6,9 +6,9 @@ use daqwire_model::format::{Field, Format, Value};
 use super::description::Module;
 use super::fields::ask_confirmed_field;
 use super::lines::{NOT_A_REPLY, parse_reply};
+use super::operation::ModuleOperation;
+use crate::Damage;
 use crate::dialogue::{Dialogue, Step};
-use crate::operation::operation;
-use crate::{Damage, Operation};
 
 impl Module {
     /// Reads the temperature of the cold junction in °C, with `$AA3`. The temperature includes the
@@ -18,9 +18,9 @@ impl Module {
     ///
     /// The operation fails with [`Error::Unsupported`](crate::Error::Unsupported) over Modbus, and
     /// if the model has no cold junction.
-    pub fn cold_junction(self) -> impl Operation<Output = Value> {
-        operation(move |dialogue| {
-            let module = self.with_model_from_name(dialogue)?;
+    pub fn cold_junction(self) -> ModuleOperation<Value> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            let module = module.with_model_from_name(dialogue)?;
             let field = ask_confirmed_field(dialogue, Format::Engineering, |dialogue| {
                 module.ask_cold_junction_field(dialogue)
             })?;

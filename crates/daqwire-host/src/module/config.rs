@@ -22,12 +22,12 @@ use daqwire_model::{ConfigMode, Content, Model, Protocol, RangeOption, models};
 
 use super::description::Module;
 use super::lines::ask_for;
+use super::operation::ModuleOperation;
 use super::optional_fields::optional_fields;
 use crate::ErrorKind::{Refusal, Silence};
+use crate::Link;
 use crate::dialogue::{Dialogue, Step, tolerate};
 use crate::hex::hex_pair;
-use crate::operation::operation;
-use crate::{Link, Operation};
 
 optional_fields! {
     /// Holds a module's settings, each of which is optional.
@@ -102,14 +102,14 @@ impl Module {
     /// Over Modbus, the operation fails with [`Error::NeedsModel`](crate::Error::NeedsModel) if no
     /// model was given, and with [`Error::WrongModel`](crate::Error::WrongModel) if the module is
     /// certainly of another model.
-    pub fn config(self) -> impl Operation<Output = Config> {
-        operation(move |dialogue| {
-            if self.uses_modbus(dialogue) {
-                let module = self.with_model_checked(dialogue)?;
+    pub fn config(self) -> ModuleOperation<Config> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            if module.uses_modbus(dialogue) {
+                let module = module.with_model_checked(dialogue)?;
                 return module.read_modbus_config(dialogue);
             }
 
-            let module = self.with_exact_model(dialogue)?;
+            let module = module.with_exact_model(dialogue)?;
             let (config, _) = module.read_ascii_config(dialogue)?;
             Ok(config)
         })

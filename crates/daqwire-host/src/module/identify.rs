@@ -15,10 +15,10 @@ use daqwire_model::ascii::{Answer, Command, CommandKind};
 
 use super::description::Module;
 use super::lines::{NOT_A_REPLY, ask_for};
+use super::operation::ModuleOperation;
 use crate::ErrorKind::{Refusal, Silence};
 use crate::dialogue::{Dialogue, Step, tolerate};
-use crate::operation::operation;
-use crate::{Damage, Operation, Text};
+use crate::{Damage, Text};
 
 /// Holds what [`Module::identify`] has found out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,16 +55,16 @@ impl Module {
     /// assert_eq!(identity.module.model(), Some(&models::ADAM_4017));
     /// # Ok::<(), daqwire_host::Error>(())
     /// ```
-    pub fn identify(self) -> impl Operation<Output = Identity> {
-        operation(move |dialogue| {
-            if self.uses_modbus(dialogue) {
-                let module = self.identify_by_registers(dialogue)?;
+    pub fn identify(self) -> ModuleOperation<Identity> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            if module.uses_modbus(dialogue) {
+                let module = module.identify_by_registers(dialogue)?;
                 return Ok(Identity { module, name: None });
             }
 
-            self.ask_configuration(dialogue)?;
-            let name = self.ask_name(dialogue)?;
-            let module = self
+            module.ask_configuration(dialogue)?;
+            let name = module.ask_name(dialogue)?;
+            let module = module
                 .with_model_named(dialogue, name)?
                 .with_channels_counted(dialogue)?;
 
@@ -79,9 +79,9 @@ impl Module {
     ///
     /// The operation fails with [`Error::Unsupported`](crate::Error::Unsupported) over Modbus, and
     /// if the model has neither command.
-    pub fn firmware(self) -> impl Operation<Output = Text> {
-        operation(move |dialogue| {
-            let module = self.with_exact_model(dialogue)?;
+    pub fn firmware(self) -> ModuleOperation<Text> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            let module = module.with_exact_model(dialogue)?;
             let command = if module.may_have(CommandKind::ReadFirmware) {
                 Command::ReadFirmware
             } else {

@@ -5,6 +5,7 @@
 //! | Files | Job |
 //! |---|---|
 //! | `description` | [`Module`]: where a module is, and what is known of it |
+//! | `operation` | [`ModuleOperation`]: a module, an argument and a script |
 //! | `lines`, `registers` | one ASCII command; one read of Modbus registers |
 //! | `identify`, `identify_modbus` | finding out the model |
 //! | `model_check` | checking a model that was given, over Modbus |
@@ -60,6 +61,7 @@ mod identify_modbus;
 mod lines;
 mod mask;
 mod model_check;
+mod operation;
 mod optional_fields;
 mod placement;
 mod read;
@@ -78,6 +80,7 @@ pub use config::Config;
 pub use configure::Configured;
 pub use description::Module;
 pub use identify::Identity;
+pub use operation::ModuleOperation;
 pub use readings::Readings;
 pub use sampling::sample_together;
 pub use send_line::send_line;

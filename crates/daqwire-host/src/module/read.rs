@@ -3,9 +3,8 @@
 use daqwire_model::format::Reading;
 
 use super::description::Module;
+use super::operation::ModuleOperation;
 use super::readings::Readings;
-use crate::Operation;
-use crate::operation::operation;
 
 impl Module {
     /// Reads every channel, with its unit where the range is known.
@@ -32,12 +31,12 @@ impl Module {
     /// [`Error::NoSuchRange`]: crate::Error::NoSuchRange
     /// [`Error::WrongRange`]: crate::Error::WrongRange
     /// [`Error::UnknownRangeCode`]: crate::Error::UnknownRangeCode
-    pub fn read(self) -> impl Operation<Output = Readings> {
-        operation(move |dialogue| {
-            if self.uses_modbus(dialogue) {
-                self.read_modbus(dialogue)
+    pub fn read(self) -> ModuleOperation<Readings> {
+        ModuleOperation::new(self, (), |module, (), dialogue| {
+            if module.uses_modbus(dialogue) {
+                module.read_modbus(dialogue)
             } else {
-                self.read_ascii(dialogue)
+                module.read_ascii(dialogue)
             }
         })
     }
@@ -48,13 +47,13 @@ impl Module {
     ///
     /// The operation fails with [`Error::NoSuchChannel`](crate::Error::NoSuchChannel) if the module
     /// does not have `channel`, and otherwise as [`read`](Self::read) does.
-    pub fn read_channel(self, channel: u8) -> impl Operation<Output = Reading> {
-        operation(move |dialogue| {
-            self.check_channel(channel)?;
-            if self.uses_modbus(dialogue) {
-                self.read_modbus_channel(dialogue, channel)
+    pub fn read_channel(self, channel: u8) -> ModuleOperation<Reading, u8> {
+        ModuleOperation::new(self, channel, |module, channel, dialogue| {
+            module.check_channel(channel)?;
+            if module.uses_modbus(dialogue) {
+                module.read_modbus_channel(dialogue, channel)
             } else {
-                self.read_ascii_channel(dialogue, channel)
+                module.read_ascii_channel(dialogue, channel)
             }
         })
     }

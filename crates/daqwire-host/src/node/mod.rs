@@ -1,13 +1,12 @@
 //! Operations on any Modbus device: one for each common function, and two for all the others.
 
+mod operation;
 mod transaction;
 
-use daqwire_rtu::pdu::{Bits, Function, Length, Request, Response};
+use daqwire_rtu::pdu::{Bits, Function, Length, Request};
 
-use crate::dialogue::{Dialogue, Step};
-use crate::error::Damage;
+pub use self::operation::NodeOperation;
 use crate::list::List;
-use crate::operation::{Operation, operation};
 
 /// Any Modbus device (a slave, or server), known by its address or unit id.
 ///
@@ -69,8 +68,8 @@ impl Node {
     }
 
     /// Reads 1 to 2000 coils, from the address `start` on (function 1).
-    pub fn read_coils(self, start: u16, count: u16) -> impl Operation<Output = List<bool, 2000>> {
-        self.read_bits(Request::ReadCoils { start, count })
+    pub fn read_coils(self, start: u16, count: u16) -> NodeOperation<'static, List<bool, 2000>> {
+        NodeOperation::read_bits(self, Request::ReadCoils { start, count })
     }
 
     /// Reads 1 to 2000 discrete inputs, from the address `start` on (function 2).
@@ -78,8 +77,8 @@ impl Node {
         self,
         start: u16,
         count: u16,
-    ) -> impl Operation<Output = List<bool, 2000>> {
-        self.read_bits(Request::ReadDiscreteInputs { start, count })
+    ) -> NodeOperation<'static, List<bool, 2000>> {
+        NodeOperation::read_bits(self, Request::ReadDiscreteInputs { start, count })
     }
 
     /// Reads 1 to 125 holding registers, from the address `start` on (function 3).
@@ -87,8 +86,8 @@ impl Node {
         self,
         start: u16,
         count: u16,
-    ) -> impl Operation<Output = List<u16, 125>> {
-        self.read_registers(Request::ReadHoldingRegisters { start, count })
+    ) -> NodeOperation<'static, List<u16, 125>> {
+        NodeOperation::read_registers(self, Request::ReadHoldingRegisters { start, count })
     }
 
     /// Reads 1 to 125 input registers, from the address `start` on (function 4).
@@ -96,38 +95,40 @@ impl Node {
         self,
         start: u16,
         count: u16,
-    ) -> impl Operation<Output = List<u16, 125>> {
-        self.read_registers(Request::ReadInputRegisters { start, count })
+    ) -> NodeOperation<'static, List<u16, 125>> {
+        NodeOperation::read_registers(self, Request::ReadInputRegisters { start, count })
     }
 
     /// Switches one coil on or off (function 5).
-    pub fn write_single_coil(self, address: u16, value: bool) -> impl Operation<Output = ()> {
-        self.write(Request::WriteSingleCoil { address, value })
+    pub fn write_single_coil(self, address: u16, value: bool) -> NodeOperation<'static, ()> {
+        NodeOperation::write(self, Request::WriteSingleCoil { address, value })
     }
 
     /// Writes one holding register (function 6).
-    pub fn write_single_register(self, address: u16, value: u16) -> impl Operation<Output = ()> {
-        self.write(Request::WriteSingleRegister { address, value })
+    pub fn write_single_register(self, address: u16, value: u16) -> NodeOperation<'static, ()> {
+        NodeOperation::write(self, Request::WriteSingleRegister { address, value })
     }
 
     /// Writes 1 to 1968 consecutive coils, from the address `start` on (function 15, 0x0F).
-    pub fn write_multiple_coils(self, start: u16, values: &[bool]) -> impl Operation<Output = ()> {
-        self.write(Request::WriteMultipleCoils {
-            start,
-            values: Bits::from(values),
-        })
+    pub fn write_multiple_coils(self, start: u16, values: &[bool]) -> NodeOperation<'_, ()> {
+        NodeOperation::write(
+            self,
+            Request::WriteMultipleCoils {
+                start,
+                values: Bits::from(values),
+            },
+        )
     }
 
     /// Writes 1 to 123 consecutive holding registers, from the address `start` on (function 16, 0x10).
-    pub fn write_multiple_registers(
-        self,
-        start: u16,
-        values: &[u16],
-    ) -> impl Operation<Output = ()> {
-        self.write(Request::WriteMultipleRegisters {
-            start,
-            values: values.into(),
-        })
+    pub fn write_multiple_registers(self, start: u16, values: &[u16]) -> NodeOperation<'_, ()> {
+        NodeOperation::write(
+            self,
+            Request::WriteMultipleRegisters {
+                start,
+                values: values.into(),
+            },
+        )
     }
 
     /// Changes some bits of one holding register (function 22, 0x16).
@@ -138,12 +139,15 @@ impl Node {
         address: u16,
         and_mask: u16,
         or_mask: u16,
-    ) -> impl Operation<Output = ()> {
-        self.write(Request::MaskWriteRegister {
-            address,
-            and_mask,
-            or_mask,
-        })
+    ) -> NodeOperation<'static, ()> {
+        NodeOperation::write(
+            self,
+            Request::MaskWriteRegister {
+                address,
+                and_mask,
+                or_mask,
+            },
+        )
     }
 
     /// Writes 1 to 121 holding registers and then reads 1 to 125, in one request (function 23, 0x17).
@@ -153,24 +157,24 @@ impl Node {
         read_count: u16,
         write_start: u16,
         values: &[u16],
-    ) -> impl Operation<Output = List<u16, 125>> {
-        self.read_registers(Request::ReadWriteMultipleRegisters {
-            read_start,
-            read_count,
-            write_start,
-            values: values.into(),
-        })
+    ) -> NodeOperation<'_, List<u16, 125>> {
+        NodeOperation::read_registers(
+            self,
+            Request::ReadWriteMultipleRegisters {
+                read_start,
+                read_count,
+                write_start,
+                values: values.into(),
+            },
+        )
     }
 
     /// Sends any request, and gives the PDU of the response.
     ///
-    /// The PDU has been checked against the request, and parses with [`Response::parse`]. After a
+    /// The PDU has been checked against the request, and parses with [`Response::parse`](crate::pdu::Response::parse). After a
     /// broadcast it is empty.
-    pub fn request(self, request: Request<'_>) -> impl Operation<Output = List<u8, 253>> {
-        operation(move |dialogue| {
-            let response = self.ask(dialogue, request, None)?;
-            Ok(List::of(response.iter().copied()))
-        })
+    pub fn request(self, request: Request<'_>) -> NodeOperation<'_, List<u8, 253>> {
+        NodeOperation::any(self, request)
     }
 
     /// Sends a vendor's own function with `data`, and gives the response's bytes after its function
@@ -184,43 +188,11 @@ impl Node {
         function: u8,
         data: &[u8],
         length: fn(&[u8]) -> Length,
-    ) -> impl Operation<Output = List<u8, 253>> {
+    ) -> NodeOperation<'_, List<u8, 253>> {
         let request = Request::Other {
             function: Function(function),
             data,
         };
-        operation(move |dialogue| {
-            let response = self.ask(dialogue, request, Some(length))?;
-            let after_function_code = response.iter().skip(1);
-            Ok(List::of(after_function_code.copied()))
-        })
-    }
-
-    fn read_bits(self, request: Request<'_>) -> impl Operation<Output = List<bool, 2000>> {
-        operation(move |dialogue| self.bits(dialogue, request))
-    }
-
-    fn read_registers(self, request: Request<'_>) -> impl Operation<Output = List<u16, 125>> {
-        operation(move |dialogue| {
-            let registers = self.registers(dialogue, request)?;
-            Ok(List::of(registers.iter()))
-        })
-    }
-
-    fn write(self, request: Request<'_>) -> impl Operation<Output = ()> {
-        operation(move |dialogue| {
-            self.ask(dialogue, request, None)?;
-            Ok(())
-        })
-    }
-
-    fn bits(self, dialogue: &mut Dialogue<'_>, request: Request<'_>) -> Step<List<bool, 2000>> {
-        let response = self.ask(dialogue, request, None)?;
-        match request.parse_response(response) {
-            Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits)) => {
-                Ok(List::of(bits.iter()))
-            }
-            _ => Err(Damage::Senseless("it holds no bits").into()),
-        }
+        NodeOperation::vendor(self, request, length)
     }
 }

@@ -17,8 +17,8 @@ mod modbus;
 
 use super::config::Config;
 use super::description::Module;
-use crate::operation::operation;
-use crate::{Error, Operation};
+use crate::Error;
+use crate::module::operation::ModuleOperation;
 
 /// Holds the result of [`Module::configure`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,12 +54,12 @@ impl Module {
     ///   which the change would overwrite or depend on;
     /// - [`Error::AddressTaken`] if another device answers at the new address;
     /// - [`Error::NotApplied`] if a setting does not read back as it was written.
-    pub fn configure(self, changes: Config) -> impl Operation<Output = Configured> {
-        operation(move |dialogue| {
-            let mut result = if self.uses_modbus(dialogue) {
-                self.configure_modbus(dialogue, changes)?
+    pub fn configure(self, changes: Config) -> ModuleOperation<Configured, Config> {
+        ModuleOperation::new(self, changes, |module, changes, dialogue| {
+            let mut result = if module.uses_modbus(dialogue) {
+                module.configure_modbus(dialogue, changes)?
             } else {
-                let module = self.with_exact_model(dialogue)?;
+                let module = module.with_exact_model(dialogue)?;
                 module.configure_ascii(dialogue, changes)?
             };
 
