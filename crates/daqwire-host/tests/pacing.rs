@@ -1,4 +1,4 @@
-//! The waits that options ask for.
+//! The waits that a host's options ask for.
 
 mod common;
 
@@ -7,62 +7,69 @@ use std::time::Duration;
 use common::scripted::*;
 use daqwire_host::{Host, Instant, Link, Options};
 
-const MILLIS_100: Duration = Duration::from_millis(100);
+/// 3.5 characters of 10 bits at 9600 baud.
+const T35_MICROS: u64 = 3_646;
 
 #[test]
-fn the_pause_follows_each_reply_and_outlasts_the_host() {
-    let mut line = rtu(&[&[(5, RSP)][..]; 2]).with(Options::new().with_pause(MILLIS_100));
-    assert_eq!([register(&mut line), register(&mut line)], [Ok(0x1999); 2]);
+fn the_pause_follows_each_reply_including_the_last() {
+    let options = Options::new().with_pause(Duration::from_millis(100));
+    let mut line = rtu(&[&[(5, RSP)], &[(5, RSP)]]).with(options);
+
+    assert_eq!(register(&mut line), Ok(0x1999));
+    assert_eq!(register(&mut line), Ok(0x1999));
+
     assert_eq!(millis_between_requests(&line), [105]);
     assert_eq!(line.host.quiet_at().micros(), 210_000);
 }
 
 #[test]
-fn the_connect_delay_follows_each_opening() {
-    let mut line = rtu(&[&[(5, "")], &[(5, RSP)]]);
-    line.host.set_options(
-        Options::new()
-            .with_connect_delay(MILLIS_100)
-            .with_guard(Duration::ZERO),
-    );
+fn the_connect_delay_follows_each_connection() {
+    let options = Options::new()
+        .with_connect_delay(Duration::from_millis(100))
+        .with_guard(Duration::ZERO);
+    let mut line = rtu(&[&[(5, "")], &[(5, RSP)]]).with(options);
+
     assert!(register(&mut line).is_err());
+    assert_eq!(line.sent_at(0).micros(), 100_000);
+
     line.now = Instant::from_micros(1_000_000);
     assert!(register(&mut line).is_ok());
-    assert_eq!(
-        [line.sent[0].0.micros(), line.sent[1].0.micros()],
-        [100_000, 1_100_000]
-    );
+    assert_eq!(line.sent_at(1).micros(), 1_100_000);
 }
 
 #[test]
 fn t35_is_kept_from_one_program_to_the_next() {
     let mut line = rtu(&[&[(5, RSP)]]);
     line.host.handle_connect_at(line.now);
+
     assert!(register(&mut line).is_ok());
-    assert_eq!(line.sent[0].0.micros(), 3_646);
-    assert_eq!(line.host.quiet_at().since(line.now).as_micros(), 3_646);
+
+    assert_eq!(line.sent_at(0).micros(), T35_MICROS);
+    let wait_before_closing = line.host.quiet_at().since(line.now);
+    assert_eq!(wait_before_closing, Duration::from_micros(T35_MICROS));
 }
 
 #[test]
-fn a_gateways_line_can_be_described() {
+fn the_timeout_allows_for_the_line_that_is_said_to_be_behind_a_gateway() {
+    let options = Options::new().with_retries(0);
     let mut line = tcp(&[]);
-    line.host =
-        Host::new(Link::ModbusTcp, Options::new().with_retries(0)).with_gateway_line(1000, 11);
+    line.host = Host::new(Link::ModbusTcp, options).with_gateway_line(1000, 11);
+
     assert!(register(&mut line).is_err());
-    // 12 + 7 characters of 11 ms, and the timeout.
+
+    // The host has waited for 12 + 7 characters of 11 ms, and for the timeout.
     assert_eq!(line.now.micros(), 509_000);
 }
 
 #[test]
-fn a_device_server_is_dialled_again_unless_that_is_switched_off() {
+fn a_silent_device_server_is_reconnected_unless_that_is_switched_off() {
     for (redial_after, connects) in [(1, 1), (0, 0)] {
+        let options = Options::new().with_redial_after(redial_after);
         let mut line = rtu(&[]);
-        line.host = Host::new(
-            Link::serial(9600),
-            Options::new().with_redial_after(redial_after),
-        )
-        .with_device_server();
+        line.host = Host::new(Link::serial(9600), options).with_device_server();
+
         assert!(register(&mut line).is_err());
+
         assert_eq!(line.connects.len(), connects);
     }
 }

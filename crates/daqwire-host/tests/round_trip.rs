@@ -1,132 +1,189 @@
+//! A signal on a device's terminals comes back as the host's reading, to within one count, on every
+//! model, range, protocol and data format.
+
 mod common;
 
 use common::{Line, Rig};
 use daqwire_device::Mode;
+use daqwire_host::model::ascii::Checksum;
 use daqwire_host::model::format::{Format, Range, Value};
 use daqwire_host::model::{Model, Protocol, RangeOption, RangeSource, models};
 use daqwire_host::{Link, Module};
 use daqwire_its90::Thermocouple;
 use proptest::prelude::*;
 
+const ADDRESS: u8 = 7;
+
+/// Inputs are drawn in millionths of the range's span.
+const WHOLE_SPAN: i64 = 1_000_000;
+
+/// Converting a temperature to a voltage and back may lose 0.002 °C.
+const THERMOCOUPLE_LOSS_NANOS: i64 = 2_000_000;
+
+/// How a reading travels from the device to the host.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Way {
+enum Transport {
     Ascii(Format),
     Rtu,
     Tcp,
 }
 
-fn ways(model: &Model) -> Vec<Way> {
-    let ascii = [Format::Engineering, Format::Percent, Format::Hex]
-        .map(Way::Ascii)
-        .into_iter()
-        .filter(|_| model.speaks(Protocol::Ascii));
-    ascii
-        .chain(model.rtu().map(|_| Way::Rtu))
-        .chain(model.ethernet().map(|_| Way::Tcp))
-        .collect()
+fn transports_of(model: &Model) -> Vec<Transport> {
+    let mut transports = Vec::new();
+    if model.speaks(Protocol::Ascii) {
+        let formats = [Format::Engineering, Format::Percent, Format::Hex];
+        transports.extend(formats.map(Transport::Ascii));
+    }
+    if model.rtu().is_some() {
+        transports.push(Transport::Rtu);
+    }
+    if model.ethernet().is_some() {
+        transports.push(Transport::Tcp);
+    }
+    transports
 }
 
-/// What one count is worth.
-fn step(model: &Model, way: Way, range: Range) -> i64 {
-    let (full_scale, family) = (
-        range.full_scale().nanos(),
-        model.id().split('-').next().unwrap(),
-    );
-    match (way, family) {
-        (Way::Ascii(Format::Engineering), _) => 10i64.pow(9 - u32::from(range.decimals())),
-        (Way::Ascii(Format::Percent), _) => full_scale / 10_000,
-        (Way::Ascii(_), "adam" | "i") => full_scale / 0x7FFF + 1,
-        (Way::Ascii(_), _) | (Way::Rtu, "dam") => full_scale / 0x7F_FFFF + 1,
-        (_, "ai") => 10_000_000,
-        _ => full_scale / 0x7FFF + 1,
+/// One way to set a device up. Values are in nanos: billionths of the range's unit.
+struct Case {
+    model: &'static Model,
+    option: &'static RangeOption,
+    transport: Transport,
+    checksum: Checksum,
+}
+
+impl Case {
+    fn range(&self) -> Range {
+        self.option.range()
+    }
+
+    fn thermocouple(&self) -> Option<Thermocouple> {
+        Thermocouple::from_letter(self.range().thermocouple()?)
+    }
+
+    fn serial_protocol(&self) -> Protocol {
+        match self.transport {
+            Transport::Rtu => Protocol::Rtu,
+            _ => self.model.factory_protocol(),
+        }
+    }
+
+    /// Returns the input that lies so many millionths of the span above the range's low end.
+    fn input_at(&self, millionths: i64) -> i64 {
+        let low = self.range().low().nanos();
+        let span = self.range().full_scale().nanos() - low;
+        low + span / WHOLE_SPAN * millionths
+    }
+
+    /// Returns the signal at the terminals for `input`. A thermocouple's is in millivolts.
+    fn signal_for(&self, input: i64) -> Value {
+        let Some(thermocouple) = self.thermocouple() else {
+            return Value::from_nanos(input);
+        };
+        let microdegrees = (input / 1000) as i32;
+        Value::new(thermocouple.nanovolts(microdegrees).unwrap(), 6)
+    }
+
+    /// Returns what one count on the wire is worth. It goes by the model's id, so as not to depend
+    /// on the properties that the host and the device go by.
+    fn resolution(&self) -> i64 {
+        let full_scale = self.range().full_scale().nanos();
+        let of_16_bits = full_scale / 0x7FFF + 1;
+        let of_24_bits = full_scale / 0x7F_FFFF + 1;
+        let of_last_decimal = 10i64.pow(9 - u32::from(self.range().decimals()));
+        let one_hundredth = 10_000_000;
+
+        let family = self.model.id().split('-').next().unwrap();
+        match (self.transport, family) {
+            (Transport::Ascii(Format::Engineering), _) => of_last_decimal,
+            (Transport::Ascii(Format::Percent), _) => full_scale / 10_000,
+            (Transport::Ascii(_), "adam" | "i") => of_16_bits,
+            (Transport::Ascii(_), _) | (Transport::Rtu, "dam") => of_24_bits,
+            (_, "ai") => one_hundredth,
+            _ => of_16_bits,
+        }
+    }
+
+    fn tolerance(&self) -> i64 {
+        match self.thermocouple() {
+            Some(_) => self.resolution() + THERMOCOUPLE_LOSS_NANOS,
+            None => self.resolution(),
+        }
+    }
+
+    /// Returns a line to the device, which has `inputs` on its channels.
+    fn line(&self, inputs: &[i64]) -> Line<Rig> {
+        let format = match self.transport {
+            Transport::Ascii(format) => format,
+            _ => Format::Engineering,
+        };
+        let mut rig = Rig::new(self.model, Mode::Normal, |settings| {
+            settings
+                .with_address(ADDRESS)
+                .with_range(self.model, self.option.code())
+                .with_protocol(self.serial_protocol())
+                .with_format(format)
+                .with_checksum(self.checksum)
+        });
+
+        // On a model with jumpers, each channel's bit is the code of its range.
+        let jumpers = if self.option.code() == 0 { 0 } else { u16::MAX };
+        rig.device.set_jumpers(jumpers);
+        rig.signals = inputs.iter().map(|&input| self.signal_for(input)).collect();
+
+        if self.transport == Transport::Tcp {
+            rig.is_ethernet = true;
+            Line::on(Link::ModbusTcp, rig)
+        } else {
+            Line::new(rig)
+        }
+    }
+
+    /// Describes the device to the host, leaving out all that the host can find out.
+    fn module(&self) -> Module {
+        let module = match self.transport {
+            Transport::Ascii(_) if self.model.range_source() == RangeSource::Ordered => {
+                Module::at(ADDRESS).with_range(self.range())
+            }
+            Transport::Ascii(_) => Module::at(ADDRESS),
+            Transport::Rtu | Transport::Tcp => Module::of(self.model)
+                .with_address(ADDRESS)
+                .with_protocol(self.serial_protocol())
+                .with_range(self.range()),
+        };
+        module.with_checksum(self.checksum)
+    }
+
+    fn assert_round_trip(&self, millionths: &[i64]) {
+        let context = format!("{} {} {:?}", self.model.id(), self.range(), self.transport);
+        let inputs: Vec<_> = millionths.iter().map(|&at| self.input_at(at)).collect();
+        let mut line = self.line(&inputs);
+        let module = self.module();
+
+        let readings = line.run(module.read()).unwrap();
+
+        let found_model = readings.module().model().map(Model::id);
+        assert_eq!(found_model, Some(self.model.id()), "{context}");
+        assert_eq!(readings.len(), self.model.channels().into(), "{context}");
+
+        for (channel, reading) in readings.iter().enumerate() {
+            let input = inputs[channel];
+            let error = reading.reported().unwrap().nanos() - input;
+            assert!(
+                error.abs() <= self.tolerance(),
+                "{context}: {input} read as {reading:.9}"
+            );
+            assert_eq!(reading.unit(), Some(self.range().unit()), "{context}");
+
+            let read_alone = line.run(module.read_channel(channel as u8));
+            assert_eq!(read_alone, Ok(*reading), "{context}");
+        }
+        assert_eq!(line.host.counters().retries, 0, "{context}");
     }
 }
 
-fn check(model: &'static Model, option: &RangeOption, way: Way, shares: &[i64], checksum: bool) {
-    let (range, protocol) = (
-        option.range(),
-        if way == Way::Rtu {
-            Protocol::Rtu
-        } else {
-            model.factory_protocol()
-        },
-    );
-    let format = if let Way::Ascii(format) = way {
-        format
-    } else {
-        Format::Engineering
-    };
-    let mut rig = Rig::new(model, Mode::Normal, |settings| {
-        settings
-            .with_address(7)
-            .with_range(model, option.code())
-            .with_protocol(protocol)
-            .with_format(format)
-            .with_checksum(checksum.into())
-    });
-    rig.device
-        .set_jumpers(if option.code() == 0 { 0 } else { u16::MAX });
-    let (low, span) = (
-        range.low().nanos(),
-        range.full_scale().nanos() - range.low().nanos(),
-    );
-    let inputs: Vec<_> = shares
-        .iter()
-        .map(|share| low + span / 1_000_000 * share)
-        .collect();
-    let kind = range.thermocouple().and_then(Thermocouple::from_letter);
-    let signal = |&nanos: &i64| {
-        kind.map_or(Value::from_nanos(nanos), |kind| {
-            Value::new(kind.nanovolts((nanos / 1000) as i32).unwrap(), 6)
-        })
-    };
-    (rig.signals, rig.is_ethernet) = (inputs.iter().map(signal).collect(), way == Way::Tcp);
-
-    let is_ascii = matches!(way, Way::Ascii(_));
-    let module = if is_ascii {
-        Module::at(7)
-    } else {
-        Module::of(model).with_address(7).with_protocol(protocol)
-    };
-    let is_told = is_ascii && model.range_source() != RangeSource::Ordered;
-    let module = if is_told {
-        module
-    } else {
-        module.with_range(range)
-    }
-    .with_checksum(checksum.into());
-    let mut line = Line::on(
-        if way == Way::Tcp {
-            Link::ModbusTcp
-        } else {
-            Link::serial(9600)
-        },
-        rig,
-    );
-    let (readings, context) = (
-        line.run(module.read()).unwrap(),
-        format!("{} {range} {way:?}", model.id()),
-    );
-
-    assert_eq!(
-        (readings.len(), readings.module().model().map(Model::id)),
-        (model.channels().into(), Some(model.id())),
-        "{context}"
-    );
-    // To voltage and back may lose 0.002 °C.
-    let tolerance = step(model, way, range) + kind.map_or(0, |_| 2_000_000);
-    for ((channel, reading), input) in (0..).zip(&readings).zip(inputs) {
-        assert!(
-            (reading.reported().unwrap().nanos() - input).abs() <= tolerance,
-            "{context}: {input} read as {reading:.9}"
-        );
-        assert_eq!(
-            (reading.unit(), line.run(module.read_channel(channel))),
-            (Some(range.unit()), Ok(*reading)),
-            "{context}"
-        );
-    }
-    assert_eq!(line.host.counters().retries, 0, "{context}");
+/// Draws a place in the span, and one of its two ends one time in five.
+fn place_in_span() -> impl Strategy<Value = i64> {
+    prop_oneof![8 => 0..=WHOLE_SPAN, 1 => Just(0), 1 => Just(WHOLE_SPAN)]
 }
 
 proptest! {
@@ -134,12 +191,16 @@ proptest! {
 
     #[test]
     fn every_model_protocol_range_and_format_gives_the_input_back(
-        shares in prop::array::uniform16(prop_oneof![8 => 0..=1_000_000i64, 1 => Just(0), 1 => Just(1_000_000)]),
-        checksum: bool,
+        millionths in prop::array::uniform16(place_in_span()),
+        has_checksum: bool,
     ) {
-        for model in models::ALL {
-            for (option, way) in model.ranges().iter().flat_map(|option| ways(model).into_iter().map(move |way| (option, way))) {
-                check(model, option, way, &shares, checksum);
+        let checksum = Checksum::from(has_checksum);
+        for &model in models::ALL {
+            for option in model.ranges() {
+                for transport in transports_of(model) {
+                    let case = Case { model, option, transport, checksum };
+                    case.assert_round_trip(&millionths);
+                }
             }
         }
     }

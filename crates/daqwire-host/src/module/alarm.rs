@@ -199,11 +199,10 @@ impl Module {
 
     /// Reads a limit, which is in engineering units whatever the data format.
     fn ask_limit(&self, dialogue: &mut Dialogue<'_>, command: Command) -> Step<Value> {
-        let field = ask_confirmed_field(
-            dialogue,
-            Format::Engineering,
-            |dialogue| ask_for!(self, dialogue, command, Answer::Limit(limit) => Field::Engineering(limit)),
-        )?;
+        let field = ask_confirmed_field(dialogue, Format::Engineering, |dialogue| {
+            let limit = ask_for!(self, dialogue, command, Answer::Limit(limit) => limit)?;
+            Ok(Field::Engineering(limit))
+        })?;
         match field {
             Field::Engineering(limit) => Ok(limit.value()),
             _ => Err(NOT_A_REPLY.into()),
