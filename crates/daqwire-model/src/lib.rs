@@ -16,20 +16,37 @@
     )
 )]
 
-mod check;
+// Each module uses only those of the groups above its own.
+
+// The parts from which a model is made.
+mod bauds;
 mod commands;
-mod model;
-pub mod models;
+mod config_mode;
+mod protocol;
 mod ranges;
 mod registers;
+mod spelling;
+
+// A part that is made of other parts.
+mod ethernet;
+
+// The model and its properties.
+mod model;
+
+// Questions that are answered from those properties.
+mod check;
+mod lookup;
+
+// The models that come with the library.
+pub mod models;
 
 pub use check::Error;
 pub use commands::Commands;
+pub use config_mode::ConfigMode;
 pub use daqwire_ascii as ascii;
 pub use daqwire_format as format;
-pub use model::{ConfigMode, Ethernet, Model, Protocol};
+pub use ethernet::Ethernet;
+pub use model::{MAX_CHANNELS, Model};
+pub use protocol::Protocol;
 pub use ranges::{RangeOption, RangeSource};
 pub use registers::{Block, Content, RegisterMap, Table};
-
-/// The most channels that a model can have: `#AAN` has one digit for them.
-pub const MAX_CHANNELS: usize = 16;

@@ -1,90 +1,47 @@
-use core::fmt;
-use core::net::Ipv4Addr;
+//! The properties that describe a kind of module.
+//!
+//! To add a property, add an entry to the `properties!` list. If it can contradict another one, add
+//! a rule to `check.rs` as well.
 
-use daqwire_ascii::CommandKind;
-use daqwire_format::{Format, Range};
+use daqwire_format::Format;
 
-use crate::{Commands, MAX_CHANNELS, RangeOption, RangeSource, RegisterMap};
+use crate::bauds::BAUDS;
+use crate::commands::Commands;
+use crate::config_mode::ConfigMode;
+use crate::ethernet::Ethernet;
+use crate::ranges::{RangeOption, RangeSource};
+use crate::registers::RegisterMap;
 
-/// What a module speaks on its serial side. `as u8` gives the code of `$AAPV`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Protocol {
-    /// The ASCII command set.
-    Ascii = 0,
-    /// Modbus RTU.
-    Rtu = 1,
-}
+/// The most channels that a model can have. The command `#AAN` has one hex digit for the channel.
+pub const MAX_CHANNELS: usize = 16;
 
-impl Protocol {
-    /// The protocol with this code on the wire.
-    pub const fn from_code(code: u8) -> Option<Self> {
-        match code {
-            0 => Some(Self::Ascii),
-            1 => Some(Self::Rtu),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for Protocol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Ascii { "ascii" } else { "rtu" })
-    }
-}
-
-/// Where a module answers after powering up with its CONFIG pin tied to ground. It then speaks ASCII.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum ConfigMode {
-    /// It has no such mode.
-    Absent,
-    /// At address 00 and 9600 baud, without checksum. It does not tell its stored address.
-    AtZero,
-    /// The same, but the reply to `$002` carries the stored address.
-    AtZeroTellingAddress,
-    /// At its stored address, baud rate and checksum.
-    AsStored,
-}
-
-/// A model's Modbus TCP side.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Ethernet {
-    #[cfg_attr(feature = "defmt", defmt(Display2Format))]
-    ip: Ipv4Addr,
-    port: u16,
-    map: RegisterMap,
-}
-
-impl Ethernet {
-    /// Serves `map`, from the factory and in configuration mode at `ip` and `port`.
-    pub const fn new(ip: Ipv4Addr, port: u16, map: RegisterMap) -> Self {
-        Self { ip, port, map }
-    }
-
-    /// The factory IP address.
-    pub const fn ip(&self) -> Ipv4Addr {
-        self.ip
-    }
-
-    /// The factory port.
-    pub const fn port(&self) -> u16 {
-        self.port
-    }
-
-    /// The registers.
-    pub const fn map(&self) -> &RegisterMap {
-        &self.map
-    }
-}
-
-/// Declares each property once: its field, its default, its getter and its builder.
+/// Declares `Model` from a list of entries of the form `name: Type = default, set by with_name;`.
+///
+/// Each entry becomes a private field, its default in `Model::new`, a getter that carries the
+/// entry's documentation, and a builder method. The number of channels is written out by hand,
+/// because its builder limits the value.
 macro_rules! properties {
-    ($($(#[$doc:meta])* $name:ident $with:ident: $type:ty = $default:expr;)*) => {
-        /// All that sets one kind of module apart from the others.
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr, set by $builder:ident;)*) => {
+        /// The description of one kind of module: everything that sets it apart from the others.
+        ///
+        /// Each property has a getter, which explains it, and a `with_` method that works in a
+        /// `static`. The module [`models`](crate::models) has the ready-made descriptions.
+        ///
+        /// ```
+        /// use daqwire_model::ascii::CommandKind::{ReadAll, ReadName};
+        /// use daqwire_model::format::Range;
+        /// use daqwire_model::{Commands, Model, Protocol, RangeOption};
+        ///
+        /// static LEVEL_METER: Model = Model::new("level-meter")
+        ///     .with_name(Some("LEVEL2"))
+        ///     .with_channels(2)
+        ///     .with_ranges(&[RangeOption::new(0, Range::MA_4_20)])
+        ///     .with_commands(Commands::of(&[ReadAll, ReadName]));
+        ///
+        /// assert_eq!(LEVEL_METER.check(), Ok(()));
+        /// assert_eq!(LEVEL_METER.factory_baud(), 9600);
+        /// assert!(!LEVEL_METER.speaks(Protocol::Rtu));
+        /// ```
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         pub struct Model {
@@ -93,7 +50,11 @@ macro_rules! properties {
         }
 
         impl Model {
-            /// A model with one channel that speaks nothing yet.
+            /// Creates a model with this [`id`](Self::id), one channel, and the default of every
+            /// other property.
+            ///
+            /// The model passes [`check`](Self::check) once you have given it a range, and either
+            /// ASCII commands or an RTU map.
             pub const fn new(id: &'static str) -> Self {
                 Self { channels: 1, $($name: $default,)* }.with_id(id)
             }
@@ -105,9 +66,12 @@ macro_rules! properties {
                     self.$name
                 }
 
-                #[doc = concat!("Sets [`", stringify!($name), "`](Self::", stringify!($name), ").")]
+                #[doc = concat!(
+                    "Returns this model with another value for [`", stringify!($name),
+                    "`](Self::", stringify!($name), ")."
+                )]
                 #[must_use]
-                pub const fn $with(self, $name: $type) -> Self {
+                pub const fn $builder(self, $name: $type) -> Self {
                     Self { $name, ..self }
                 }
             )*
@@ -116,174 +80,167 @@ macro_rules! properties {
 }
 
 properties! {
-    /// What users call it. Stored settings keep its first 24 bytes.
-    id with_id: &'static str = "";
-    /// The reply to `$AAM`.
-    name with_name: Option<&'static str> = None;
-    /// How the names start of modules that are like this one but for their number of channels.
-    family with_family: Option<&'static str> = None;
-    /// The reply to `$AAV` or `$AAF`.
-    firmware with_firmware: &'static str = "1.0";
-    /// The ranges.
-    ranges with_ranges: &'static [RangeOption] = &[];
-    /// What decides the range.
-    range_source with_range_source: RangeSource = RangeSource::Ordered;
-    /// The code of the range that it comes with, which must be one of its ranges.
-    factory_range with_factory_range: u8 = 0;
-    /// The address that it comes with.
-    factory_address with_factory_address: u8 = 1;
-    /// The baud rate that it comes with.
-    factory_baud with_factory_baud: u32 = 9600;
-    /// Each baud code with its rate.
-    bauds with_bauds: &'static [(u8, u32)] = crate::models::BAUDS;
-    /// Its ASCII commands; none if it speaks only Modbus.
-    commands with_commands: Commands = Commands::NONE;
-    /// The commands that it takes only in configuration mode.
-    protected with_protected: Commands = Commands::NONE;
-    /// Where it answers in configuration mode.
-    config_mode with_config_mode: ConfigMode = ConfigMode::AtZero;
-    /// Whether it refuses a line that is no command, rather than staying silent.
-    refuses_unknown with_refuses_unknown: bool = false;
-    /// The bits of `FF`, besides format and checksum, that it takes and stores.
-    stored_flags with_stored_flags: u8 = 0;
-    /// Its two's complement: [`Format::Hex`] or [`Format::Hex16`].
-    hex_format with_hex_format: Format = Format::Hex;
-    /// Whether it keeps a calibration for each of its first 16 ranges, rather than for each channel.
-    calibrates_each_range with_calibrates_each_range: bool = false;
-    /// Its registers over Modbus RTU.
-    rtu with_rtu: Option<&'static RegisterMap> = None;
-    /// Its Modbus TCP side.
-    ethernet with_ethernet: Option<&'static Ethernet> = None;
-    /// The time from one conversion to the next.
-    conversion_micros with_conversion_micros: u32 = 100_000;
-    /// That time on its thermocouple ranges. A model that has such ranges needs it.
-    thermocouple_micros with_thermocouple_micros: Option<u32> = None;
+    // How the model is identified.
+
+    /// Returns the word by which users name the model, such as `syad08a` or `iso-4011-a`.
+    ///
+    /// Stored settings carry the first 24 bytes of the id, and open only for a model that has the
+    /// same. A new id therefore makes a module lose its stored settings.
+    id: &'static str = "", set by with_id;
+
+    /// Returns the name that the module reports in its reply to `$AAM`.
+    ///
+    /// An ADAM-4017 reports `4017`. An AI-140 speaks no ASCII and has `None`, which is the default.
+    name: Option<&'static str> = None, set by with_name;
+
+    /// Returns the prefix that the names of all modules in this model's family share.
+    ///
+    /// A family is a series of modules that a host can treat alike but for their number of
+    /// channels. Every DAM has `DAM`, so a host also recognises the unlisted name `DAM8804`. The
+    /// default is `None`.
+    family: Option<&'static str> = None, set by with_family;
+
+    /// Returns the firmware version that the module reports in its reply to `$AAV` or `$AAF`.
+    ///
+    /// A DAM reports `Vr0.1`. The default is `1.0`.
+    firmware: &'static str = "1.0", set by with_firmware;
+
+    // What it measures.
+
+    /// Returns the input ranges that the model offers, each under its code.
+    ///
+    /// An ADAM-4017 has six, from ±10 V under code 0x08 to ±20 mA under 0x0D. There are none by
+    /// default, and a model needs at least one.
+    ranges: &'static [RangeOption] = &[], set by with_ranges;
+
+    /// Returns how one of the [`ranges`](Self::ranges) is selected.
+    ///
+    /// An ISO 4011 has [`RangeSource::TypeCode`], so a host can read and change its range. The
+    /// default is [`RangeSource::Ordered`], as on a SYAD08A.
+    range_source: RangeSource = RangeSource::Ordered, set by with_range_source;
+
+    // How it leaves the factory.
+
+    /// Returns the code of the range with which the module leaves the factory. It must be the code
+    /// of one of the [`ranges`](Self::ranges).
+    ///
+    /// An ISO 4011 comes on code 0x02, which is ±100 mV. Where the range is fixed by the order,
+    /// this is merely the range on which a new device starts. The default is 0.
+    factory_range: u8 = 0, set by with_factory_range;
+
+    /// Returns the address, or Modbus unit id, with which the module leaves the factory.
+    ///
+    /// An ISO 4011 comes at address 0. The default is 1.
+    factory_address: u8 = 1, set by with_factory_address;
+
+    /// Returns the baud rate with which the module leaves the factory, in bits per second. It must
+    /// be one of the rates in [`bauds`](Self::bauds).
+    ///
+    /// An AI-140 comes at 38,400 baud. The default is 9600.
+    factory_baud: u32 = 9600, set by with_factory_baud;
+
+    // How it talks.
+
+    /// Returns the baud rates that the model supports, as pairs of a baud code and its rate in bits
+    /// per second.
+    ///
+    /// Vendors number the rates differently: 115,200 baud is code 0x0A on an I-7017, 0x00 on a DAM
+    /// and 7 on an AI-140. The default is [`models::BAUDS`](crate::models::BAUDS).
+    bauds: &'static [(u8, u32)] = BAUDS, set by with_bauds;
+
+    /// Returns the ASCII commands that the model has. It refuses all others with `?AA`.
+    ///
+    /// An ISO 4011 has `$AA3` to read its cold junction, and a SYAD08A does not. The default is the
+    /// empty set, which means that the model speaks only Modbus, as an AI-140 does.
+    commands: Commands = Commands::NONE, set by with_commands;
+
+    /// Returns the commands that the module takes only in configuration mode.
+    ///
+    /// A SYAD08A protects `$AAPV`, which changes the protocol. A change of baud rate or checksum by
+    /// `%AANNTTCCFF` needs that mode on every model, whether or not the command is listed here. The
+    /// default is the empty set.
+    protected: Commands = Commands::NONE, set by with_protected;
+
+    /// Returns where the module answers in configuration mode.
+    ///
+    /// A DAM stays at its own address, with [`ConfigMode::AsStored`]. The default is
+    /// [`ConfigMode::AtZero`], as on a SYAD08A.
+    config_mode: ConfigMode = ConfigMode::AtZero, set by with_config_mode;
+
+    /// Returns whether the module answers `?AA` to a line that has its address but is no command.
+    ///
+    /// A DAM answers `$01Z` with `?01`. The default is `false`, and such a module stays silent.
+    refuses_unknown: bool = false, set by with_refuses_unknown;
+
+    /// Returns the extra bits that the module accepts and stores in the `FF` of `%AANNTTCCFF`,
+    /// besides those for the data format and the checksum. It refuses any other bit.
+    ///
+    /// An ADAM-4017 has 0x80, the bit that selects its mains filter. The default is 0.
+    stored_flags: u8 = 0, set by with_stored_flags;
+
+    /// Returns the format in which the module sends readings when it is set to two's complement.
+    ///
+    /// An ADAM-4017 sends four hex digits, which is [`Format::Hex16`]. The default is
+    /// [`Format::Hex`], with six digits. No other format is allowed here.
+    hex_format: Format = Format::Hex, set by with_hex_format;
+
+    // How it is calibrated.
+
+    /// Returns whether the module keeps a calibration for each range rather than for each channel.
+    /// Such a model can have up to 16 ranges.
+    ///
+    /// An ISO 4011 does, so calibrating its ±100 mV range leaves its ±1 V range as it was. The
+    /// default is `false`.
+    calibrates_each_range: bool = false, set by with_calibrates_each_range;
+
+    // What it serves over Modbus.
+
+    /// Returns the registers that the module serves over Modbus RTU.
+    ///
+    /// A SYAD08A has its readings in holding registers 0 to 7. An ADAM-4017 speaks no Modbus and
+    /// has `None`, which is the default.
+    rtu: Option<&'static RegisterMap> = None, set by with_rtu;
+
+    /// Returns the module's Modbus TCP side, which has a register map of its own.
+    ///
+    /// The SY AD 08-RJ45 has one. The default is `None`.
+    ethernet: Option<&'static Ethernet> = None, set by with_ethernet;
+
+    // How fast it converts.
+
+    /// Returns the time from one conversion of all channels to the next, in microseconds.
+    ///
+    /// A DAM converts 20 times a second, and so has 50,000. The default is 100,000.
+    conversion_micros: u32 = 100_000, set by with_conversion_micros;
+
+    /// Returns the time from one conversion to the next on a thermocouple range, in microseconds.
+    /// A model with thermocouple ranges must have this property.
+    ///
+    /// An ISO 4011 slows to 3.76 conversions a second there, and so has 265,957. The default is
+    /// `None`.
+    thermocouple_micros: Option<u32> = None, set by with_thermocouple_micros;
 }
 
 impl Model {
-    /// The number of channels.
+    /// Returns the number of analog inputs, from 1 to [`MAX_CHANNELS`].
+    ///
+    /// A SYAD04A has four, which are numbered 0 to 3. The default is 1.
     #[inline]
     pub const fn channels(&self) -> u8 {
         self.channels
     }
 
-    /// Sets the number of channels, held within 1 and [`MAX_CHANNELS`].
+    /// Returns this model with another number of [`channels`](Self::channels). A number outside 1
+    /// to [`MAX_CHANNELS`] is replaced by the nearer of those two.
     #[must_use]
     pub const fn with_channels(self, channels: u8) -> Self {
-        let channels = if channels as usize > MAX_CHANNELS {
+        let channels = if channels == 0 {
+            1
+        } else if channels as usize > MAX_CHANNELS {
             MAX_CHANNELS as u8
         } else {
             channels
         };
-        Self {
-            channels: if channels == 0 { 1 } else { channels },
-            ..self
-        }
+        Self { channels, ..self }
     }
-
-    /// Whether it has this command.
-    #[inline]
-    pub const fn has(&self, kind: CommandKind) -> bool {
-        self.commands.contains(kind)
-    }
-
-    /// Whether it can speak `protocol`.
-    pub fn speaks(&self, protocol: Protocol) -> bool {
-        match protocol {
-            Protocol::Ascii => self.commands != Commands::NONE,
-            Protocol::Rtu => self.rtu.is_some(),
-        }
-    }
-
-    /// The protocol that it comes with.
-    pub fn factory_protocol(&self) -> Protocol {
-        if self.speaks(Protocol::Ascii) {
-            Protocol::Ascii
-        } else {
-            Protocol::Rtu
-        }
-    }
-
-    /// The rate of a baud code.
-    pub fn baud(&self, code: u8) -> Option<u32> {
-        self.bauds
-            .iter()
-            .find(|baud| baud.0 == code)
-            .map(|baud| baud.1)
-    }
-
-    /// The code of a baud rate.
-    pub fn baud_code(&self, rate: u32) -> Option<u8> {
-        self.bauds
-            .iter()
-            .find(|baud| baud.1 == rate)
-            .map(|baud| baud.0)
-    }
-
-    /// The range with this code.
-    pub fn range(&self, code: u8) -> Option<&'static RangeOption> {
-        self.ranges.iter().find(|option| option.code() == code)
-    }
-
-    /// The option under which the model measures `range`: that very range, else one with its unit and full scale,
-    /// else the one made to order.
-    pub fn option_for(&self, range: Range) -> Option<&'static RangeOption> {
-        let find =
-            |fits: &dyn Fn(&RangeOption) -> bool| self.ranges.iter().find(|option| fits(option));
-        find(&|option| option.range() == range)
-            .or_else(|| find(&|option| option.measures(range)))
-            .or_else(|| {
-                find(&|option| option.range() == Range::PERCENT && range.thermocouple().is_none())
-            })
-    }
-
-    /// The range that `text` spells, or that has it as its order code, in any letter case.
-    pub fn parse_range(&self, text: &str) -> Option<Range> {
-        let is_named = |option: &&RangeOption| {
-            option
-                .name()
-                .is_some_and(|name| same_typed_word(name, text))
-        };
-        self.ranges
-            .iter()
-            .find(is_named)
-            .map(RangeOption::range)
-            .or_else(|| text.parse().ok())
-    }
-
-    /// Whether `name` is this model's reply to `$AAM`, apart from letter case, spaces and hyphens.
-    pub fn is_named(&self, name: &str) -> bool {
-        self.name.is_some_and(|own| same_word(own, name))
-    }
-
-    /// Whether `name` starts as those of this model's family do.
-    pub fn is_kin_of(&self, name: &str) -> bool {
-        self.family.is_some_and(|family| {
-            letters(name)
-                .take(letters(family).count())
-                .eq(letters(family))
-        })
-    }
-}
-
-fn letters(text: &str) -> impl Iterator<Item = u8> {
-    text.bytes()
-        .filter(|byte| !matches!(byte, b' ' | b'-' | b'_'))
-        .map(|byte| byte.to_ascii_uppercase())
-}
-
-/// The characters of a typed word that count: in upper case, plain width, and without spaces and hyphens.
-pub(crate) fn typed_letters(text: &str) -> impl Iterator<Item = char> + Clone {
-    let plain = text.chars().map(daqwire_format::typed::plain);
-    plain
-        .filter(|letter| !matches!(letter, ' ' | '-' | '_'))
-        .map(|letter| letter.to_ascii_uppercase())
-}
-
-pub(crate) fn same_typed_word(one: &str, other: &str) -> bool {
-    typed_letters(one).eq(typed_letters(other))
-}
-
-fn same_word(one: &str, other: &str) -> bool {
-    letters(one).eq(letters(other))
 }

@@ -1,21 +1,36 @@
+//! The input ranges of a model, and how one of them is selected.
+
 use daqwire_format::{Range, Unit, Value};
 
-/// What decides a model's range, and so whether a host can learn it.
+/// How a module's range is selected, which also decides whether a host can find the range out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum RangeSource {
-    /// Fixed when ordered. The wire never tells it.
+    /// The range is fixed when the module is ordered, and the module never reports it. The user
+    /// must read it from the label. The SYAD08A is an example.
     Ordered,
-    /// The `TT` of `%AANNTTCCFF` and `$AA2`.
+    /// The type code selects the range. That is the `TT` which `%AANNTTCCFF` sets and `$AA2` reads.
+    /// The ISO 4011 is an example.
     TypeCode,
-    /// Read by `$AA8`, and set by `$AA7RR` where the model has that.
+    /// The command `$AA8` reads the range, and `$AA7RR` sets it if the model has that command. The
+    /// DAMs are examples.
     Command,
-    /// A jumper for each channel. As delivered, channel `n` has the range whose code is bit `n` of this.
+    /// Each channel has a jumper that selects range code 0 or 1. Bit n of the number is the code
+    /// with which channel n is delivered. The AI-140-16 has `Jumpers(0b1100)`.
     Jumpers(u16),
 }
 
-/// One of a model's ranges.
+/// One of the ranges that a model offers, with its code and the signal that calibrates it.
+///
+/// ```
+/// use daqwire_model::format::{Range, Value};
+/// use daqwire_model::models;
+///
+/// let option = models::SYAD08A.option_for(Range::MA_4_20).unwrap();
+/// assert_eq!(option.name(), Some("A4"));
+/// assert_eq!(option.gain_reference(), Value::from(24));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct RangeOption {
@@ -26,8 +41,10 @@ pub struct RangeOption {
 }
 
 impl RangeOption {
-    /// `range` under `code`, which is what the wire and the stored settings call it. Its gain is calibrated at
-    /// full scale. [`Range::PERCENT`] stands for a range made to order.
+    /// Offers `range` under `code`, which is its number on the wire and in the stored settings.
+    ///
+    /// The gain is calibrated at full scale by default. Use [`Range::PERCENT`] for a range that is
+    /// made to order.
     pub const fn new(code: u8, range: Range) -> Self {
         Self {
             code,
@@ -37,7 +54,7 @@ impl RangeOption {
         }
     }
 
-    /// With the vendor's order code.
+    /// Returns this option with the name that the vendor's order codes use for it, such as `A4`.
     #[must_use]
     pub const fn with_name(self, name: &'static str) -> Self {
         Self {
@@ -46,8 +63,10 @@ impl RangeOption {
         }
     }
 
-    /// With another signal for gain calibration, in the [`signal_unit`](Self::signal_unit). A thermocouple range
-    /// needs one.
+    /// Returns this option with another signal for gain calibration, given in the
+    /// [`signal_unit`](Self::signal_unit).
+    ///
+    /// A thermocouple range needs one, because its full scale is a temperature and not a signal.
     #[must_use]
     pub const fn with_gain_reference(self, gain_reference: Value) -> Self {
         Self {
@@ -56,27 +75,28 @@ impl RangeOption {
         }
     }
 
-    /// The code.
+    /// Returns the number that stands for this range on the wire and in the stored settings.
     pub const fn code(&self) -> u8 {
         self.code
     }
 
-    /// The vendor's order code, such as `A4`.
+    /// Returns the name that the vendor's order codes use for this range, such as `A4`, if any.
     pub const fn name(&self) -> Option<&'static str> {
         self.name
     }
 
-    /// The range.
+    /// Returns the range itself, with its ends and its unit.
     pub const fn range(&self) -> Range {
         self.range
     }
 
-    /// The signal to apply for gain calibration.
+    /// Returns the signal to apply for gain calibration, in the [`signal_unit`](Self::signal_unit).
     pub const fn gain_reference(&self) -> Value {
         self.gain_reference
     }
 
-    /// The unit of the signal at the terminals: the range's, but millivolts for a thermocouple.
+    /// Returns the unit of the signal at the terminals. That is millivolts for a thermocouple, and
+    /// the unit of the range otherwise.
     pub const fn signal_unit(&self) -> Unit {
         if self.range.thermocouple().is_some() {
             Unit::Millivolt
@@ -85,9 +105,13 @@ impl RangeOption {
         }
     }
 
-    /// Whether a module on this range can be read as being on `range`, as ±20 mA can as 4-20 mA.
+    /// Returns whether a module on this range can be read as if it were on `range`.
+    ///
+    /// Readings count from zero, so the low end of a range does not matter. For example, a module
+    /// on ±20 mA measures 4-20 mA.
     pub fn measures(&self, range: Range) -> bool {
-        let scale = |range: Range| (range.unit(), range.full_scale(), range.thermocouple());
-        scale(self.range) == scale(range)
+        self.range.unit() == range.unit()
+            && self.range.full_scale() == range.full_scale()
+            && self.range.thermocouple() == range.thermocouple()
     }
 }

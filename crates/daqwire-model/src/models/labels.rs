@@ -1,11 +1,24 @@
-//! Order codes, as the vendors' manuals define them and the modules' labels show them.
+//! Reads order codes, as the vendors' manuals define them and the modules' labels show them.
+//!
+//! An order code has up to three parts. In `SYAD04A-A4-485/232`, the series is `SYAD04A`, the range
+//! is `A4` and the interface is `485/232`. Only the series is required.
 
 use daqwire_format::Range;
 
-use super::*;
-use crate::model::typed_letters;
+use super::ai140::{AI_140_16, AI_140_16A, AI_140_16V};
+use super::dam::{DAM_802X, DAM_804X, DAM_808X, DAM_816X, DAM_902X, DAM_904X, DAM_908X};
+use super::iso4011::{ISO_4011, ISO_4011_A};
+use super::syad::{ISO_4021, SYAD04A, SYAD08_RJ45, SYAD08A};
+use crate::model::Model;
+use crate::spelling::typed_letters;
 
-/// The start of each order code, in which `#` is a digit or the `x` that stands for one.
+/// In a pattern, this matches any digit, and also the `x` that manuals print in place of one.
+const ANY_DIGIT: char = '#';
+
+/// The pattern of each series, in upper case and without spaces and hyphens, with its model.
+///
+/// A series counts only if the rest of the label makes sense after it. So `SYAD08-A4` first fails
+/// as `SYAD08A` followed by `4`, and then matches as `SYAD08` followed by the range `A4`.
 static SERIES: &[(&str, &Model)] = &[
     ("SYAD08RJ45", &SYAD08_RJ45),
     ("SYAD08TRJ45", &SYAD08_RJ45),
@@ -14,7 +27,7 @@ static SERIES: &[(&str, &Model)] = &[
     ("SYAD04A", &SYAD04A),
     ("SYAD04", &SYAD04A),
     ("ISO4021", &ISO_4021),
-    // P is the supply voltage. After it, A means alarms, and B a switch between RS-485 and RS-232.
+    // P and its digit give the supply voltage. An A after them means that the module has alarms.
     ("ISO4011P#", &ISO_4011),
     ("ISO4011P#A", &ISO_4011_A),
     ("ISO4011P", &ISO_4011),
@@ -28,14 +41,15 @@ static SERIES: &[(&str, &Model)] = &[
     ("DAM902#", &DAM_902X),
     ("DAM904#", &DAM_904X),
     ("DAM908#", &DAM_908X),
-    // The name in the example of the DAM 804x's manual.
+    // The manual of the DAM 804x uses this name in an example.
     ("DAM8804", &DAM_804X),
     ("AI14016", &AI_140_16),
     ("AI14016A", &AI_140_16A),
     ("AI14016V", &AI_140_16V),
 ];
 
-/// What may end an order code. It names the interface, which changes nothing on the wire.
+/// The endings that an order code may have. They name the electrical interface, which changes
+/// nothing in the protocol. `B` is an ISO 4011's switch between RS-485 and RS-232.
 const INTERFACES: &[&str] = &[
     "",
     "B",
@@ -49,30 +63,34 @@ const INTERFACES: &[&str] = &[
     "MODBUS",
 ];
 
-/// Reads the order code on a module's label, and returns the model, with the range if the code holds one.
+/// Reads the order code on a module's label. Returns the model, and also the range if the code
+/// includes one. Returns `None` if `label` is not the order code of a known model.
 ///
-/// Letter case, spaces and hyphens do not matter. A range made to order (U8, A8) is [`Range::PERCENT`].
+/// Letter case, spaces and hyphens do not matter. A range that is made to order (U8 or A8) is
+/// returned as [`Range::PERCENT`].
 ///
 /// ```
-/// use daqwire_model::{format::Range, models};
+/// use daqwire_model::format::Range;
+/// use daqwire_model::models;
 ///
-/// let (model, range) = models::from_label("SYAD04A-A4-485/232").expect("it is in the manual");
-/// assert_eq!((model.id(), range), ("syad04a", Some(Range::MA_4_20)));
+/// let (model, range) = models::from_label("SYAD04A-A4-485/232").unwrap();
+/// assert_eq!(model.id(), "syad04a");
+/// assert_eq!(range, Some(Range::MA_4_20));
 /// ```
 pub fn from_label(label: &str) -> Option<(&'static Model, Option<Range>)> {
     for &(series, model) in SERIES {
-        let Some(rest) = after(typed_letters(label), series) else {
+        let Some(after_series) = strip_pattern(typed_letters(label), series) else {
             continue;
         };
-        if is_interface(rest.clone()) {
+
+        if is_interface(after_series.clone()) {
             return Some((model, None));
         }
 
         for option in model.ranges() {
-            if option
-                .name()
-                .and_then(|code| after(rest.clone(), code))
-                .is_some_and(is_interface)
+            if let Some(range_name) = option.name()
+                && let Some(after_range) = strip_pattern(after_series.clone(), range_name)
+                && is_interface(after_range)
             {
                 return Some((model, Some(option.range())));
             }
@@ -81,22 +99,25 @@ pub fn from_label(label: &str) -> Option<(&'static Model, Option<Range>)> {
     None
 }
 
-/// Returns the letters that follow `pattern`, if they start with it.
-fn after<Letters: Iterator<Item = char>>(mut letters: Letters, pattern: &str) -> Option<Letters> {
+/// Returns the letters that follow `pattern`, or `None` if `letters` do not start with it.
+fn strip_pattern<Letters>(mut letters: Letters, pattern: &str) -> Option<Letters>
+where
+    Letters: Iterator<Item = char>,
+{
     for expected in pattern.chars() {
         let letter = letters.next()?;
-        let fits = if expected == '#' {
-            matches!(letter, '0'..='9' | 'X')
-        } else {
-            letter == expected
+        let is_match = match expected {
+            ANY_DIGIT => matches!(letter, '0'..='9' | 'X'),
+            _ => letter == expected,
         };
-        if !fits {
+        if !is_match {
             return None;
         }
     }
     Some(letters)
 }
 
+/// Returns whether `letters` are exactly one of the [`INTERFACES`], which includes no letters.
 fn is_interface(letters: impl Iterator<Item = char> + Clone) -> bool {
     INTERFACES
         .iter()

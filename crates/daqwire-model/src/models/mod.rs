@@ -1,4 +1,17 @@
 //! The models that come with the library. None has been checked against hardware.
+//!
+//! | Family | Models | Speaks | The range is selected by |
+//! |---|---|---|---|
+//! | SYAD | [`SYAD08A`], [`SYAD04A`], [`ISO_4021`] | ASCII, RTU | the order |
+//! | SYAD | [`SYAD08_RJ45`] | ASCII, RTU, TCP | the order |
+//! | ISO 4011 | [`ISO_4011`], [`ISO_4011_A`] | ASCII, RTU | the type code |
+//! | DAM | [`DAM_802X`], [`DAM_804X`], [`DAM_808X`], [`DAM_816X`] | ASCII, RTU | the order |
+//! | DAM | [`DAM_902X`], [`DAM_904X`], [`DAM_908X`] | ASCII, RTU | the command `$AA7RR` |
+//! | AI-140 | [`AI_140_16`], [`AI_140_16A`], [`AI_140_16V`] | RTU | a jumper for each channel |
+//! | ADAM | [`ADAM_4017`], [`I_7017`] | ASCII | the type code |
+//!
+//! Each model is a static of its own, so firmware that names one model links only that one. Using
+//! [`ALL`], [`find`] or [`from_label`] links them all.
 
 mod adam;
 mod ai140;
@@ -14,9 +27,14 @@ pub use iso4011::{ISO_4011, ISO_4011_A};
 pub use labels::from_label;
 pub use syad::{ISO_4021, SYAD04A, SYAD08_RJ45, SYAD08A};
 
-use crate::Model;
+pub use crate::bauds::BAUDS;
+use crate::bauds::rate_of;
+use crate::model::Model;
+use crate::spelling::is_same_typed_word;
 
-/// Every model. Of those that a host cannot tell apart, it takes the first.
+/// Every model that comes with the library.
+///
+/// The order matters: where a host cannot tell two models apart, it takes the earlier one.
 pub static ALL: &[&Model] = &[
     &SYAD08A,
     &SYAD08_RJ45,
@@ -38,39 +56,38 @@ pub static ALL: &[&Model] = &[
     &I_7017,
 ];
 
-/// The usual baud codes of the ASCII command set, with their rates.
-pub const BAUDS: &[(u8, u32)] = &[
-    (0x01, 300),
-    (0x02, 600),
-    (0x03, 1200),
-    (0x04, 2400),
-    (0x05, 4800),
-    (0x06, 9600),
-    (0x07, 19_200),
-    (0x08, 38_400),
-    (0x09, 57_600),
-    (0x0A, 115_200),
-];
-
-/// The rate of a baud code: by the model if that is known and has the code, else by [`BAUDS`]. Some modules report
-/// a usual code where their manual has another.
+/// Returns the baud rate in bits per second that a module means by a baud code.
+///
+/// The code is looked up in `model` if that is given, and failing that in [`BAUDS`], because some
+/// modules report a usual code where their manual has another. Returns `None` if neither has it.
 pub fn baud(model: Option<&Model>, code: u8) -> Option<u32> {
-    model
-        .and_then(|model| model.baud(code))
-        .or(BAUDS.iter().find(|baud| baud.0 == code).map(|baud| baud.1))
+    if let Some(model) = model
+        && let Some(rate) = model.baud(code)
+    {
+        return Some(rate);
+    }
+    rate_of(BAUDS, code)
 }
 
-/// The usual codes from `first` to `last`.
-const fn bauds(first: usize, last: usize) -> &'static [(u8, u32)] {
-    BAUDS.split_at(last).0.split_at(first.saturating_sub(1)).1
-}
-
-/// Finds the model with this id, name or [order code](from_label), apart from letter case, spaces and hyphens.
+/// Finds a model by its id, by the name that it reports, or by its [order code](from_label).
+///
+/// Letter case, spaces and hyphens do not matter. Returns `None` if no model matches.
+///
+/// ```
+/// use daqwire_model::models;
+///
+/// assert_eq!(models::find("adam-4017"), Some(&models::ADAM_4017));
+/// assert_eq!(models::find("4017"), Some(&models::ADAM_4017));
+/// assert_eq!(models::find("DAM-8082"), Some(&models::DAM_808X));
+/// ```
 pub fn find(id: &str) -> Option<&'static Model> {
-    let mut models = ALL.iter().copied();
-    models
-        .clone()
-        .find(|model| crate::model::same_typed_word(model.id(), id))
-        .or_else(|| models.find(|model| model.is_named(id)))
-        .or_else(|| Some(from_label(id)?.0))
+    if let Some(model) = ALL.iter().find(|model| is_same_typed_word(model.id(), id)) {
+        return Some(model);
+    }
+    if let Some(model) = ALL.iter().find(|model| model.is_named(id)) {
+        return Some(model);
+    }
+
+    let (model, _range) = from_label(id)?;
+    Some(model)
 }

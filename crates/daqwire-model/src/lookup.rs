@@ -1,0 +1,110 @@
+//! Looks things up in a model's properties: commands, protocols, baud rates, ranges and names.
+
+use daqwire_ascii::CommandKind;
+use daqwire_format::Range;
+
+use crate::bauds;
+use crate::commands::Commands;
+use crate::model::Model;
+use crate::protocol::Protocol;
+use crate::ranges::RangeOption;
+use crate::spelling::{is_same_name, is_same_typed_word, name_starts_with};
+
+impl Model {
+    /// Returns whether the model has this ASCII command.
+    #[inline]
+    pub const fn has(&self, kind: CommandKind) -> bool {
+        self.commands().contains(kind)
+    }
+
+    /// Returns whether the model can speak `protocol` on its serial line.
+    pub fn speaks(&self, protocol: Protocol) -> bool {
+        match protocol {
+            Protocol::Ascii => self.commands() != Commands::NONE,
+            Protocol::Rtu => self.rtu().is_some(),
+        }
+    }
+
+    /// Returns the protocol with which the module leaves the factory. That is ASCII if the model
+    /// speaks it, and Modbus RTU otherwise.
+    pub fn factory_protocol(&self) -> Protocol {
+        if self.speaks(Protocol::Ascii) {
+            Protocol::Ascii
+        } else {
+            Protocol::Rtu
+        }
+    }
+
+    /// Returns the baud rate in bits per second that `code` stands for, or `None` if the model has
+    /// no such baud code.
+    pub fn baud(&self, code: u8) -> Option<u32> {
+        bauds::rate_of(self.bauds(), code)
+    }
+
+    /// Returns the baud code for `rate` in bits per second, or `None` if the model does not support
+    /// that baud rate.
+    pub fn baud_code(&self, rate: u32) -> Option<u8> {
+        bauds::code_of(self.bauds(), rate)
+    }
+
+    /// Returns the range that `code` stands for, or `None` if the model has no such range code.
+    pub fn range(&self, code: u8) -> Option<&'static RangeOption> {
+        self.ranges().iter().find(|option| option.code() == code)
+    }
+
+    /// Returns the option on which the model measures `range`, or `None` if no option fits.
+    ///
+    /// The first of these that the model has is returned:
+    ///
+    /// 1. An option with exactly that range.
+    /// 2. An option that [measures](RangeOption::measures) the range, as ±20 mA does 4-20 mA.
+    /// 3. An option that is made to order, unless `range` is a thermocouple's.
+    pub fn option_for(&self, range: Range) -> Option<&'static RangeOption> {
+        if let Some(exact) = self.find_option(&|option| option.range() == range) {
+            return Some(exact);
+        }
+        if let Some(same_scale) = self.find_option(&|option| option.measures(range)) {
+            return Some(same_scale);
+        }
+
+        if range.thermocouple().is_some() {
+            return None;
+        }
+        self.find_option(&|option| option.range() == Range::PERCENT)
+    }
+
+    /// Parses a range as a user types it: either the [name](RangeOption::name) of one of the
+    /// model's ranges in any letter case, such as `a4`, or a span such as `4-20mA`.
+    ///
+    /// Returns `None` if `text` is neither. A span need not be one that the model has, which
+    /// [`option_for`](Self::option_for) can tell you.
+    pub fn parse_range(&self, text: &str) -> Option<Range> {
+        for option in self.ranges() {
+            if let Some(name) = option.name()
+                && is_same_typed_word(name, text)
+            {
+                return Some(option.range());
+            }
+        }
+        text.parse().ok()
+    }
+
+    /// Returns whether `name` is this model's reply to `$AAM`. Letter case, spaces, hyphens and
+    /// underscores do not matter.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.name().is_some_and(|own| is_same_name(own, name))
+    }
+
+    /// Returns whether a module that reports `name` belongs to this model's
+    /// [`family`](Self::family), which is what "kin" means here.
+    ///
+    /// For example, every DAM model is kin of `DAM-8804`. A model without a family is kin of none.
+    pub fn is_kin_of(&self, name: &str) -> bool {
+        self.family()
+            .is_some_and(|prefix| name_starts_with(name, prefix))
+    }
+
+    fn find_option(&self, fits: &dyn Fn(&RangeOption) -> bool) -> Option<&'static RangeOption> {
+        self.ranges().iter().find(|option| fits(option))
+    }
+}

@@ -1,0 +1,100 @@
+//! The kinds of thing that a register can hold.
+
+/// What the registers of a [`Block`](crate::Block) hold.
+///
+/// A block that goes by channel starts with channel 0, and reads 0 for channels that the model
+/// lacks. A *code* is a reading as a 24-bit two's-complement fraction of full scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Content {
+    /// Each channel has one register, with the top 16 bits of its code. On a SYAD08A with a range
+    /// of 4-20 mA, 4 mA reads 0x1999.
+    Values,
+    /// Each channel has two registers: the top 8 bits of its code, and then the low 16 bits. A DAM
+    /// has these from address 2001.
+    Codes,
+    /// The channel with this number has two registers, as on an AI-140. They show the same
+    /// fraction of full scale twice: of 10 V in hundredths of a volt, and then of 20 mA in
+    /// hundredths of a milliamp.
+    VoltsAndMilliamps(u8),
+    /// The register holds this constant, by which a host recognises the model. A SYAD08A has 0x4021
+    /// at address 210.
+    ModelWord(u16),
+    /// The register holds the channel mask, in which bit n is set if channel n is on. Only the low
+    /// byte can be written.
+    Mask,
+    /// The register holds the address, 1 to 247, in its high byte and the baud code in its low
+    /// byte, as on an AI-140. A write takes effect right after its response.
+    AddressAndBaud,
+    /// The register holds the serial address as two ASCII hex digits, so 0x3031 is address 1. A
+    /// write takes effect at the next power-up.
+    AddressDigits,
+    /// The register holds the baud code as one ASCII digit, so 0x0036 is code 6. A write takes
+    /// effect at the next power-up.
+    BaudDigit,
+    /// Each channel has two registers, high word first, with the zero of its calibration as a code.
+    Zeros,
+    /// Each channel has two registers, high word first, with the gain of its calibration. The value
+    /// 0x400000 is a gain of 1.
+    Gains,
+    /// The registers have no meaning to the module, which stores them and reads them back.
+    ///
+    /// A map can have one such block, of up to 62 registers. If a model's RTU and TCP maps both
+    /// have one, the two blocks show the same registers.
+    Stored,
+    /// The registers hold nothing. They read 0 instead of causing exception 02.
+    Reserved,
+}
+
+impl Content {
+    /// Returns whether a host may write registers with this content.
+    pub const fn is_writable(self) -> bool {
+        matches!(
+            self,
+            Self::Mask
+                | Self::AddressAndBaud
+                | Self::AddressDigits
+                | Self::BaudDigit
+                | Self::Stored
+        )
+    }
+
+    /// Returns a few words that describe the content in a listing of registers.
+    pub const fn purpose(self) -> &'static str {
+        match self {
+            Self::Values => "values, 16 bits a channel",
+            Self::Codes => "values, 24 bits in two registers a channel",
+            Self::VoltsAndMilliamps(_) => "one channel, in hundredths of a volt and of a milliamp",
+            Self::ModelWord(_) => "model word",
+            Self::Mask => "channel mask",
+            Self::AddressAndBaud => "address and baud code",
+            Self::AddressDigits => "serial address, as two ASCII digits",
+            Self::BaudDigit => "baud code, as an ASCII digit",
+            Self::Zeros => "zero coefficients, two registers a channel",
+            Self::Gains => "gain coefficients, two registers a channel",
+            Self::Stored => "stored and read back",
+            Self::Reserved => "reserved, reads 0",
+        }
+    }
+
+    /// Returns the bit that stands for this kind of content in a set, whatever its channel or word.
+    #[inline]
+    pub(super) const fn kind_bit(self) -> u16 {
+        let position = match self {
+            Self::Values => 0,
+            Self::Codes => 1,
+            Self::VoltsAndMilliamps(_) => 2,
+            Self::ModelWord(_) => 3,
+            Self::Mask => 4,
+            Self::AddressAndBaud => 5,
+            Self::AddressDigits => 6,
+            Self::BaudDigit => 7,
+            Self::Zeros => 8,
+            Self::Gains => 9,
+            Self::Stored => 10,
+            Self::Reserved => 11,
+        };
+        1 << position
+    }
+}

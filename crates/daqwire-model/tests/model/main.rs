@@ -1,0 +1,4 @@
+//! Tests of the model descriptions through the crate's public interface.
+
+mod check;
+mod models;
