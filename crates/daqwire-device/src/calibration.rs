@@ -1,27 +1,110 @@
-use core::borrow::Borrow;
+//! The arithmetic of calibration: reading = (signal − zero) × gain.
+//!
+//! A host calibrates in two steps. It applies a zero signal and sends the offset command, then
+//! applies the range's gain reference and sends the gain command. All arithmetic is in integers, on
+//! billionths of the signal's unit.
 
+use daqwire_model::RangeOption;
 use daqwire_model::format::{Code, Value};
-use daqwire_model::{Model, RangeOption};
 
-use crate::Device;
+/// The gain is a fixed-point number with this many bits after the point.
+const GAIN_FRACTION_BITS: u32 = 22;
+const UNITY_GAIN: u32 = 1 << GAIN_FRACTION_BITS;
 
-const GAIN_BITS: u32 = 22;
+/// A bound on signals that lies far beyond every range, yet keeps the products in
+/// [`Calibration::apply`] within an `i64`.
+const MAX_SIGNAL_NANOS: i64 = 1 << 56;
 
-/// Reading = (signal − zero) × gain.
+// A signal outside these tolerances is taken for a slip, such as the wrong source on the terminals.
+// The step is then refused, so that the slip does not ruin the calibration.
+/// The offset step takes a signal of up to a tenth of the gain reference.
+const OFFSET_TOLERANCE_DIVISOR: u64 = 10;
+/// The gain step takes a signal that is off by up to a quarter of the gain reference.
+const GAIN_TOLERANCE_DIVISOR: u64 = 4;
+
+/// The two coefficients that correct one channel or one range. Each is stored in 24 bits.
 #[derive(Clone, Copy)]
 pub(crate) struct Calibration {
+    /// The signal that reads as zero, as a fraction of [`zero_scale`].
     pub(crate) zero: Code,
+    /// The factor, where 0x400000 is 1.
     pub(crate) gain: u32,
 }
 
+/// One of the two steps of a calibration.
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
+    /// Takes the present signal as zero.
     Offset,
+    /// Takes the present signal as the range's gain reference.
     Gain,
 }
 
-/// The signal of which the zero is a fraction.
-fn scale(option: &RangeOption) -> Value {
+impl Calibration {
+    /// The factory calibration, which leaves a signal as it is.
+    pub(crate) const IDENTITY: Self = Self {
+        zero: Code::from_bits(0),
+        gain: UNITY_GAIN,
+    };
+
+    /// Returns the calibrated value of a raw `signal` on the range of `option`.
+    pub(crate) fn apply(self, signal: Value, option: &RangeOption) -> Value {
+        let nanos = self
+            .nanos_above_zero(signal, option)
+            .clamp(-MAX_SIGNAL_NANOS, MAX_SIGNAL_NANOS);
+        let gain = i64::from(self.gain);
+
+        // `(nanos * gain) >> 22` could need 80 bits, so the low 22 bits of the signal are
+        // multiplied apart from the rest. The sum is exactly the same.
+        let high_part = nanos >> GAIN_FRACTION_BITS;
+        let low_part = nanos & ((1 << GAIN_FRACTION_BITS) - 1);
+        let high_product = high_part.wrapping_mul(gain);
+        let low_product = low_part.wrapping_mul(gain) >> GAIN_FRACTION_BITS;
+        Value::from_nanos(high_product.wrapping_add(low_product))
+    }
+
+    /// Returns the calibration after `step` has been taken with `signal` on the terminals, or
+    /// `None` if the signal is too far from what the step needs.
+    pub(crate) fn after_step(
+        self,
+        step: Step,
+        signal: Value,
+        option: &RangeOption,
+    ) -> Option<Self> {
+        let reference = option.gain_reference().nanos().unsigned_abs();
+
+        match step {
+            Step::Offset => {
+                let offset = signal.nanos().unsigned_abs();
+                if offset.saturating_mul(OFFSET_TOLERANCE_DIVISOR) > reference {
+                    return None;
+                }
+                let zero = Code::from_value(signal, zero_scale(option));
+                Some(Self { zero, ..self })
+            }
+            Step::Gain => {
+                let measured = u64::try_from(self.nanos_above_zero(signal, option)).ok()?;
+                if measured.abs_diff(reference) > reference / GAIN_TOLERANCE_DIVISOR {
+                    return None;
+                }
+                let gain = gain_between(reference, measured)?;
+                Some(Self { gain, ..self })
+            }
+        }
+    }
+
+    /// Returns signal − zero, in billionths of the signal's unit.
+    fn nanos_above_zero(self, signal: Value, option: &RangeOption) -> i64 {
+        let zero = self.zero.to_value(zero_scale(option));
+        signal.saturating_sub(zero).nanos()
+    }
+}
+
+/// Returns the signal of which the stored zero is a fraction.
+///
+/// That is the full scale, except on a thermocouple range, whose full scale is in °C while its
+/// signal is in millivolts.
+fn zero_scale(option: &RangeOption) -> Value {
     let range = option.range();
     if range.thermocouple().is_some() {
         option.gain_reference()
@@ -30,98 +113,17 @@ fn scale(option: &RangeOption) -> Value {
     }
 }
 
-impl Calibration {
-    pub(crate) const NONE: Self = Self {
-        zero: Code::from_bits(0),
-        gain: 1 << GAIN_BITS,
-    };
+/// Returns `reference ÷ measured` as a gain, rounded to the nearest step, or `None` if `measured`
+/// is zero.
+fn gain_between(reference: u64, measured: u64) -> Option<u32> {
+    // The dividend needs room for the fraction bits, and one more bit for the rounding. On a very
+    // wide range, such as 50,000 mV, both numbers first lose as many low bits as that takes.
+    const HEADROOM_BITS: u32 = GAIN_FRACTION_BITS + 1;
+    let excess_bits = HEADROOM_BITS.saturating_sub(reference.leading_zeros());
+    let reference = reference >> excess_bits;
+    let measured = measured >> excess_bits;
 
-    pub(crate) fn apply(self, signal: Value, option: &RangeOption) -> Value {
-        // Far beyond every range, and small enough for the products below.
-        let span = self.span(signal, option).clamp(-1 << 56, 1 << 56);
-        let (high, low, gain) = (
-            span >> GAIN_BITS,
-            span & ((1 << GAIN_BITS) - 1),
-            i64::from(self.gain),
-        );
-        Value::from_nanos(
-            high.wrapping_mul(gain)
-                .wrapping_add(low.wrapping_mul(gain) >> GAIN_BITS),
-        )
-    }
-
-    fn span(self, signal: Value, option: &RangeOption) -> i64 {
-        signal
-            .saturating_sub(self.zero.to_value(scale(option)))
-            .nanos()
-    }
-
-    /// `None` if the signal is too far from what the step needs, which is taken for a slip.
-    fn after(self, step: Step, signal: Value, option: &RangeOption) -> Option<Self> {
-        let reference = option.gain_reference().nanos().unsigned_abs();
-        match step {
-            Step::Offset => {
-                (signal.nanos().unsigned_abs().saturating_mul(10) <= reference).then(|| Self {
-                    zero: Code::from_value(signal, scale(option)),
-                    ..self
-                })
-            }
-            Step::Gain => {
-                let span = u64::try_from(self.span(signal, option)).ok()?;
-                if span.abs_diff(reference) > reference / 4 {
-                    return None;
-                }
-                let excess = GAIN_BITS
-                    .wrapping_add(1)
-                    .saturating_sub(reference.leading_zeros());
-                let (reference, span) = (reference >> excess, span >> excess);
-                let gain = (reference << GAIN_BITS)
-                    .wrapping_add(span / 2)
-                    .checked_div(span)?;
-                Some(Self {
-                    gain: gain as u32,
-                    ..self
-                })
-            }
-        }
-    }
-}
-
-impl<M: Borrow<Model>> Device<M> {
-    fn calibration_slot(&self, channel: u8) -> usize {
-        let is_present = |option: &RangeOption| option.code() == self.settings.range_code();
-        if self.model().calibrates_each_range() {
-            self.model()
-                .ranges()
-                .iter()
-                .position(is_present)
-                .unwrap_or_default()
-        } else {
-            channel.into()
-        }
-    }
-
-    pub(crate) fn calibration(&self, channel: u8) -> Calibration {
-        self.settings.calibration(self.calibration_slot(channel))
-    }
-
-    pub(crate) fn calibrate(&mut self, step: Step, channel: u8) -> Option<()> {
-        let signal = self.signal(channel).filter(|_| !self.is_open(channel))?;
-        let calibration = self
-            .calibration(channel)
-            .after(step, signal, self.range(channel)?)?;
-        self.settings
-            .set_calibration(self.calibration_slot(channel), calibration);
-        Some(())
-    }
-
-    /// From channel 0, for every channel.
-    pub(crate) fn calibrate_all(&mut self, step: Step) -> Option<()> {
-        self.calibrate(step, 0)?;
-        for channel in 1..self.model().channels() {
-            self.settings
-                .set_calibration(self.calibration_slot(channel), self.calibration(0));
-        }
-        Some(())
-    }
+    let dividend = (reference << GAIN_FRACTION_BITS).wrapping_add(measured / 2);
+    let gain = dividend.checked_div(measured)?;
+    Some(gain as u32)
 }

@@ -16,20 +16,28 @@
     )
 )]
 
-mod alarm;
+// Each module uses only those of the groups above its own.
+
+// Arithmetic and small types that know nothing of a device.
 mod calibration;
-mod commands;
-mod device;
-mod measurement;
-mod registers;
-mod serial;
-mod settings;
+mod capabilities;
+mod sample;
+mod thermocouple;
 mod wear;
+
+// What is stored.
+mod settings;
+
+// The module itself, with its answers to ASCII commands and Modbus requests.
+mod device;
+
+// The serial port in front of it.
+mod serial;
 
 pub use daqwire_model as model;
 pub use daqwire_rtu as rtu;
 pub use daqwire_rtu::Instant;
 pub use device::{Device, Mode};
-pub use measurement::Sample;
+pub use sample::Sample;
 pub use serial::{Output, SerialSide};
 pub use settings::{Error, Settings};
