@@ -112,8 +112,7 @@ impl Server {
     fn listen(&self, address: impl ToSocketAddrs, framing: Framing) -> io::Result<Serving> {
         let setup = self.setup.clone();
         Serving::start(address, setup.limits, move |stream| {
-            let mut responder = Responder::for_client(&setup, framing);
-            answer_requests(stream, &mut responder)
+            answer_requests(stream, Responder::for_client(&setup, framing))
         })
     }
 
@@ -125,10 +124,10 @@ impl Server {
     /// Returns [`Error::Endpoint`] for a `modbus-tcp://` endpoint, [`Error::Open`] if the port or
     /// the connection cannot be opened, and [`Error::Lost`] when it fails.
     pub fn serve(&self, endpoint: &Endpoint) -> Result<Infallible, Error> {
-        let mut responder = Responder::for_line(&self.setup, endpoint)?;
+        let responder = Responder::for_line(&self.setup, endpoint)?;
         let stream = Stream::open(endpoint)?;
 
-        let Err(cause) = answer_requests(stream, &mut responder) else {
+        let Err(cause) = answer_requests(stream, responder) else {
             unreachable!("a line has no idle timeout");
         };
         Err(Error::lost(endpoint, cause))
@@ -137,15 +136,12 @@ impl Server {
 
 impl fmt::Debug for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Server")
-            .field("addresses", &self.setup.devices.keys())
-            .field("limits", &self.setup.limits)
-            .finish_non_exhaustive()
+        self.setup.fmt(f)
     }
 }
 
 /// Answers requests until the stream fails, which is an error, or the idle timeout passes.
-fn answer_requests(mut stream: Stream, responder: &mut Responder<'_>) -> io::Result<()> {
+fn answer_requests(mut stream: Stream, mut responder: Responder<'_>) -> io::Result<()> {
     let mut buffer = [0; RECEIVE_BUFFER_LEN];
     loop {
         let bytes = match responder.poll_wait() {

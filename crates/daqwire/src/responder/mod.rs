@@ -1,8 +1,8 @@
 //! A server's protocol logic for one connection or serial port, without any I/O.
 //!
-//! A server repeats three steps:
+//! The blocking and the tokio server both repeat three steps:
 //!
-//! 1. It waits for bytes for as long as [`Responder::poll_wait`] says.
+//! 1. The server waits for bytes for as long as [`Responder::poll_wait`] says.
 //! 2. It hands them to [`Responder::handle_bytes`], also if none have come.
 //! 3. It sends each response that [`Responses::poll_transmit`] returns.
 //!
@@ -13,8 +13,8 @@ mod mbap;
 mod rtu;
 
 use std::collections::BTreeMap;
-use std::io;
 use std::time::Duration;
+use std::{fmt, io};
 
 use daqwire_host::{Instant, Link};
 use daqwire_rtu::Timing;
@@ -41,6 +41,16 @@ pub(crate) struct Setup {
     pub(crate) limits: Limits,
     /// Whether the serial adapter repeats what is sent.
     pub(crate) echo: bool,
+}
+
+impl fmt::Debug for Setup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Both servers print as their setup.
+        f.debug_struct("Server")
+            .field("addresses", &self.devices.keys())
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
 }
 
 /// How the clients of a listening socket frame their requests.

@@ -1,9 +1,14 @@
-//! The client for programs that run on tokio.
+//! The client and the server for programs that run on tokio.
 //!
-//! It runs the same operations as the blocking [`Client`](crate::Client). The runtime must have its
-//! I/O and time drivers enabled.
+//! They share all their protocol logic with the blocking [`Client`](crate::Client) and
+//! [`Server`](crate::Server). They work on a current-thread or a multi-thread runtime, which must
+//! have its I/O and time drivers enabled.
 
 mod client;
+mod listener;
+mod server;
 mod stream;
 
 pub use client::Client;
+pub use listener::Serving;
+pub use server::Server;

@@ -2,11 +2,14 @@
 
 use std::io::Write;
 use std::net::Shutdown;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use daqwire::{Client, Endpoint, Error, Limits, Node, Server};
+use daqwire::pdu::{Function, Handler};
+use daqwire::{Client, Endpoint, Error, Limits, Node};
 
 use crate::ANY_PORT;
+use crate::any_server::on_each_server;
 use crate::raw_client::{connect, is_closed, is_served};
 use crate::table::table;
 
@@ -17,66 +20,103 @@ fn read_register_7(client: &mut Client) -> Result<u16, Error> {
 
 #[test]
 fn up_to_256_clients_are_served_and_the_next_is_closed() {
-    let server = Server::new().with_device(1, table(0));
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+    on_each_server(|server| {
+        let server = server.with_device(1, table(0));
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
 
-    let mut crowd: Vec<_> = (0..256).map(|_| connect(serving.address())).collect();
-    assert!(crowd.iter().all(is_served));
-    assert!(is_closed(&connect(serving.address())));
-    assert!(is_served(&crowd[0]));
+        let mut crowd: Vec<_> = (0..256).map(|_| connect(serving.address())).collect();
+        assert!(crowd.iter().all(is_served));
+        assert!(is_closed(&connect(serving.address())));
+        assert!(is_served(&crowd[0]));
 
-    let leaving = crowd.pop().unwrap();
-    leaving.shutdown(Shutdown::Write).unwrap();
-    assert!(is_closed(&leaving));
-    assert!(is_served(&connect(serving.address())));
+        let leaving = crowd.pop().unwrap();
+        leaving.shutdown(Shutdown::Write).unwrap();
+        assert!(is_closed(&leaving));
+        assert!(is_served(&connect(serving.address())));
+    });
 }
 
 #[test]
 fn a_silent_or_greedy_client_holds_up_nobody() {
-    let server = Server::new().with_device(1, table(0));
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
-    let _silent = connect(serving.address());
-    let mut greedy = connect(serving.address());
+    on_each_server(|server| {
+        let server = server.with_device(1, table(0));
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        let _silent = connect(serving.address());
+        let mut greedy = connect(serving.address());
 
-    // The server stops reading, and does not queue responses that nobody takes. So a write fails.
-    let write_timeout = Duration::from_millis(200);
-    greedy.set_write_timeout(Some(write_timeout)).unwrap();
-    let read_125_registers = [0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125];
-    let requests = read_125_registers.repeat(10_000);
-    assert!((0..1000).any(|_| greedy.write_all(&requests).is_err()));
+        // The server stops reading and queues no responses that nobody takes, so a write fails.
+        let write_timeout = Duration::from_millis(200);
+        greedy.set_write_timeout(Some(write_timeout)).unwrap();
+        let read_125_registers = [0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125];
+        let requests = read_125_registers.repeat(10_000);
+        assert!((0..1000).any(|_| greedy.write_all(&requests).is_err()));
 
-    assert!(is_served(&connect(serving.address())));
+        assert!(is_served(&connect(serving.address())));
+    });
 }
 
 #[test]
 fn an_idle_client_is_closed_and_our_own_reconnects_unnoticed() {
-    let limits = Limits::new().with_idle(Duration::from_millis(200));
-    let server = Server::new().with_device(1, table(0)).with_limits(limits);
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
-    let mut client = Client::open(format!("modbus-tcp://{}", serving.address())).unwrap();
+    on_each_server(|server| {
+        let limits = Limits::new().with_idle(Duration::from_millis(200));
+        let server = server.with_device(1, table(0)).with_limits(limits);
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        let mut client = Client::open(format!("modbus-tcp://{}", serving.address())).unwrap();
 
-    // Once two later connections have timed out, one after the other, the client's has too.
-    assert!(is_closed(&connect(serving.address())));
-    assert!(is_closed(&connect(serving.address())));
+        // Once two later connections have timed out, one after the other, the client's has too.
+        assert!(is_closed(&connect(serving.address())));
+        assert!(is_closed(&connect(serving.address())));
 
-    assert_eq!(read_register_7(&mut client).unwrap(), 7);
-    assert_eq!(client.counters().disconnects, 1);
+        assert_eq!(read_register_7(&mut client).unwrap(), 7);
+        assert_eq!(client.counters().disconnects, 1);
+    });
 }
 
 #[test]
 fn a_server_that_goes_away_is_an_error_until_it_is_back() {
-    let server = Server::new().with_device(1, table(0));
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
-    let address = serving.address();
-    let mut client = Client::open(Endpoint::modbus_tcp("127.0.0.1", address.port())).unwrap();
-    assert_eq!(read_register_7(&mut client).unwrap(), 7);
+    on_each_server(|server| {
+        let server = server.with_device(1, table(0));
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        let address = serving.address();
+        let mut client = Client::open(Endpoint::modbus_tcp("127.0.0.1", address.port())).unwrap();
+        assert_eq!(read_register_7(&mut client).unwrap(), 7);
 
-    drop(serving);
-    let error = read_register_7(&mut client).unwrap_err();
-    assert!(matches!(error, Error::Open { .. } | Error::Lost { .. }));
+        drop(serving);
+        let error = read_register_7(&mut client).unwrap_err();
+        assert!(matches!(error, Error::Open { .. } | Error::Lost { .. }));
 
-    let _serving = server.listen_modbus_tcp(address).unwrap();
-    assert_eq!(read_register_7(&mut client).unwrap(), 7);
+        let _serving = server.listen_modbus_tcp(address).unwrap();
+        assert_eq!(read_register_7(&mut client).unwrap(), 7);
+    });
+}
+
+/// A device that panics at every request.
+struct Broken;
+
+impl Handler for Broken {
+    fn serves(&self, _function: Function) -> bool {
+        panic!("this device is broken on purpose")
+    }
+}
+
+#[test]
+fn a_handler_that_panics_costs_only_its_client_the_connection() {
+    on_each_server(|server| {
+        let server = server
+            .with_limits(Limits::new().with_connections(2))
+            .with_device(1, table(0))
+            .with_device(2, Arc::new(Mutex::new(Broken)));
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        let bystander = connect(serving.address());
+
+        let mut victim = connect(serving.address());
+        let read_from_unit_2 = [0, 1, 0, 0, 0, 6, 2, 3, 0, 0, 0, 1];
+        victim.write_all(&read_from_unit_2).unwrap();
+        assert!(is_closed(&victim));
+
+        assert!(is_served(&bystander));
+        assert!(is_served(&connect(serving.address())), "its place is free");
+    });
 }
 
 #[cfg(target_os = "linux")]
@@ -86,6 +126,7 @@ mod signals {
     use std::process::{self, Command};
 
     use super::*;
+    use crate::any_server::AnyServer;
 
     /// This variable is set in a process that runs one test alone.
     const IS_ALONE: &str = "DAQWIRE_ALONE";
@@ -97,7 +138,11 @@ mod signals {
             return run_alone("connections::signals::a_signal_does_not_make_a_client_look_idle");
         }
 
-        let server = Server::new().with_device(1, table(0));
+        on_each_server(check_clients_outlast_signals);
+    }
+
+    fn check_clients_outlast_signals(server: AnyServer) {
+        let server = server.with_device(1, table(0));
         let over_mbap = server.listen_modbus_tcp(ANY_PORT).unwrap();
         let over_rtu = server.listen_tcp(ANY_PORT).unwrap();
         let mbap_client = connect(over_mbap.address());

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use daqwire::pdu::{Exception, Filled, Function, Handler, RegisterRead};
-use daqwire::{Client, Error, Node, Options, Server, ToEndpoint, host};
+use daqwire::{Client, Error, Node, Options, ToEndpoint, host};
 
 use crate::ANY_PORT;
+use crate::any_server::on_each_server;
 use crate::raw_client::{READ_REGISTER_7, connect, gets_register_7};
 
 /// A device whose registers 0 to 7 hold their addresses, and that stays silent where it would send
@@ -53,38 +54,55 @@ fn check_silence_then_answer(endpoint: impl ToEndpoint) {
 
 #[test]
 fn a_silent_device_sends_nothing_over_modbus_tcp() {
-    let server = Server::new().with_device(1, never_refuses());
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
-    check_silence_then_answer(format!("modbus-tcp://{}", serving.address()));
+    on_each_server(|server| {
+        let server = server.with_device(1, never_refuses());
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        check_silence_then_answer(format!("modbus-tcp://{}", serving.address()));
+    });
 }
 
 #[test]
 fn a_silent_device_sends_nothing_over_rtu_over_tcp() {
-    let server = Server::new().with_device(1, never_refuses());
-    let serving = server.listen_tcp(ANY_PORT).unwrap();
-    check_silence_then_answer(format!("tcp://{}", serving.address()));
+    on_each_server(|server| {
+        let server = server.with_device(1, never_refuses());
+        let serving = server.listen_tcp(ANY_PORT).unwrap();
+        check_silence_then_answer(format!("tcp://{}", serving.address()));
+    });
+}
+
+#[cfg(unix)]
+#[test]
+fn a_silent_device_sends_nothing_on_a_serial_port() {
+    on_each_server(|server| {
+        let cable = crate::null_modem::NullModem::new();
+        let server = server.with_device(1, never_refuses());
+        server.spawn_serve(cable.server_end.clone());
+        check_silence_then_answer(&cable.client_end);
+    });
 }
 
 #[test]
 fn a_request_right_behind_an_unanswered_one_is_answered() {
-    let server = Server::new().with_device(1, never_refuses());
+    on_each_server(|server| {
+        let server = server.with_device(1, never_refuses());
 
-    let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
-    let mut client = connect(serving.address());
-    let read_register_8 = [0, 2, 0, 0, 0, 6, 1, 3, 0, 8, 0, 1];
-    client
-        .write_all(&[read_register_8, READ_REGISTER_7].concat())
-        .unwrap();
-    assert!(gets_register_7(&client));
+        let serving = server.listen_modbus_tcp(ANY_PORT).unwrap();
+        let mut client = connect(serving.address());
+        let read_register_8 = [0, 2, 0, 0, 0, 6, 1, 3, 0, 8, 0, 1];
+        client
+            .write_all(&[read_register_8, READ_REGISTER_7].concat())
+            .unwrap();
+        assert!(gets_register_7(&client));
 
-    let serving = server.listen_tcp(ANY_PORT).unwrap();
-    let mut client = connect(serving.address());
-    let read_register_8 = [1, 3, 0, 8, 0, 1, 0x05, 0xC8];
-    let read_register_7 = [1, 3, 0, 7, 0, 1, 0x35, 0xCB];
-    client
-        .write_all(&[read_register_8, read_register_7].concat())
-        .unwrap();
-    let mut response = [0; 5];
-    client.read_exact(&mut response).unwrap();
-    assert_eq!(response, [1, 3, 2, 0, 7]);
+        let serving = server.listen_tcp(ANY_PORT).unwrap();
+        let mut client = connect(serving.address());
+        let read_register_8 = [1, 3, 0, 8, 0, 1, 0x05, 0xC8];
+        let read_register_7 = [1, 3, 0, 7, 0, 1, 0x35, 0xCB];
+        client
+            .write_all(&[read_register_8, read_register_7].concat())
+            .unwrap();
+        let mut response = [0; 5];
+        client.read_exact(&mut response).unwrap();
+        assert_eq!(response, [1, 3, 2, 0, 7]);
+    });
 }
