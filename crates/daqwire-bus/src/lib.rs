@@ -14,6 +14,8 @@ mod scale;
 mod scan;
 mod schedule;
 mod spelling;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 
 pub use error::Error;
 pub use file::Bus;

@@ -1,7 +1,8 @@
 //! A poller's decisions, without any I/O: how to read each member, and what to report of it.
 //!
-//! For each member in turn, a poller asks for a [`Plan`], carries it out, and hands the result to
-//! [`Roster::handle_result`]. The plan depends on how the member's latest read ended.
+//! For each member in turn, the blocking or the tokio poller asks for a [`Plan`], carries it out,
+//! and hands the result to [`Roster::handle_result`]. The plan depends on how the member's latest
+//! read ended.
 //!
 //! | Latest read | The module is addressed | Retries |
 //! |---|---|---|
