@@ -1,16 +1,18 @@
-use std::fmt;
+//! The events that decoding produces.
+
+use std::{fmt, io};
 
 use daqwire::pdu::Direction;
 
-/// A protocol that can be decoded.
+/// A protocol that can be decoded. It is displayed as `ascii`, `rtu` or `tcp`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Protocol {
-    /// The modules' ASCII command set.
+    /// The traffic is in the modules' ASCII command set, such as `#01`. This is not Modbus ASCII.
     Ascii,
-    /// Modbus RTU.
+    /// The traffic is Modbus RTU.
     Rtu,
-    /// Modbus TCP.
+    /// The traffic is Modbus TCP.
     Tcp,
 }
 
@@ -24,56 +26,107 @@ impl fmt::Display for Protocol {
     }
 }
 
-/// A piece of the input.
+/// A piece of the input, and what the decoder has made of it.
+///
+/// ```
+/// use daqwire_decode::{Decoder, Event, Traffic};
+///
+/// // The last byte of the CRC should be 0x0A.
+/// let mut traffic = Traffic::new(Decoder::new());
+/// let mut events = traffic.handle_bytes(None, &[0x01, 0x03, 0x00, 0x00, 0x00, 0x01, 0x84, 0x0B]);
+/// events.extend(traffic.handle_end());
+///
+/// let [Event::Junk { meaning: Some(meaning), .. }] = &events[..] else {
+///     panic!("{events:?}");
+/// };
+/// assert!(meaning.ends_with("expected CRC 84 0A, found 84 0B"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "the variants explain their fields")]
 pub enum Event {
-    /// A whole frame or line.
+    /// A whole Modbus frame or ASCII line was found.
     Frame(Frame),
-    /// Bytes that are none. If they are a damaged one, `meaning` says so, with the CRC or checksum that is due.
+    /// Some bytes are neither a valid frame nor a valid line.
     Junk {
+        /// These are the bytes. A long run of noise may be reported as several events.
         bytes: Vec<u8>,
+        /// If the bytes look like a damaged frame or line, this says what is wrong, with the CRC or
+        /// checksum that was expected. It is `None` for mere noise.
         meaning: Option<String>,
     },
-    /// A line of a text, counted from 1, that is neither hex nor ASCII traffic, and its first 80 characters.
-    Unreadable { line: u64, text: String },
+    /// A line of a text input is neither hex nor ASCII traffic.
+    Unreadable {
+        /// This is the number of the line, counted from 1.
+        line: u64,
+        /// This is the text that could not be read, cut to 80 characters.
+        text: String,
+    },
 }
 
-/// A frame or a line, explained.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Frame {
-    /// The protocol.
-    pub protocol: Protocol,
-    /// Which way it went.
-    pub direction: Direction,
-    /// The module's address or unit id. A `>` line takes that of its request.
-    pub address: Option<u8>,
-    /// The Modbus function, without the exception bit.
-    pub function: Option<u8>,
-    /// All its bytes.
-    pub bytes: Vec<u8>,
-    /// What it says, in printable text.
-    pub meaning: String,
-}
+impl Event {
+    /// Creates the event for junk that cannot be explained.
+    pub(crate) fn noise(bytes: Vec<u8>) -> Self {
+        Self::Junk {
+            bytes,
+            meaning: None,
+        }
+    }
 
-/// Prints bytes as `01 03 FF`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hex<'a>(pub &'a [u8]);
-
-impl fmt::Display for Hex<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().enumerate().try_for_each(|(index, byte)| {
-            write!(f, "{}{byte:02X}", if index == 0 { "" } else { " " })
-        })
+    /// Creates the event for a damaged frame or line.
+    pub(crate) fn damaged(bytes: Vec<u8>, meaning: String) -> Self {
+        Self::Junk {
+            bytes,
+            meaning: Some(meaning),
+        }
     }
 }
 
-pub(crate) fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
-    items
-        .into_iter()
-        .map(|item| item.to_string())
-        .collect::<Vec<_>>()
-        .join(separator)
+/// A Modbus frame or an ASCII line, with its explanation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The frame belongs to this protocol.
+    pub protocol: Protocol,
+    /// This says whether the frame is a request or a response.
+    pub direction: Direction,
+    /// This is the module's address or unit id. An ASCII reply that starts with `>` carries none
+    /// and takes that of its request. It is `None` if that request was not seen, and for the ASCII
+    /// broadcasts `#**` and `~**`.
+    pub address: Option<u8>,
+    /// This is the Modbus function code without the exception bit (0x80), or `None` for ASCII.
+    pub function: Option<u8>,
+    /// These are all the bytes of the frame, with its header, CRC, checksum or CR.
+    pub bytes: Vec<u8>,
+    /// This says in printable text what the frame means. The wording may change between releases.
+    pub meaning: String,
+}
+
+/// Displays bytes as upper-case hex, with a space between them.
+///
+/// ```
+/// assert_eq!(daqwire_decode::Hex(&[1, 3, 255]).to_string(), "01 03 FF");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hex<'a>(
+    /// These are the bytes to display.
+    pub &'a [u8],
+);
+
+impl fmt::Display for Hex<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for byte in self.0 {
+            write!(f, "{separator}{byte:02X}")?;
+            separator = " ";
+        }
+        Ok(())
+    }
+}
+
+/// The caller's function that receives the events.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Event) -> io::Result<()>;
+
+/// Hands `events` to `sink` in order, and stops at its first error.
+pub(crate) fn emit(events: Vec<Event>, sink: Sink<'_>) -> io::Result<()> {
+    events.into_iter().try_for_each(sink)
 }

@@ -2,11 +2,22 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod ascii;
+// Bytes flow from left to right, and a module uses only those to its right:
+//
+//          +-> capture -> reassembly -+              +-> serial -+
+//   input -+-> text ------------------+-> traffic ---+           +-> explain
+//          +-- (raw bytes) -----------+              +-> tcp ----+
+//
+// `decoder` (the settings), `event` and `error` are shared by all stages. From `text` and
+// `reassembly` on, a stage does no I/O: its `handle_*` methods take input and return the events
+// that the input completes.
+
 mod capture;
 mod decoder;
+mod error;
 mod event;
-mod modbus;
+mod explain;
+mod input;
 mod reassembly;
 mod serial;
 mod tcp;
@@ -15,6 +26,7 @@ mod traffic;
 
 #[doc(hidden)]
 pub use capture::is_capture;
-pub use decoder::{Decoder, Error};
+pub use decoder::Decoder;
+pub use error::Error;
 pub use event::{Event, Frame, Hex, Protocol};
 pub use traffic::Traffic;

@@ -1,222 +1,300 @@
-//! A serial line, on which ASCII lines stand among the bytes that are no RTU frame.
+//! Decodes a serial line, on which Modbus RTU frames, ASCII lines and noise may be mixed.
+//!
+//! A recording has no timing, so frames cannot be told by the idle gaps between them. Instead the
+//! bytes go through three steps, from the strongest evidence to the weakest:
+//!
+//! 1. [`rtu::Framer`] takes the frames of standard functions that have a correct CRC. The bytes
+//!    that it rejects are collected as the *leftover*.
+//! 2. When a CR arrives and the leftover ends in an ASCII line, that line is taken from it.
+//! 3. The leftover is flushed before each frame or line, and at the end. If it consists wholly of
+//!    vendors' frames and damaged frames, it is reported as those. Otherwise it is noise.
+//!
+//! The module `resync` of `daqwire-rtu` explains how frames are found in noise. Step 3 uses it in
+//! another way than a host or server does:
+//!
+//! - They drop a damaged frame, or only retry. Someone who reads a recording is looking for just
+//!   that frame, so here a length from the function code counts even though the CRC is wrong.
+//! - They can end a vendor's frame at an idle gap. Here only its CRC shows where it ends.
+//! - Both are weak evidence. But the leftover is complete, so there is no need to wait or to guess:
+//!   every possible length is tried, and a split counts only if it leaves no byte over.
+
+use std::mem;
 
 use daqwire::ascii::MAX_LINE;
-use daqwire::pdu::{Direction, Function, Length};
-use daqwire::rtu::{self, Crc, MAX_FRAME};
+use daqwire::pdu::{Direction, Function};
+use daqwire::rtu::{self, resync};
 
-use crate::ascii::Lines;
-use crate::{Decoder, Event, Frame, Hex, Protocol, modbus};
+use crate::decoder::Decoder;
+use crate::event::{Event, Frame, Hex, Protocol};
+use crate::explain::ascii::{AsciiExplainer, MIN_LINE_LEN, REPLY_LEADS, REQUEST_LEADS};
+use crate::explain::modbus::{self, function_code};
 
-/// A longer run of junk is reported in parts.
-const MAX_RUN: usize = 1024;
+/// A longer run of noise is reported in parts of this length, which bounds the memory.
+const MAX_NOISE_LEN: usize = 1024;
+/// A leftover is split into at most so many frames, which bounds the search for a split.
+const MAX_LEFTOVER_FRAMES: usize = 4;
 
+const ADDRESS_LEN: usize = 1;
+const CRC_LEN: usize = 2;
+
+/// The one ASCII request that needs no CR: modules act on its third character.
+const SAMPLE_ALL: &[u8] = b"#**";
+
+/// Both directions of one serial line.
 #[derive(Debug)]
-pub(crate) struct Serial {
+pub(crate) struct SerialLine {
     framer: rtu::Framer,
     explainer: Explainer,
 }
 
-#[derive(Debug)]
-struct Explainer {
-    decoder: Decoder,
-    lines: Lines,
-    /// The latest RTU request, until it is answered.
-    request: Vec<u8>,
-    run: Vec<u8>,
-    is_after_line: bool,
-    events: Vec<Event>,
-}
-
-impl Serial {
+impl SerialLine {
     pub(crate) fn new(decoder: Decoder) -> Self {
-        let explainer = Explainer {
-            decoder,
-            lines: Lines::new(decoder),
-            request: Vec::new(),
-            run: Vec::new(),
-            is_after_line: false,
-            events: Vec::new(),
-        };
         Self {
             framer: rtu::Framer::new(),
-            explainer,
+            explainer: Explainer::new(decoder),
         }
     }
 
+    /// Takes the next bytes of the line, and returns the events that they complete.
     pub(crate) fn handle_bytes(&mut self, mut bytes: &[u8]) -> Vec<Event> {
-        if self.explainer.decoder.protocol == Some(Protocol::Ascii) {
-            self.explainer.handle_rest(std::mem::take(&mut bytes));
+        if self.explainer.decoder.allows(Protocol::Rtu) {
+            while !bytes.is_empty() {
+                let taken = self.framer.handle_bytes(bytes);
+                bytes = &bytes[taken..];
+                self.drain_framer();
+            }
+        } else {
+            self.explainer.handle_leftover(bytes);
         }
-        while !bytes.is_empty() {
-            bytes = &bytes[self.framer.handle_bytes(bytes)..];
-            self.drain();
-        }
-        std::mem::take(&mut self.explainer.events)
+        mem::take(&mut self.explainer.events)
     }
 
+    /// Declares that no frame continues past the bytes so far, and returns the remaining events.
     pub(crate) fn handle_end(&mut self) -> Vec<Event> {
         self.framer.handle_end();
-        self.drain();
-        self.explainer.end_run();
-        std::mem::take(&mut self.explainer.events)
+        self.drain_framer();
+        self.explainer.flush_leftover();
+        mem::take(&mut self.explainer.events)
     }
 
-    fn drain(&mut self) {
+    fn drain_framer(&mut self) {
         while let Some(event) = self.framer.poll_event() {
             match event {
-                rtu::Event::Junk(bytes) => self.explainer.handle_rest(bytes),
+                rtu::Event::Junk(bytes) => self.explainer.handle_leftover(bytes),
                 rtu::Event::Frame(direction, frame) => {
-                    self.explainer.end_run();
-                    self.explainer.frame(direction, frame.bytes());
+                    self.explainer.flush_leftover();
+                    self.explainer.handle_rtu_frame(direction, frame.bytes());
                 }
             }
         }
     }
 }
 
+/// Turns what the framer finds into events. It is a struct of its own because the framer's output
+/// borrows the framer.
+#[derive(Debug)]
+struct Explainer {
+    decoder: Decoder,
+    ascii: AsciiExplainer,
+    /// The latest RTU frame, if that was a request.
+    pending_request: Option<Vec<u8>>,
+    /// The bytes since the last frame or line, which the framer has rejected.
+    leftover: Vec<u8>,
+    /// Whether the last rejected byte was the CR of an ASCII line. An LF after that is dropped.
+    is_after_line: bool,
+    /// The events that have not been returned yet.
+    events: Vec<Event>,
+}
+
 impl Explainer {
-    fn frame(&mut self, direction: Direction, bytes: &[u8]) {
-        let pdu = |frame: &'_ [u8]| {
-            frame
-                .get(1..frame.len().saturating_sub(2))
-                .map(<[u8]>::to_vec)
+    fn new(decoder: Decoder) -> Self {
+        Self {
+            decoder,
+            ascii: AsciiExplainer::new(decoder),
+            pending_request: None,
+            leftover: Vec::new(),
+            is_after_line: false,
+            events: Vec::new(),
+        }
+    }
+
+    /// Reports a whole frame that has a correct CRC.
+    fn handle_rtu_frame(&mut self, direction: Direction, frame: &[u8]) {
+        let address = frame[0];
+        let pdu = pdu_of(frame);
+
+        let meaning = match direction {
+            Direction::Request => {
+                self.pending_request = Some(frame.to_vec());
+                modbus::explain_request(pdu)
+            }
+            Direction::Response => {
+                let request = self.pending_request.take();
+                let request_pdu = match &request {
+                    Some(request) if request[0] == address => Some(pdu_of(request)),
+                    _ => None,
+                };
+                modbus::explain_response(&self.decoder, Protocol::Rtu, pdu, request_pdu)
+            }
         };
-        let request = pdu(&self.request).filter(|_| self.request[0] == bytes[0]);
-        let meaning = modbus::explain(
-            &self.decoder,
-            false,
-            direction,
-            &bytes[1..bytes.len() - 2],
-            request.as_deref(),
-        );
-        self.request = if direction == Direction::Request {
-            bytes.to_vec()
-        } else {
-            Vec::new()
-        };
-        let (address, function) = (Some(bytes[0]), Some(bytes[1] & 0x7F));
+
         self.events.push(Event::Frame(Frame {
             protocol: Protocol::Rtu,
             direction,
-            address,
-            function,
-            bytes: bytes.to_vec(),
+            address: Some(address),
+            function: Some(function_code(pdu)),
+            bytes: frame.to_vec(),
             meaning,
         }));
     }
 
-    fn handle_rest(&mut self, bytes: &[u8]) {
+    /// Adds `bytes` to the leftover, and reports each ASCII line that they complete.
+    fn handle_leftover(&mut self, bytes: &[u8]) {
         for &byte in bytes {
-            if std::mem::take(&mut self.is_after_line) && byte == b'\n' {
+            let is_after_line = mem::take(&mut self.is_after_line);
+            if is_after_line && byte == b'\n' {
                 continue;
             }
-            self.run.push(byte);
+            self.leftover.push(byte);
+
             if byte == b'\r'
-                && self.decoder.protocol != Some(Protocol::Rtu)
-                && let Some(start) = line_start(&self.run)
+                && self.decoder.allows(Protocol::Ascii)
+                && let Some(start) = find_line_start(&self.leftover)
             {
-                let line = self.run.split_off(start);
-                self.end_run();
-                self.events.push(self.lines.explain(line));
+                let line = self.leftover.split_off(start);
+                self.flush_leftover();
+                self.events.push(self.ascii.explain(line));
                 self.is_after_line = true;
-            } else if self.run.len() >= MAX_RUN + MAX_LINE {
-                let newest = self.run.split_off(MAX_RUN);
-                self.events.push(Event::Junk {
-                    bytes: std::mem::replace(&mut self.run, newest),
-                    meaning: None,
-                });
+            } else if self.leftover.len() >= MAX_NOISE_LEN + MAX_LINE {
+                // The newest bytes stay, because they may be the start of a line.
+                let noise = self.leftover.drain(..MAX_NOISE_LEN).collect();
+                self.events.push(Event::noise(noise));
             }
         }
     }
 
-    /// A run is explained only if frames account for all of it, since any noise has a frame's shape somewhere.
-    fn end_run(&mut self) {
-        let run = std::mem::take(&mut self.run);
-        if run == b"#**" {
-            return self.events.push(self.lines.explain(run));
+    /// Reports the leftover, and empties it.
+    fn flush_leftover(&mut self) {
+        if self.leftover.is_empty() {
+            return;
         }
-        let Some(lengths) =
-            cover(&run, 4).filter(|_| self.decoder.protocol != Some(Protocol::Ascii))
-        else {
-            return self.events.extend((!run.is_empty()).then_some(Event::Junk {
-                bytes: run,
-                meaning: None,
-            }));
+
+        let leftover = mem::take(&mut self.leftover);
+        if leftover == SAMPLE_ALL {
+            self.events.push(self.ascii.explain(leftover));
+        } else if self.decoder.allows(Protocol::Rtu)
+            && let Some(frames) = split_into_frames(&leftover, MAX_LEFTOVER_FRAMES)
+        {
+            for frame in frames {
+                self.handle_leftover_frame(frame);
+            }
+        } else {
+            self.events.push(Event::noise(leftover));
+        }
+    }
+
+    /// Reports a frame that the framer has rejected: a damaged one, or one of a vendor's function.
+    fn handle_leftover_frame(&mut self, frame: &[u8]) {
+        if let Err(rtu::Error::Crc { expected, found }) = rtu::Frame::parse(frame) {
+            // The frame may have been a new request, so the old one explains no later response.
+            self.pending_request = None;
+            let meaning = describe_wrong_crc(frame, expected, found);
+            self.events.push(Event::damaged(frame.to_vec(), meaning));
+            return;
+        }
+
+        // The layout of a vendor's function is unknown, so only the order tells the direction.
+        let address_and_function = &frame[..2];
+        let direction = match &self.pending_request {
+            Some(request) if request.starts_with(address_and_function) => Direction::Response,
+            _ => Direction::Request,
         };
-        let mut rest = &run[..];
-        for len in lengths {
-            let bytes = rest.split_off(..len).unwrap_or_default();
-            if let Err(rtu::Error::Crc { expected, found }) = rtu::Frame::parse(bytes) {
-                let (function, expected, found) = (
-                    Function(bytes[1] & 0x7F),
-                    expected.to_le_bytes(),
-                    found.to_le_bytes(),
-                );
-                let meaning = format!(
-                    "damaged RTU frame, address {}, {function}: expected CRC {}, found {}",
-                    bytes[0],
-                    Hex(&expected),
-                    Hex(&found)
-                );
-                self.request.clear();
-                self.events.push(Event::Junk {
-                    bytes: bytes.to_vec(),
-                    meaning: Some(meaning),
-                });
-            } else {
-                let answers = self.request.starts_with(&bytes[..2]);
-                self.frame(
-                    if answers {
-                        Direction::Response
-                    } else {
-                        Direction::Request
-                    },
-                    bytes,
-                );
-            }
-        }
+        self.handle_rtu_frame(direction, frame);
     }
 }
 
-/// The lengths of up to `most` vendors' frames and damaged frames that make up `bytes`.
-fn cover(bytes: &[u8], most: usize) -> Option<Vec<usize>> {
-    let Some(pdu @ [1..=0xFF, ..]) = bytes.get(1..) else {
-        return bytes.is_empty().then(Vec::new);
-    };
-    let mut crc = Crc::new();
-    let sound = bytes
-        .iter()
-        .take(MAX_FRAME)
-        .zip(1..)
-        .filter_map(|(&byte, len)| {
-            crc.update(&[byte]);
-            (len >= 4 && crc.value() == 0).then_some(len)
-        });
-    let told = [Direction::Request, Direction::Response].map(|direction| {
-        match Length::of(pdu, direction) {
-            Length::Known(len) if len + 3 <= MAX_FRAME => Some(len + 3),
-            _ => None,
-        }
-    });
-    let most = most.checked_sub(1)?;
-    sound
-        .chain(told.into_iter().flatten())
-        .find_map(|len| Some([vec![len], cover(bytes.get(len..)?, most)?].concat()))
+fn pdu_of(frame: &[u8]) -> &[u8] {
+    &frame[ADDRESS_LEN..frame.len() - CRC_LEN]
 }
 
-/// Where the line starts that the run's last byte, a CR, ends.
-fn line_start(run: &[u8]) -> Option<usize> {
-    let end = run.len() - 1;
-    let printable = run[..end]
+fn describe_wrong_crc(frame: &[u8], expected: u16, found: u16) -> String {
+    let address = frame[0];
+    let function = Function(function_code(pdu_of(frame)));
+
+    // The CRCs are shown as they stand on the wire, with the low byte first.
+    format!(
+        "damaged RTU frame, address {address}, {function}: expected CRC {}, found {}",
+        Hex(&expected.to_le_bytes()),
+        Hex(&found.to_le_bytes())
+    )
+}
+
+/// Splits `bytes` into at most `max_frames` RTU frames, whose CRCs may be wrong.
+///
+/// Any noise has the shape of a frame somewhere, so this returns `None` unless the frames account
+/// for every byte.
+fn split_into_frames(bytes: &[u8], max_frames: usize) -> Option<Vec<&[u8]>> {
+    if bytes.is_empty() {
+        return Some(Vec::new());
+    }
+
+    // No function has the code 0.
+    let has_function_code = matches!(bytes, [_address, 1..=u8::MAX, ..]);
+    if !has_function_code || max_frames == 0 {
+        return None;
+    }
+
+    for len in resync::possible_lengths(bytes) {
+        if let Some((frame, rest)) = bytes.split_at_checked(len)
+            && let Some(mut frames) = split_into_frames(rest, max_frames - 1)
+        {
+            frames.insert(0, frame);
+            return Some(frames);
+        }
+    }
+    None
+}
+
+/// Returns whether `bytes` starts with a lead character, printable text and a CR.
+pub(crate) fn starts_with_ascii_line(bytes: &[u8]) -> bool {
+    let len = bytes.iter().take_while(|byte| is_printable(byte)).count();
+    let is_whole_line = len >= MIN_LINE_LEN && bytes.get(len) == Some(&b'\r');
+    is_whole_line && is_lead(&bytes[0])
+}
+
+/// Returns the start of the ASCII line that is ended by the last byte of `bytes`, a CR.
+fn find_line_start(bytes: &[u8]) -> Option<usize> {
+    let cr_position = bytes.len() - 1;
+    let text_len = bytes[..cr_position]
         .iter()
         .rev()
         .take(MAX_LINE)
-        .take_while(|byte| matches!(byte, b' '..=b'~'))
+        .take_while(|byte| is_printable(byte))
         .count();
-    let last_of = |leads: &[u8]| {
-        (end - printable..end).rfind(|&at| leads.contains(&run[at]) && end - at >= 3)
-    };
-    // A name may hold a request's lead.
-    let name = last_of(b"!").filter(|&at| last_of(b"!>?") == Some(at));
-    name.or(last_of(b"$#%@~!>?"))
+    if text_len < MIN_LINE_LEN {
+        return None;
+    }
+    let possible_starts = (cr_position - text_len)..=(cr_position - MIN_LINE_LEN);
+
+    // A module's name may hold the lead character of a request, as in `!01TANK#12`, but never that
+    // of a reply. So a `!` that is the last reply lead starts the line.
+    let last_reply_lead = possible_starts
+        .clone()
+        .rfind(|&start| REPLY_LEADS.contains(&bytes[start]));
+    if let Some(start) = last_reply_lead
+        && bytes[start] == b'!'
+    {
+        return Some(start);
+    }
+
+    // Otherwise the last lead character does, and any before it are noise.
+    possible_starts.rev().find(|&start| is_lead(&bytes[start]))
+}
+
+fn is_printable(byte: &u8) -> bool {
+    matches!(byte, b' '..=b'~')
+}
+
+fn is_lead(byte: &u8) -> bool {
+    REQUEST_LEADS.contains(byte) || REPLY_LEADS.contains(byte)
 }

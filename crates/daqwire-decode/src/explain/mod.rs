@@ -1,0 +1,7 @@
+//! The last stage: says in words what a frame or line means.
+
+pub(crate) mod ascii;
+mod known_module;
+mod list;
+pub(crate) mod modbus;
+mod registers;
