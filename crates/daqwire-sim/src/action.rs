@@ -1,29 +1,49 @@
+//! [`Action`], which does to a module what no command on its line can, and its text form.
+
 use std::str::FromStr;
 
 use daqwire::device::Mode;
 use daqwire::format::typed::Quantity;
 use daqwire::{Unit, Value};
 
-use crate::error::invalid;
-use crate::{Error, Signal};
+use crate::error::{Error, invalid};
+use crate::signal::Signal;
 
-/// Something that is done to a module from outside its line. Each parses from the text shown.
+const KNOWN_ACTIONS: &str = "input CH SIGNAL, open CH, cjc CELSIUS, digital-input 0|1, \
+    power-cycle [config], factory-reset";
+
+/// Something that is done to a module from outside its line, with
+/// [`Simulator::apply`](crate::Simulator::apply).
+///
+/// Each action parses from the text shown, in any letter case. Channels are counted from 0.
+///
+/// ```
+/// use daqwire_sim::Action;
+///
+/// assert_eq!("open 3".parse::<Action>()?, Action::Open(3));
+/// assert_eq!("input 0 4mA".parse::<Action>()?, Action::Input(0, "4mA".parse()?));
+/// # Ok::<(), daqwire_sim::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Action {
-    /// `input CH SIGNAL`: applies a signal to a channel.
+    /// `input CH SIGNAL` applies a signal to a channel.
     Input(u8, Signal),
-    /// `input all SIGNAL`: applies it to every channel that can take its unit.
+    /// `input all SIGNAL` applies a signal to every channel that can take its unit.
     InputAll(Signal),
-    /// `open CH`: disconnects a channel until its next input.
+    /// `open CH` disconnects a channel, like a broken wire, until a signal is applied to it again.
     Open(u8),
-    /// `cjc 24.9`: sets the temperature of the terminals, −50 to 150 °C.
+    /// `cjc 24.9` sets the temperature of the terminals, which are a thermocouple's cold junction.
+    /// It may be −50 to 150 °C.
     ColdJunction(Value),
-    /// `digital-input 0|1`.
+    /// `digital-input 0` and `digital-input 1` set the level of the digital input, on a model that
+    /// has one. `true` is high.
     DigitalInput(bool),
-    /// `power-cycle`, `power-cycle config`. Connections and inputs outlast it.
+    /// `power-cycle` switches the module off and on, and `power-cycle config` brings it up in
+    /// configuration mode. Connections and inputs stay as they are.
     PowerCycle(Mode),
-    /// `factory-reset`: restores the factory settings, but for a range that is fixed, and powers up.
+    /// `factory-reset` restores the factory settings and powers the module up in normal mode. A
+    /// range that no command can set is kept.
     FactoryReset,
 }
 
@@ -31,38 +51,45 @@ impl FromStr for Action {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let channel = |text: &str| {
-            text.parse()
-                .map_err(|_| invalid!("{text:?} is not a channel's number"))
-        };
-        let lower = text.to_ascii_lowercase();
-        Ok(match lower.split_whitespace().collect::<Vec<_>>()[..] {
-            ["input", "all", ref signal @ ..] => Self::InputAll(signal.join(" ").parse()?),
-            ["input", number, ref signal @ ..] => {
-                Self::Input(channel(number)?, signal.join(" ").parse()?)
+        let lowercase = text.to_ascii_lowercase();
+        let words: Vec<&str> = lowercase.split_whitespace().collect();
+
+        // The words of a quantity are joined with spaces again. `12 mA` is then read as a quantity,
+        // and `1 2mA` is refused rather than read as 12 mA.
+        let action = match words.as_slice() {
+            ["input", "all", signal @ ..] => Self::InputAll(signal.join(" ").parse()?),
+            ["input", channel, signal @ ..] => {
+                Self::Input(parse_channel(channel)?, signal.join(" ").parse()?)
             }
-            ["open", number] => Self::Open(channel(number)?),
-            ["cjc", ref temperature @ ..] if !temperature.is_empty() => {
-                Self::ColdJunction(celsius(&temperature.join(" "))?)
+            ["open", channel] => Self::Open(parse_channel(channel)?),
+            ["cjc", temperature @ ..] if !temperature.is_empty() => {
+                Self::ColdJunction(parse_celsius(&temperature.join(" "))?)
             }
-            ["digital-input", level @ ("0" | "1")] => Self::DigitalInput(level == "1"),
+            ["digital-input", "0"] => Self::DigitalInput(false),
+            ["digital-input", "1"] => Self::DigitalInput(true),
             ["power-cycle"] => Self::PowerCycle(Mode::Normal),
             ["power-cycle", "config"] => Self::PowerCycle(Mode::Config),
             ["factory-reset"] => Self::FactoryReset,
-            _ => {
-                let known = "input CH SIGNAL, open CH, cjc CELSIUS, digital-input 0|1, power-cycle [config], factory-reset";
-                return Err(invalid!("{text:?} is none of: {known}"));
-            }
-        })
+            _ => return Err(invalid!("{text:?} is none of: {KNOWN_ACTIONS}")),
+        };
+        Ok(action)
     }
 }
 
-fn celsius(text: &str) -> Result<Value, Error> {
+fn parse_channel(text: &str) -> Result<u8, Error> {
+    text.parse()
+        .map_err(|_| invalid!("{text:?} is not a channel's number"))
+}
+
+/// Parses `24.9`, `24.9°` or `24.9 °C`.
+fn parse_celsius(text: &str) -> Result<Value, Error> {
     let quantity = Quantity::parse(text)
         .map_err(|cause| invalid!("{text:?} is not a temperature: {cause}"))?;
-    if matches!(quantity.unit, "" | "°") || quantity.unit.parse() == Ok(Unit::Celsius) {
-        Ok(quantity.value)
-    } else {
-        Err(invalid!("{text:?} is not a temperature in °C"))
+
+    let is_celsius =
+        matches!(quantity.unit, "" | "°") || quantity.unit.parse() == Ok(Unit::Celsius);
+    if !is_celsius {
+        return Err(invalid!("{text:?} is not a temperature in °C"));
     }
+    Ok(quantity.value)
 }

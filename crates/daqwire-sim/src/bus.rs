@@ -1,49 +1,45 @@
-//! The modules, as all endpoints share them.
+//! The modules and the faults, which all endpoints of a simulator share.
 
 use daqwire::device::Instant;
 use daqwire::mbap;
 use daqwire::pdu::Exception;
 
-use crate::error::invalid;
+use crate::action::Action;
+use crate::error::{Error, invalid, succeed_if_any};
+use crate::faults::Fault;
+use crate::forgery;
 use crate::instance::Instance;
-use crate::{Action, Error, Fault, SimModule};
+use crate::module::SimModule;
 
 #[derive(Debug)]
 pub(crate) struct Bus {
     pub(crate) modules: Vec<Instance>,
     pub(crate) faults: Vec<Fault>,
+    /// Gives each new wire the seed of its own random numbers, so that the faults of one client do
+    /// not depend on the traffic of another.
     pub(crate) seeds: fastrand::Rng,
     /// The latest thing to go wrong in the background.
     pub(crate) failure: Option<Error>,
 }
 
 impl Bus {
-    pub(crate) fn new(described: &[SimModule]) -> Result<Self, Error> {
-        let modules = described
+    /// Powers up the described modules.
+    pub(crate) fn new(descriptions: &[SimModule]) -> Result<Self, Error> {
+        let modules = descriptions
             .iter()
             .map(Instance::new)
             .collect::<Result<Vec<_>, _>>()?;
-        for (index, (module, instance)) in described.iter().zip(&modules).enumerate() {
-            let address = instance.device.address();
-            if modules[..index]
-                .iter()
-                .any(|other| other.device.address() == address)
-            {
-                return Err(invalid!(
-                    "two modules answer at address {address} ({address:02X}h)"
-                ));
-            } else if let Some(path) = module.state.as_ref().filter(|_| {
-                described[..index]
-                    .iter()
-                    .any(|other| other.state == module.state)
-            }) {
-                return Err(invalid!(
-                    "two modules have the state file {}",
-                    path.display()
-                ));
-            }
+
+        for index in 0..modules.len() {
+            check_address_is_free(&modules[index], &modules[..index])?;
+            check_state_file_is_free(&descriptions[index], &descriptions[..index])?;
         }
-        modules.iter().try_for_each(Instance::create_state)?;
+
+        // Files are created last, so that a bus that is refused leaves none behind.
+        for module in &modules {
+            module.create_state_file()?;
+        }
+
         Ok(Self {
             modules,
             faults: Vec::new(),
@@ -52,48 +48,59 @@ impl Bus {
         })
     }
 
-    /// Succeeds if any of the modules that are meant can take the action.
+    /// Returns the baud rate of the first module, which is the rate of the simulator's ports.
+    pub(crate) fn first_baud(&self) -> u32 {
+        self.modules[0].device.baud()
+    }
+
+    /// Applies `action` to the module at `address`, or to all modules, and runs a conversion.
+    /// Succeeds if any of those modules can take the action.
     pub(crate) fn apply(
         &mut self,
         now: Instant,
         address: Option<u8>,
         action: Action,
     ) -> Result<(), Error> {
-        let meant = self
+        let selected = self
             .modules
             .iter_mut()
             .filter(|module| address.is_none_or(|address| address == module.device.address()));
-        let results: Vec<_> = meant
-            .map(|module| module.apply(action).map(|()| module.convert(now)))
-            .collect();
-        results
-            .into_iter()
-            .reduce(Result::or)
-            .unwrap_or_else(|| Err(invalid!("no module answers at that address")))
+        let attempts = selected.map(|module| {
+            module.apply(action)?;
+            module.convert(now);
+            Ok(())
+        });
+
+        match succeed_if_any(attempts) {
+            Some(result) => result,
+            None => Err(invalid!("no module answers at that address")),
+        }
     }
 
-    /// The response of a lone module's Ethernet side, or else of a gateway.
-    pub(crate) fn answer_mbap(&mut self, now: Instant, frame: mbap::Frame<'_>) -> Option<Vec<u8>> {
-        let (is_lone, mut out) = (self.modules.len() == 1, [0; mbap::MAX_FRAME]);
-        let is_meant = |module: &&mut Instance| {
-            let (model, has_address) = (
-                module.device.model(),
-                module.device.address() == frame.header().unit,
+    /// Returns the response to a Modbus TCP request, or `None` if there is to be none.
+    pub(crate) fn answer_modbus_tcp(
+        &mut self,
+        now: Instant,
+        request: mbap::Frame<'_>,
+    ) -> Option<Vec<u8>> {
+        let Some(index) = self.find_unit(request.header().unit) else {
+            let function = request.pdu()[0];
+            return forgery::tcp_exception(
+                request.header(),
+                function,
+                Exception::GATEWAY_TARGET_FAILED,
             );
-            (model.ethernet().is_some() && (is_lone || has_address))
-                || (model.rtu().is_some() && has_address)
         };
-        let Some(module) = self.modules.iter_mut().find(is_meant) else {
-            let refusal = [frame.pdu()[0] | 0x80, Exception::GATEWAY_TARGET_FAILED.0];
-            return mbap::encode(frame.header(), &refusal[..], &mut out)
-                .ok()
-                .map(|len| out[..len].to_vec());
-        };
+        let module = &mut self.modules[index];
         module.convert_if_due(now);
+
+        let mut buffer = [0; mbap::MAX_FRAME];
         let response = match module.device.model().ethernet() {
-            Some(_) => frame.serve(&mut module.device.tcp_handler(), &mut out),
-            None => frame.serve(&mut module.device.rtu_handler(), &mut out),
+            Some(_) => request.serve(&mut module.device.tcp_handler(), &mut buffer),
+            None => request.serve(&mut module.device.rtu_handler(), &mut buffer),
         };
+
+        // A change is acknowledged only once it is stored.
         if module.device.poll_store().is_some()
             && let Err(error) = module.store()
         {
@@ -102,4 +109,41 @@ impl Bus {
         }
         Some(response.to_vec())
     }
+
+    /// Returns the index of the module that answers Modbus TCP requests for `unit_id`.
+    fn find_unit(&self, unit_id: u8) -> Option<usize> {
+        // A lone module with an Ethernet side is reached directly, and takes any unit id.
+        if let [only] = &self.modules[..]
+            && only.device.model().ethernet().is_some()
+        {
+            return Some(0);
+        }
+
+        // Otherwise the simulator is a gateway, and the unit id is a module's address.
+        self.modules.iter().position(|module| {
+            let model = module.device.model();
+            let has_registers = model.ethernet().is_some() || model.rtu().is_some();
+            has_registers && module.device.address() == unit_id
+        })
+    }
+}
+
+fn check_address_is_free(module: &Instance, others: &[Instance]) -> Result<(), Error> {
+    let address = module.device.address();
+    if others.iter().any(|other| other.device.address() == address) {
+        return Err(invalid!(
+            "two modules answer at address {address} ({address:02X}h)"
+        ));
+    }
+    Ok(())
+}
+
+fn check_state_file_is_free(module: &SimModule, others: &[SimModule]) -> Result<(), Error> {
+    if let Some(path) = &module.state
+        && others.iter().any(|other| other.state == module.state)
+    {
+        let path = path.display();
+        return Err(invalid!("two modules have the state file {path}"));
+    }
+    Ok(())
 }

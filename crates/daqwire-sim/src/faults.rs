@@ -1,54 +1,74 @@
-//! The faults that a simulator can put on its line, and their spellings.
+//! [`Fault`], which names what can go wrong on the line, and its text form. `outbox.rs` carries the
+//! faults out.
 
 use std::str::FromStr;
 use std::time::Duration;
 
-use daqwire::Value;
 use daqwire::format::typed;
 
-use crate::Error;
-use crate::error::invalid;
+use crate::duration::parse_duration;
+use crate::error::{Error, invalid};
 
-const KNOWN: &str = "echo, greeting, unit-id, delay[=TIME[:RATE]], deaf=TIME, asleep=TIME, and with an optional =RATE \
-    from 0 to 1: junk, drop, damage, split, master, busy, late, mute and close";
+const KNOWN_FAULTS: &str = "echo, greeting, unit-id, delay[=TIME[:RATE]], deaf=TIME, asleep=TIME, \
+    and with an optional =RATE from 0 to 1: junk, drop, damage, split, master, busy, late, mute \
+    and close";
+const DEFAULT_DELAY: Duration = Duration::from_millis(100);
+/// The rate of a fault that hits every reply.
+const ALWAYS: f64 = 1.0;
 
-/// Something that goes wrong on the line.
+/// Something that goes wrong between the modules and a client. Faults are switched on with
+/// [`Simulator::set_faults`](crate::Simulator::set_faults).
 ///
-/// Each parses from the text shown. A rate, from 0 to 1, is the share of replies that the fault hits, and is 1 if
-/// left out. A time is `100ms` or `1.5s`, and a bare number is milliseconds.
+/// Each fault parses from the text shown. A `RATE` is the share of replies that the fault hits,
+/// from 0 to 1 or as a percentage, and is 1 if left out. A `TIME` is written as `100ms` or `1.5s`,
+/// and a bare number counts in milliseconds.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use daqwire_sim::Fault;
+///
+/// assert_eq!("drop=10%".parse::<Fault>()?, Fault::Drop(0.1));
+/// assert_eq!("delay=2s".parse::<Fault>()?, Fault::Delay(Duration::from_secs(2), 1.0));
+/// # Ok::<(), daqwire_sim::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fault {
-    /// `echo`: the adapter repeats what it is sent. Not over Modbus TCP.
+    /// `echo` sends the client's own bytes back to it, as some RS-485 adapters do. It does not
+    /// apply to Modbus TCP.
     Echo,
-    /// `junk=RATE`: one to three random bytes come before a reply, and up to two after it. Not over Modbus TCP.
+    /// `junk=RATE` puts one to three random bytes before a reply, and up to two after it. It does
+    /// not apply to Modbus TCP.
     Junk(f64),
-    /// `delay=TIME:RATE`: a reply comes so much later, by default 100 ms.
+    /// `delay=TIME:RATE` holds a reply back for this time, which is 100 ms if left out.
     Delay(Duration, f64),
-    /// `drop=RATE`: the request is carried out, but its reply is lost.
+    /// `drop=RATE` loses a reply, although the module has carried out the request.
     Drop(f64),
-    /// `damage=RATE`: one byte of a reply is changed. Not over Modbus TCP.
+    /// `damage=RATE` changes one byte of a reply. It does not apply to Modbus TCP.
     Damage(f64),
-    /// `split=RATE`: a reply comes in two pieces, 16 ms apart.
+    /// `split=RATE` sends a reply in two pieces, 16 ms apart.
     Split(f64),
-    /// `master=RATE`: a second master's traffic comes first, with a reply that looks like the true one. Not over
-    /// Modbus TCP.
+    /// `master=RATE` puts a second master's traffic before a reply, with a reply in it that looks
+    /// like the true one. It does not apply to Modbus TCP.
     Master(f64),
-    /// `busy=RATE`: a Modbus read gets exception 06.
+    /// `busy=RATE` answers a Modbus register read with exception 6 (server device busy).
     Busy(f64),
-    /// `late=RATE`: a Modbus read gets exception 05, and its data 500 ms later.
+    /// `late=RATE` answers a Modbus register read with exception 5 (acknowledge), and sends the
+    /// data 500 ms later.
     Late(f64),
-    /// `mute=RATE`: after a reply the TCP connection stays open, and nothing more comes.
+    /// `mute=RATE` makes a TCP connection fall silent after a reply, while it stays open.
     Mute(f64),
-    /// `close=RATE`: after a reply the TCP connection takes nothing more, and closes 20 ms later.
+    /// `close=RATE` makes a TCP connection ignore requests after a reply, and closes it 20 ms
+    /// later.
     Close(f64),
-    /// `greeting`: `REG-0042` comes before the first reply on a TCP connection.
+    /// `greeting` sends `REG-0042` on each new TCP connection, as a device server may.
     Greeting,
-    /// `unit-id`: Modbus TCP responses carry the unit id 255, whatever was asked.
+    /// `unit-id` gives every Modbus TCP response the unit id 255, whichever the request had.
     UnitId,
-    /// `deaf=TIME`: the modules hear nothing for so long after each reply.
+    /// `deaf=TIME` keeps the modules from hearing the client for this time after each reply.
     Deaf(Duration),
-    /// `asleep=TIME`: the modules hear nothing for so long after a TCP connection is made.
+    /// `asleep=TIME` keeps the modules from hearing a new TCP connection for this time.
     Asleep(Duration),
 }
 
@@ -57,51 +77,67 @@ impl FromStr for Fault {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let plain: String = text.trim().chars().map(typed::plain).collect();
-        let plain = plain.to_ascii_lowercase();
-        let parts: Vec<_> = plain.split(['=', ':']).collect();
-        fault(&parts).ok_or_else(|| invalid!("{text:?} is not a fault; there are {KNOWN}"))
+        let lowercase = plain.to_ascii_lowercase();
+        let parts: Vec<&str> = lowercase.split(['=', ':']).collect();
+
+        parse_fault(&parts)
+            .ok_or_else(|| invalid!("{text:?} is not a fault; there are {KNOWN_FAULTS}"))
     }
 }
 
-fn fault(parts: &[&str]) -> Option<Fault> {
-    Some(match *parts {
+/// Parses a fault's name and its arguments.
+fn parse_fault(parts: &[&str]) -> Option<Fault> {
+    let fault = match parts {
         ["echo"] => Fault::Echo,
         ["greeting"] => Fault::Greeting,
         ["unit-id"] => Fault::UnitId,
-        ["delay"] => Fault::Delay(Duration::from_millis(100), 1.0),
-        ["delay", delay, ref rest @ ..] => Fault::Delay(time(delay)?, rate(rest)?),
-        ["deaf", rest] => Fault::Deaf(time(rest)?),
-        ["asleep", rest] => Fault::Asleep(time(rest)?),
-        ["junk", ref rest @ ..] => Fault::Junk(rate(rest)?),
-        ["drop", ref rest @ ..] => Fault::Drop(rate(rest)?),
-        ["damage", ref rest @ ..] => Fault::Damage(rate(rest)?),
-        ["split", ref rest @ ..] => Fault::Split(rate(rest)?),
-        ["master", ref rest @ ..] => Fault::Master(rate(rest)?),
-        ["busy", ref rest @ ..] => Fault::Busy(rate(rest)?),
-        ["late", ref rest @ ..] => Fault::Late(rate(rest)?),
-        ["mute", ref rest @ ..] => Fault::Mute(rate(rest)?),
-        ["close", ref rest @ ..] => Fault::Close(rate(rest)?),
+
+        ["delay"] => Fault::Delay(DEFAULT_DELAY, ALWAYS),
+        ["delay", time, rate @ ..] => Fault::Delay(parse_time(time)?, parse_rate(rate)?),
+        ["deaf", time] => Fault::Deaf(parse_time(time)?),
+        ["asleep", time] => Fault::Asleep(parse_time(time)?),
+
+        ["junk", rate @ ..] => Fault::Junk(parse_rate(rate)?),
+        ["drop", rate @ ..] => Fault::Drop(parse_rate(rate)?),
+        ["damage", rate @ ..] => Fault::Damage(parse_rate(rate)?),
+        ["split", rate @ ..] => Fault::Split(parse_rate(rate)?),
+        ["master", rate @ ..] => Fault::Master(parse_rate(rate)?),
+        ["busy", rate @ ..] => Fault::Busy(parse_rate(rate)?),
+        ["late", rate @ ..] => Fault::Late(parse_rate(rate)?),
+        ["mute", rate @ ..] => Fault::Mute(parse_rate(rate)?),
+        ["close", rate @ ..] => Fault::Close(parse_rate(rate)?),
         _ => return None,
-    })
+    };
+    Some(fault)
 }
 
-fn time(text: &str) -> Option<Duration> {
-    crate::signal::time(text, Duration::from_millis(1)).ok()
+fn parse_time(text: &str) -> Option<Duration> {
+    parse_duration(text, Duration::from_millis(1)).ok()
 }
 
-/// Reads `0.1`, `1e-3` or `10%`. No text at all is 1.
-fn rate(parts: &[&str]) -> Option<f64> {
-    let text = match parts {
-        [] => return Some(1.0),
+/// Parses a fault's last argument, such as `0.1`, `1e-3` or `10%`, which may be left out.
+fn parse_rate(arguments: &[&str]) -> Option<f64> {
+    let text = match arguments {
+        [] => return Some(ALWAYS),
         [text] => text,
         _ => return None,
     };
-    let (number, whole) = text
-        .strip_suffix('%')
-        .map_or((*text, 1.0), |percent| (percent, 100.0));
-    let number = number
-        .parse()
-        .ok()
-        .or_else(|| typed::number(number).map(Value::to_f64).ok())?;
-    Some(number / whole).filter(|rate| (0.0..=1.0).contains(rate))
+
+    let rate = match text.strip_suffix('%') {
+        Some(percent) => parse_number(percent)? / 100.0,
+        None => parse_number(text)?,
+    };
+    if (0.0..=ALWAYS).contains(&rate) {
+        Some(rate)
+    } else {
+        None
+    }
+}
+
+/// Parses a number as Rust writes it, such as `1e-3`, or as people type it, such as `0,25`.
+fn parse_number(text: &str) -> Option<f64> {
+    match text.parse() {
+        Ok(number) => Some(number),
+        Err(_) => Some(typed::number(text).ok()?.to_f64()),
+    }
 }

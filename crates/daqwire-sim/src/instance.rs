@@ -1,229 +1,179 @@
-//! One running module, with the world around it.
+//! One running module: a [`Device`], with the inputs and the EEPROM that hardware would give it.
 
 use std::path::PathBuf;
 
 use daqwire::ascii::CommandKind;
-use daqwire::device::{Device, Instant, Mode, Sample, Settings};
-use daqwire::its90::{self, Thermocouple};
-use daqwire::model::{RangeOption, RangeSource};
-use daqwire::{Model, Range, Unit, Value};
+use daqwire::device::{Device, Instant, Mode, Settings};
+use daqwire::model::RangeSource;
+use daqwire::{Model, Unit, Value};
 
-use crate::error::invalid;
-use crate::module::no_such_channel;
-use crate::signal::{Source, convert};
-use crate::{Action, Error, Signal, SimModule, state};
-
-#[derive(Clone, Copy, Debug)]
-enum Input {
-    /// A wave that follows the range.
-    Idle,
-    Applied(Source),
-    Open,
-}
+use crate::action::Action;
+use crate::error::{Error, invalid, succeed_if_any};
+use crate::inputs::{Input, Inputs};
+use crate::module::SimModule;
+use crate::setup::Setup;
+use crate::signal::Signal;
+use crate::state;
 
 #[derive(Debug)]
 pub(crate) struct Instance {
     pub(crate) device: Device<Model>,
+    inputs: Inputs,
+    /// The content of the EEPROM: the settings that were last stored with success.
     stored: Settings,
-    state: Option<PathBuf>,
+    state_file: Option<PathBuf>,
+    /// The mode of the latest power-up.
     mode: Mode,
-    /// What a range made to order measures.
-    custom: Option<Range>,
-    inputs: Vec<Input>,
-    cold_junction: Value,
-    random: fastrand::Rng,
 }
 
 impl Instance {
+    /// Powers up the module. It reads the state file, but does not create one.
     pub(crate) fn new(module: &SimModule) -> Result<Self, Error> {
-        let (model, (described, jumpers)) = (module.named_model()?, module.settings()?);
-        let loaded = module
-            .state
-            .as_deref()
-            .map(|path| state::load(path, &model))
-            .transpose()?
-            .flatten();
-        let (mut device, stored) = (Device::new(model), loaded.unwrap_or(described));
-        device.set_jumpers(jumpers);
+        let setup = Setup::new(module)?;
+        let model = setup.model;
+        let from_file = match &module.state {
+            Some(path) => state::load(path, &model)?,
+            None => None,
+        };
+        let stored = from_file.unwrap_or(setup.settings);
+
+        let mut device = Device::new(model);
+        device.set_jumpers(setup.jumpers);
         // A file does not wear out as flash does.
         device.set_stores_every_output_change(true);
         device
             .power_up(&stored, module.mode)
             .map_err(|cause| invalid!("{}: {cause}", model.id()))?;
-        let is_custom = |range: &Range| {
-            model
-                .option_for(*range)
-                .is_some_and(|option| !option.measures(*range))
-        };
+
+        // Each module of a bus has noise of its own, which is the same in every run.
+        let noise_seed = device.address().into();
         let mut instance = Self {
-            random: fastrand::Rng::with_seed(device.address().into()),
             device,
+            inputs: Inputs::new(model.channels(), setup.custom_range, noise_seed),
             stored,
-            state: module.state.clone(),
+            state_file: module.state.clone(),
             mode: module.mode,
-            custom: module
-                .ranges
-                .last()
-                .map(|&(_, range)| range)
-                .filter(is_custom),
-            inputs: vec![Input::Idle; model.channels().into()],
-            cold_junction: Value::from(25),
         };
+
         if !module.inputs.is_empty() {
-            instance.apply(Action::InputAll(Signal::steady(Value::ZERO, Unit::Percent)))?;
+            instance.apply_to_all_channels(Signal::steady(Value::ZERO, Unit::Percent))?;
         }
-        module
-            .inputs
-            .iter()
-            .try_for_each(|&input| instance.apply(input))?;
+        for &input in &module.inputs {
+            instance.apply(input)?;
+        }
         Ok(instance)
     }
 
-    /// Makes the state file, if there is to be one and is none yet.
-    pub(crate) fn create_state(&self) -> Result<(), Error> {
-        self.state
-            .iter()
-            .filter(|path| !path.exists())
-            .try_for_each(|path| state::store(path, self.stored.as_bytes()))
+    /// Creates the state file, if the module is to have one and it does not exist yet.
+    pub(crate) fn create_state_file(&self) -> Result<(), Error> {
+        match &self.state_file {
+            Some(path) if !path.exists() => state::store(path, self.stored.as_bytes()),
+            _ => Ok(()),
+        }
     }
 
+    /// Carries out `action`. The readings show its effect only after the next conversion.
     pub(crate) fn apply(&mut self, action: Action) -> Result<(), Error> {
-        let model = *self.device.model();
         match action {
-            Action::Input(channel, signal) => {
-                *self.input(channel)? = Input::Applied(self.source(channel, signal)?)
+            Action::Input(channel, signal) => self.apply_to_channel(channel, signal),
+            Action::InputAll(signal) => self.apply_to_all_channels(signal),
+            Action::Open(channel) => self.set_input(channel, Input::Open),
+            Action::ColdJunction(celsius) => self.inputs.set_cold_junction(celsius),
+            Action::DigitalInput(is_high) => {
+                let model = self.device.model();
+                if !model.has(CommandKind::ReadDigital) {
+                    return Err(invalid!("{} has no digital input", model.id()));
+                }
+                self.device.handle_digital_input(is_high);
+                Ok(())
             }
-            Action::InputAll(signal) => {
-                let results: Vec<_> = (0..model.channels())
-                    .map(|channel| self.apply(Action::Input(channel, signal)))
-                    .collect();
-                results.into_iter().reduce(Result::or).transpose()?;
-            }
-            Action::Open(channel) => *self.input(channel)? = Input::Open,
-            Action::ColdJunction(celsius)
-                if (Value::from(-50)..=Value::from(150)).contains(&celsius) =>
-            {
-                self.cold_junction = celsius
-            }
-            Action::ColdJunction(_) => {
-                return Err(invalid!("the cold junction is at -50 to 150 °C"));
-            }
-            Action::DigitalInput(high) if model.has(CommandKind::ReadDigital) => {
-                self.device.handle_digital_input(high)
-            }
-            Action::DigitalInput(_) => return Err(invalid!("{} has no digital input", model.id())),
             Action::PowerCycle(mode) => {
                 self.mode = mode;
                 self.device.power_cycle(mode);
+                Ok(())
             }
-            Action::FactoryReset => {
-                let is_settable = model.range_source() == RangeSource::TypeCode
-                    || model.has(CommandKind::SetRange);
-                let fixed = self
-                    .device
-                    .range(0)
-                    .filter(|_| !is_settable)
-                    .map(RangeOption::code);
-                self.mode = Mode::Normal;
-                self.power_up(
-                    &Settings::factory(&model)
-                        .with_range(&model, fixed.unwrap_or(model.factory_range())),
-                );
-                self.store()?;
-            }
+            Action::FactoryReset => self.factory_reset(),
         }
+    }
+
+    fn apply_to_channel(&mut self, channel: u8, signal: Signal) -> Result<(), Error> {
+        let Some(option) = self.device.range(channel) else {
+            return Err(Error::no_such_channel(self.device.model(), channel));
+        };
+
+        let range = self.inputs.measured_range(option);
+        let Some(waveform) = signal.waveform_on(range) else {
+            return Err(invalid!(
+                "channel {channel} is on the range {range}, and cannot take a signal in that unit"
+            ));
+        };
+        self.set_input(channel, Input::Applied(waveform))
+    }
+
+    /// Succeeds if any channel can take `signal`. With jumpers, channels may differ in their units.
+    fn apply_to_all_channels(&mut self, signal: Signal) -> Result<(), Error> {
+        let channels = 0..self.device.model().channels();
+        let attempts = channels.map(|channel| self.apply_to_channel(channel, signal));
+        succeed_if_any(attempts).unwrap_or(Ok(()))
+    }
+
+    fn set_input(&mut self, channel: u8, input: Input) -> Result<(), Error> {
+        let Some(slot) = self.inputs.channel_mut(channel) else {
+            return Err(Error::no_such_channel(self.device.model(), channel));
+        };
+        *slot = input;
         Ok(())
     }
 
-    fn input(&mut self, channel: u8) -> Result<&mut Input, Error> {
-        self.inputs
-            .get_mut(usize::from(channel))
-            .ok_or_else(|| no_such_channel(self.device.model(), channel))
-    }
+    fn factory_reset(&mut self) -> Result<(), Error> {
+        let model = *self.device.model();
 
-    fn source(&self, channel: u8, signal: Signal) -> Result<Source, Error> {
-        let option = self
-            .device
-            .range(channel)
-            .ok_or_else(|| no_such_channel(self.device.model(), channel))?;
-        let range = measured(option, self.custom);
-        signal.on(range).ok_or_else(|| {
-            invalid!(
-                "channel {channel} is on the range {range}, and cannot take a signal in that unit"
-            )
-        })
-    }
+        // A range that no command can set is part of the hardware, and outlasts the reset.
+        let is_range_settable =
+            model.range_source() == RangeSource::TypeCode || model.has(CommandKind::SetRange);
+        let range_code = match self.device.range(0) {
+            Some(option) if !is_range_settable => option.code(),
+            _ => model.factory_range(),
+        };
 
-    /// Keeps the device's settings. If the file cannot be written, the device goes back to those that it holds.
-    pub(crate) fn store(&mut self) -> Result<(), Error> {
-        let written = self
-            .state
-            .iter()
-            .try_for_each(|path| state::store(path, self.device.settings().as_bytes()));
-        match written {
-            Ok(()) => self.stored.clone_from(self.device.settings()),
-            Err(_) => self
-                .device
-                .restore(self.stored.as_bytes(), self.mode)
-                .expect("these have been its settings"),
-        }
-        written
-    }
-
-    fn power_up(&mut self, settings: &Settings) {
+        let settings = Settings::factory(&model).with_range(&model, range_code);
+        self.mode = Mode::Normal;
         self.device
-            .power_up(settings, self.mode)
+            .power_up(&settings, self.mode)
             .expect("these are the factory's settings");
+        self.store()
     }
 
+    /// Stores the device's settings. If the state file cannot be written, the device goes back to
+    /// the settings that were stored before.
+    pub(crate) fn store(&mut self) -> Result<(), Error> {
+        if let Some(path) = &self.state_file
+            && let Err(error) = state::store(path, self.device.settings().as_bytes())
+        {
+            self.device
+                .restore(self.stored.as_bytes(), self.mode)
+                .expect("these have been its settings");
+            return Err(error);
+        }
+
+        self.stored.clone_from(self.device.settings());
+        Ok(())
+    }
+
+    /// Runs a conversion if the model's conversion time has passed since the last one.
     pub(crate) fn convert_if_due(&mut self, now: Instant) {
         if now >= self.device.poll_conversion() {
             self.convert(now);
         }
     }
 
+    /// Runs an analog-to-digital conversion of every channel.
     pub(crate) fn convert(&mut self, now: Instant) {
-        self.device.handle_cold_junction(self.cold_junction);
+        let time = now.since(Instant::default());
+        self.device
+            .handle_cold_junction(self.inputs.cold_junction());
         self.device.handle_conversion(now, |channel, option| {
-            let range = measured(option, self.custom);
-            let source = match self.inputs[usize::from(channel)] {
-                Input::Idle => Source::idle(range, channel),
-                Input::Applied(source) => source,
-                Input::Open => return Sample::Open,
-            };
-            let value = source.at(now.since(Instant::default()), &mut self.random);
-            let signal = match range.thermocouple().and_then(Thermocouple::from_letter) {
-                Some(kind) if source.unit == Unit::Celsius => Some(
-                    millivolts(kind, value).saturating_sub(millivolts(kind, self.cold_junction)),
-                ),
-                _ if range != option.range() => {
-                    convert(value, source.unit, range.unit()).map(|value| percent(value, range))
-                }
-                _ => convert(value, source.unit, option.signal_unit()),
-            };
-            // After a change of range, a signal in another unit is not there.
-            Sample::Signal(signal.unwrap_or_default())
+            self.inputs.sample(channel, option, time)
         });
-    }
-}
-
-fn measured(option: &RangeOption, custom: Option<Range>) -> Range {
-    custom
-        .filter(|_| option.range() == Range::PERCENT)
-        .unwrap_or(option.range())
-}
-
-fn percent(value: Value, range: Range) -> Value {
-    let nanos =
-        i128::from(value.nanos()) * 100_000_000_000 / i128::from(range.full_scale().nanos());
-    Value::from_nanos(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
-}
-
-/// Beyond what the type defines, a voltage beyond every range.
-fn millivolts(kind: Thermocouple, celsius: Value) -> Value {
-    match kind.nanovolts((celsius.nanos() / 1000).clamp(i32::MIN.into(), i32::MAX.into()) as i32) {
-        Ok(nanovolts) => Value::new(nanovolts, 6),
-        Err(its90::Error::BelowRange) => Value::from(-100),
-        Err(its90::Error::AboveRange) => Value::from(100),
     }
 }

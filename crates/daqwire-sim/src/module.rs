@@ -1,35 +1,64 @@
+//! [`SimModule`], the description of a module to simulate. `setup.rs` checks it against the model.
+
 use std::path::PathBuf;
 
-use daqwire::ascii::CommandKind;
-use daqwire::device::{Mode, Settings};
-use daqwire::model::{ConfigMode, RangeSource};
+use daqwire::device::Mode;
 use daqwire::{Checksum, Format, Model, Protocol, Range};
 
-use crate::error::invalid;
-use crate::{Action, Error, Signal};
+use crate::action::Action;
+use crate::signal::Signal;
 
-/// A module to simulate: its model, how its settings differ from the factory's, and its inputs.
+/// The description of a module to simulate: its model, its inputs, and how its settings differ from
+/// the factory's.
 ///
-/// Without any input, each channel follows a slow wave of its own; with one, the others sit at 0. The cold junction
-/// is at 25 °C.
+/// If no input is given, each channel follows a slow wave of its own. If any is given, the other
+/// channels are at 0. The cold junction starts at 25 °C.
+///
+/// The methods check nothing. [`Simulator::new`](crate::Simulator::new) returns an error if the
+/// model cannot be as described.
+///
+/// ```
+/// use daqwire::{Protocol, Range, models};
+/// use daqwire_sim::{SimModule, Simulator};
+///
+/// let module = SimModule::new(&models::SYAD04A)
+///     .with_address(7)
+///     .with_protocol(Protocol::Rtu)
+///     .with_range(Range::V_0_10)
+///     .with_input(0, "2.5V".parse()?);
+/// assert!(Simulator::new([module.clone()]).is_ok());
+///
+/// // A channel that measures volts cannot take a current.
+/// assert!(Simulator::new([module.with_input(1, "4mA".parse()?)]).is_err());
+/// # Ok::<(), daqwire_sim::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct SimModule {
     pub(crate) model: &'static Model,
     pub(crate) name: Option<String>,
-    address: Option<u8>,
-    baud: Option<u32>,
-    protocol: Option<Protocol>,
-    format: Option<Format>,
-    checksum: Checksum,
-    pub(crate) ranges: Vec<(Option<u8>, Range)>,
+    pub(crate) address: Option<u8>,
+    pub(crate) baud: Option<u32>,
+    pub(crate) protocol: Option<Protocol>,
+    pub(crate) format: Option<Format>,
+    pub(crate) checksum: Checksum,
+    /// The ranges in the order in which they were given. A later one overrides an earlier one.
+    pub(crate) ranges: Vec<RangeChoice>,
     pub(crate) mode: Mode,
+    /// The actions that apply the inputs, in the order in which they were given.
     pub(crate) inputs: Vec<Action>,
     pub(crate) state: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct RangeChoice {
+    /// `None` stands for all channels.
+    pub(crate) channel: Option<u8>,
+    pub(crate) range: Range,
+}
+
 impl SimModule {
-    /// A module as it comes from the factory.
+    /// Describes a module of `model` as it comes from the factory.
     pub fn new(model: &'static Model) -> Self {
         Self {
             model,
@@ -46,184 +75,87 @@ impl SimModule {
         }
     }
 
-    /// With another reply to `$AAM`.
-    pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self {
-            name: Some(name.into()),
-            ..self
-        }
+    /// Sets the name with which the module answers `$AAM`, on a model that has this command. A name
+    /// has 1 to 32 printable ASCII characters, and none of `! > ? $ # % @ ~`.
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
     }
 
-    /// At another address.
-    pub fn with_address(self, address: u8) -> Self {
-        Self {
-            address: Some(address),
-            ..self
-        }
+    /// Sets the module's address, which is also its Modbus unit id. Over Modbus RTU, 0 is the
+    /// broadcast address and cannot be a module's.
+    pub fn with_address(mut self, address: u8) -> Self {
+        self.address = Some(address);
+        self
     }
 
-    /// At another baud rate.
-    pub fn with_baud(self, baud: u32) -> Self {
-        Self {
-            baud: Some(baud),
-            ..self
-        }
+    /// Sets the baud rate in bits per second, which must be one that the model has.
+    pub fn with_baud(mut self, baud: u32) -> Self {
+        self.baud = Some(baud);
+        self
     }
 
-    /// In another protocol.
-    pub fn with_protocol(self, protocol: Protocol) -> Self {
-        Self {
-            protocol: Some(protocol),
-            ..self
-        }
+    /// Sets the protocol of the module's serial side, which must be one that the model speaks.
+    pub fn with_protocol(mut self, protocol: Protocol) -> Self {
+        self.protocol = Some(protocol);
+        self
     }
 
-    /// With another data format.
-    pub fn with_format(self, format: Format) -> Self {
-        Self {
-            format: Some(format),
-            ..self
-        }
+    /// Sets the data format of the readings in ASCII replies.
+    pub fn with_format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
     }
 
-    /// With the checksum on or off.
-    pub fn with_checksum(self, checksum: Checksum) -> Self {
-        Self { checksum, ..self }
+    /// Switches the checksum of the ASCII protocol on or off. It is off by default.
+    pub fn with_checksum(mut self, checksum: Checksum) -> Self {
+        self.checksum = checksum;
+        self
     }
 
-    /// On another range. One that the model does not list is made to order, where the model can be.
+    /// Puts all channels on `range`. If the model does not list that range but can be made to
+    /// order, the module is made for it and reports percent of its full scale.
     pub fn with_range(mut self, range: Range) -> Self {
-        self.ranges.push((None, range));
+        self.ranges.push(RangeChoice {
+            channel: None,
+            range,
+        });
         self
     }
 
-    /// With one channel on another range, on a model with jumpers.
+    /// Puts `channel`, counted from 0, on `range`. The model must have a range jumper for each
+    /// channel, or only one channel.
     pub fn with_channel_range(mut self, channel: u8, range: Range) -> Self {
-        self.ranges.push((Some(channel), range));
+        self.ranges.push(RangeChoice {
+            channel: Some(channel),
+            range,
+        });
         self
     }
 
-    /// Powered up in this mode.
-    pub fn with_mode(self, mode: Mode) -> Self {
-        Self { mode, ..self }
+    /// Sets whether the module powers up in normal mode, the default, or in configuration mode.
+    pub fn with_mode(mut self, mode: Mode) -> Self {
+        self.mode = mode;
+        self
     }
 
-    /// With a signal on a channel.
+    /// Applies `signal` to `channel`, counted from 0.
     pub fn with_input(mut self, channel: u8, signal: Signal) -> Self {
         self.inputs.push(Action::Input(channel, signal));
         self
     }
 
-    /// With a signal on every channel that can take its unit.
+    /// Applies `signal` to every channel that can take its unit.
     pub fn with_all_inputs(mut self, signal: Signal) -> Self {
         self.inputs.push(Action::InputAll(signal));
         self
     }
 
-    /// With a file as its EEPROM. If the file exists it overrides the settings given here; if not, it is made.
-    pub fn with_state(self, path: impl Into<PathBuf>) -> Self {
-        Self {
-            state: Some(path.into()),
-            ..self
-        }
+    /// Keeps the module's settings in the file at `path`, as a real module does in its EEPROM.
+    ///
+    /// If the file exists, it overrides the settings given here. If not, it is created from them.
+    pub fn with_state(mut self, path: impl Into<PathBuf>) -> Self {
+        self.state = Some(path.into());
+        self
     }
-
-    /// The model, under the name that was given.
-    pub(crate) fn named_model(&self) -> Result<Model, Error> {
-        let Some(name) = &self.name else {
-            return Ok(*self.model);
-        };
-        let is_plain = name
-            .bytes()
-            .all(|byte| matches!(byte, b' '..=b'~') && !b"!>?$#%@~".contains(&byte));
-        if !self.model.has(CommandKind::ReadName) {
-            Err(invalid!("{} has no name to change", self.model.id()))
-        } else if name.trim().is_empty() || name.len() > 32 || !is_plain {
-            Err(invalid!(
-                "a name has 1 to 32 printable ASCII characters, and none of ! > ? $ # % @ ~"
-            ))
-        } else {
-            // Models are made for firmware, where all text is static.
-            Ok(self.model.with_name(Some(name.clone().leak())))
-        }
-    }
-
-    /// The settings, and the jumpers where the model has them.
-    pub(crate) fn settings(&self) -> Result<(Settings, u16), Error> {
-        let (model, id) = (self.model, self.model.id());
-        model.check().map_err(|flaw| invalid!("{id}: {flaw}"))?;
-        let (address, protocol) = (
-            self.address.unwrap_or(model.factory_address()),
-            self.protocol.unwrap_or(model.factory_protocol()),
-        );
-        if !model.speaks(protocol) {
-            return Err(invalid!("{id} does not speak {protocol}"));
-        } else if protocol == Protocol::Rtu && address == 0 && self.mode == Mode::Normal {
-            return Err(invalid!(
-                "address 0 is the broadcast over RTU; give {id} another address"
-            ));
-        } else if self.mode == Mode::Config && model.config_mode() == ConfigMode::Absent {
-            return Err(invalid!("{id} has no configuration mode"));
-        }
-        let baud = self.baud.unwrap_or(model.factory_baud());
-        let rates = || {
-            model
-                .bauds()
-                .iter()
-                .map(|baud| baud.1.to_string())
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let code = model
-            .baud_code(baud)
-            .ok_or_else(|| invalid!("{id} does not run at {baud} baud, only at {}", rates()))?;
-        let settings = Settings::factory(model)
-            .with_address(address)
-            .with_baud_code(code)
-            .with_protocol(protocol);
-        let mut settings = settings
-            .with_format(self.format.unwrap_or_default())
-            .with_checksum(self.checksum);
-        let mut jumpers = if let RangeSource::Jumpers(jumpers) = model.range_source() {
-            Some(jumpers)
-        } else {
-            None
-        };
-        for &(channel, range) in &self.ranges {
-            let ranges = || {
-                model
-                    .ranges()
-                    .iter()
-                    .map(|option| option.range().to_string())
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            };
-            let code = model
-                .option_for(range)
-                .ok_or_else(|| invalid!("{id} has no range {range}, only {}", ranges()))?
-                .code();
-            match (&mut jumpers, channel) {
-                (_, Some(channel)) if channel >= model.channels() => {
-                    return Err(no_such_channel(model, channel));
-                }
-                (Some(jumpers), Some(channel)) => {
-                    *jumpers = *jumpers & !(1 << channel) | u16::from(code) << channel
-                }
-                (Some(jumpers), None) => *jumpers = u16::MAX * u16::from(code & 1),
-                (None, Some(_)) if model.channels() > 1 => {
-                    return Err(invalid!("all channels of {id} have the same range"));
-                }
-                (None, _) => settings = settings.with_range(model, code),
-            }
-        }
-        Ok((settings, jumpers.unwrap_or_default()))
-    }
-}
-
-pub(crate) fn no_such_channel(model: &Model, channel: u8) -> Error {
-    invalid!(
-        "{} has no channel {channel}, only 0 to {}",
-        model.id(),
-        model.channels() - 1
-    )
 }

@@ -1,218 +1,202 @@
-use std::f64::consts::TAU;
+//! [`Signal`], which describes what is applied to a channel, and its text form.
+
 use std::str::FromStr;
 use std::time::Duration;
 
 use daqwire::format::typed::{self, Quantity, Span};
 use daqwire::{Range, Unit, Value};
 
-use crate::Error;
-use crate::error::invalid;
+use crate::duration::parse_duration;
+use crate::error::{Error, invalid};
+use crate::waveform::{Shape, Waveform, convert_unit};
 
-/// What is applied to a channel. It parses from these:
+const DEFAULT_PERIOD: Duration = Duration::from_secs(10);
+const EXAMPLES: &str = "4mA, 2.5V, 600C, 50%, sine:4mA:20mA:10s or noise:1V:1.1V";
+const SHAPE_NAMES: [(&str, Shape); 4] = [
+    ("sine", Shape::Sine),
+    ("ramp", Shape::Ramp),
+    ("square", Shape::Square),
+    ("noise", Shape::Noise),
+];
+
+/// A steady level, a wave or noise that can be applied to a channel.
+///
+/// A signal parses from these texts:
 ///
 /// | Text | Signal |
 /// |---|---|
-/// | `4mA`, `2.5V`, `-12mV` | steady; on a thermocouple range, a voltage is that at the terminals |
-/// | `600C` | a thermocouple's tip |
-/// | `50%`, `12` | of full scale; in the range's unit |
+/// | `4mA`, `2.5V`, `-12mV` | a steady level; on a thermocouple range, the terminals' voltage |
+/// | `600C` | the temperature of a thermocouple's tip |
+/// | `50%` | a share of the range's full scale |
+/// | `12` | a level in the range's unit |
 /// | `sine:4mA:20mA:10s`, also `ramp` and `square` | a wave between two levels, with its period |
 /// | `sine:4-20mA:10s`, `ramp:±5V` | the same, with the levels as a span |
-/// | `noise:11.9mA:12.1mA` | evenly spread between two levels |
+/// | `noise:11.9mA:12.1mA` | random values, evenly spread between two levels |
 ///
-/// A wave's period may be left out, and is then 10 s; so may its levels, which are then the range's ends.
+/// A wave without a period has one of 10 s, and a bare number as its period counts in seconds. A
+/// wave without levels, such as `sine`, swings between the ends of the range.
+///
+/// ```
+/// use daqwire::{Unit, Value};
+/// use daqwire_sim::Signal;
+///
+/// assert_eq!("4mA".parse::<Signal>()?, Signal::steady(Value::from(4), Unit::Milliamp));
+/// assert_eq!("sine:4-20mA".parse::<Signal>()?, "sine:4mA:20mA:10s".parse()?);
+/// # Ok::<(), daqwire_sim::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Signal {
     shape: Shape,
+    /// The low and the high level, or `None` for the ends of the range.
     levels: Option<[Level; 2]>,
     period: Duration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Shape {
-    Sine,
-    Ramp,
-    Square,
-    Noise,
+struct Level {
+    value: Value,
+    /// `None` stands for the unit of the range.
+    unit: Option<Unit>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Level(Value, Option<Unit>);
+impl Level {
+    fn new(value: Value, unit: Option<Unit>) -> Self {
+        Self { value, unit }
+    }
 
-/// A signal in a physical unit, which it keeps when the range changes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Source {
-    shape: Shape,
-    levels: [Value; 2],
-    period: Duration,
-    pub(crate) unit: Unit,
+    /// Returns the level in a physical unit, for a channel on `range`.
+    fn resolve(self, range: Range) -> (Value, Unit) {
+        match self.unit {
+            None => (self.value, range.unit()),
+            Some(Unit::Percent) => (range.at_percent(self.value), range.unit()),
+            Some(unit) => (self.value, unit),
+        }
+    }
 }
-
-const PERIOD: Duration = Duration::from_secs(10);
 
 impl Signal {
-    /// A steady signal.
+    /// Creates a signal that stays at `value`. With [`Unit::Percent`], `value` is a share of the
+    /// full scale of the channel's range.
     pub fn steady(value: Value, unit: Unit) -> Self {
+        Self::steady_at(Level::new(value, Some(unit)))
+    }
+
+    /// A steady signal is a wave between two equal levels.
+    fn steady_at(level: Level) -> Self {
         Self {
             shape: Shape::Square,
-            levels: Some([Level(value, Some(unit)); 2]),
-            period: PERIOD,
+            levels: Some([level, level]),
+            period: DEFAULT_PERIOD,
         }
     }
 
-    /// `None` if a module on `range` cannot take it.
-    pub(crate) fn on(self, range: Range) -> Option<Source> {
-        let physical = |Level(value, unit)| match unit {
-            None => (value, range.unit()),
-            Some(Unit::Percent) => (range.at_percent(value), range.unit()),
-            Some(unit) => (value, unit),
-        };
-        let ends = [Level(range.low(), None), Level(range.full_scale(), None)];
-        let [(low, unit), (high, high_unit)] = self.levels.unwrap_or(ends).map(physical);
-        let measured = [
-            Some(range.unit()),
-            range.thermocouple().map(|_| Unit::Millivolt),
+    /// Returns the signal in a physical unit, for a channel on `range`. Returns `None` if such a
+    /// channel cannot take that unit, or the two levels measure different quantities.
+    pub(crate) fn waveform_on(self, range: Range) -> Option<Waveform> {
+        let range_ends = [
+            Level::new(range.low(), None),
+            Level::new(range.full_scale(), None),
         ];
-        measured
-            .into_iter()
-            .flatten()
-            .find_map(|measured| convert(low, unit, measured))?;
-        Some(Source {
+        let [low, high] = self.levels.unwrap_or(range_ends);
+        let (low, unit) = low.resolve(range);
+        let (high, high_unit) = high.resolve(range);
+
+        // A thermocouple range takes a voltage at the terminals as well as a temperature.
+        let converts_to = |target| convert_unit(low, unit, target).is_some();
+        let is_terminal_voltage = range.thermocouple().is_some() && converts_to(Unit::Millivolt);
+        if !converts_to(range.unit()) && !is_terminal_voltage {
+            return None;
+        }
+
+        Some(Waveform {
             shape: self.shape,
-            levels: [low, convert(high, high_unit, unit)?],
-            period: self.period,
+            low,
+            high: convert_unit(high, high_unit, unit)?,
             unit,
+            period: self.period,
         })
     }
-}
-
-impl Source {
-    /// A slow wave of the channel's own, well inside the range.
-    pub(crate) fn idle(range: Range, channel: u8) -> Self {
-        let (low, span) = (
-            range.low().nanos(),
-            range.full_scale().nanos() - range.low().nanos(),
-        );
-        let levels = [10 + 3 * i64::from(channel), 45 + 3 * i64::from(channel)]
-            .map(|percent| Value::from_nanos(low + span / 100 * percent));
-        Self {
-            shape: Shape::Sine,
-            levels,
-            period: Duration::from_secs(20 + 3 * u64::from(channel)),
-            unit: range.unit(),
-        }
-    }
-
-    pub(crate) fn at(&self, time: Duration, random: &mut fastrand::Rng) -> Value {
-        let phase = time.div_duration_f64(self.period).fract();
-        let share = match self.shape {
-            Shape::Sine => 0.5 + (phase * TAU).sin() / 2.0,
-            Shape::Ramp => phase,
-            Shape::Square => phase.round(),
-            Shape::Noise => random.f64(),
-        };
-        let [low, high] = self.levels;
-        low.saturating_add(Value::from_nanos(
-            (high.saturating_sub(low).nanos() as f64 * share) as i64,
-        ))
-    }
-}
-
-pub(crate) fn convert(value: Value, from: Unit, to: Unit) -> Option<Value> {
-    match (from, to) {
-        (Unit::Volt, Unit::Millivolt) => {
-            Some(Value::from_nanos(value.nanos().saturating_mul(1000)))
-        }
-        (Unit::Millivolt, Unit::Volt) => Some(Value::from_nanos(value.nanos() / 1000)),
-        _ => (from == to).then_some(value),
-    }
-}
-
-/// Reads a time. A bare number counts in units of `bare`, and may have an exponent.
-pub(crate) fn time(text: &str, bare: Duration) -> Result<Duration, typed::Error> {
-    typed::duration(text, bare).or_else(|error| {
-        let seconds = text.trim().parse::<f64>().map_err(|_| error)? * bare.as_secs_f64();
-        Duration::try_from_secs_f64(seconds).map_err(|_| error)
-    })
-}
-
-fn unit(text: &str) -> Result<Option<Unit>, typed::Error> {
-    if text.is_empty() {
-        Ok(None)
-    } else {
-        text.parse().map(Some).map_err(|_| typed::Error::Unit)
-    }
-}
-
-fn level(text: &str) -> Result<Level, typed::Error> {
-    // `5.V` is as a module would print it.
-    let quantity = Quantity::parse(text).or_else(|error| match text.split_once('.') {
-        Some((whole, rest)) if unit(rest.trim()).is_ok() && whole.parse::<i64>().is_ok() => {
-            Ok(Quantity {
-                value: typed::number(whole)?,
-                unit: rest.trim(),
-            })
-        }
-        _ => Err(error),
-    })?;
-    Ok(Level(quantity.value, unit(quantity.unit)?))
-}
-
-/// Reads what follows a wave's name: nothing, or its levels and perhaps its period.
-fn wave(shape: Shape, parts: &[&str]) -> Result<Signal, typed::Error> {
-    let (levels, rest) = match *parts {
-        [] => (None, parts),
-        [first, ref rest @ ..] => match (Span::parse(first), rest) {
-            (Ok(span), _) => {
-                let unit = unit(span.unit)?;
-                (Some([Level(span.low, unit), Level(span.high, unit)]), rest)
-            }
-            (Err(_), [second, rest @ ..]) => (Some([level(first)?, level(second)?]), rest),
-            (Err(error), []) => return Err(error),
-        },
-    };
-    let period = match rest {
-        [] => PERIOD,
-        [period] => time(period, Duration::from_secs(1))?,
-        _ => return Err(typed::Error::Character(':')),
-    };
-    Ok(Signal {
-        shape,
-        levels,
-        period,
-    })
 }
 
 impl FromStr for Signal {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        const SHAPES: [(&str, Shape); 4] = [
-            ("sine", Shape::Sine),
-            ("ramp", Shape::Ramp),
-            ("square", Shape::Square),
-            ("noise", Shape::Noise),
-        ];
+        let signal = parse_signal(text)
+            .map_err(|cause| invalid!("{text:?} is not a signal: {cause}; try {EXAMPLES}"))?;
 
-        let parts: Vec<_> = text.split([':', '：']).map(str::trim).collect();
-        let signal = match SHAPES
-            .iter()
-            .find(|(name, _)| typed::is_word(parts[0], name))
-        {
-            Some(&(_, shape)) => wave(shape, &parts[1..]),
-            None => level(text.trim()).map(|level| Self {
-                shape: Shape::Square,
-                levels: Some([level; 2]),
-                period: PERIOD,
-            }),
-        };
-        match signal {
-            Ok(signal) if signal.period.is_zero() => {
-                Err(invalid!("{text:?} is not a signal: its period is 0"))
-            }
-            Ok(signal) => Ok(signal),
-            Err(cause) => Err(invalid!(
-                "{text:?} is not a signal: {cause}; try 4mA, 2.5V, 600C, 50%, sine:4mA:20mA:10s or noise:1V:1.1V"
-            )),
+        if signal.period.is_zero() {
+            return Err(invalid!("{text:?} is not a signal: its period is 0"));
+        }
+        Ok(signal)
+    }
+}
+
+fn parse_signal(text: &str) -> Result<Signal, typed::Error> {
+    // The second colon is the full-width one that Chinese input methods type.
+    let parts: Vec<&str> = text.split([':', '：']).map(str::trim).collect();
+
+    for (name, shape) in SHAPE_NAMES {
+        if typed::is_word(parts[0], name) {
+            return parse_wave(shape, &parts[1..]);
         }
     }
+    parse_level(text.trim()).map(Signal::steady_at)
+}
+
+/// Parses the parts after a wave's name: none, or its levels and perhaps its period.
+fn parse_wave(shape: Shape, parts: &[&str]) -> Result<Signal, typed::Error> {
+    let mut signal = Signal {
+        shape,
+        levels: None,
+        period: DEFAULT_PERIOD,
+    };
+    let [first, after_first @ ..] = parts else {
+        return Ok(signal);
+    };
+
+    // The levels are either one span, `4-20mA`, or two parts, `4mA:20mA`.
+    let after_levels = match (Span::parse(first), after_first) {
+        (Ok(span), rest) => {
+            let unit = parse_unit(span.unit)?;
+            signal.levels = Some([Level::new(span.low, unit), Level::new(span.high, unit)]);
+            rest
+        }
+        (Err(_), [second, rest @ ..]) => {
+            signal.levels = Some([parse_level(first)?, parse_level(second)?]);
+            rest
+        }
+        (Err(error), []) => return Err(error),
+    };
+
+    match after_levels {
+        [] => {}
+        [period] => signal.period = parse_duration(period, Duration::from_secs(1))?,
+        _ => return Err(typed::Error::Character(':')),
+    }
+    Ok(signal)
+}
+
+fn parse_level(text: &str) -> Result<Level, typed::Error> {
+    let error = match Quantity::parse(text) {
+        Ok(quantity) => return Ok(Level::new(quantity.value, parse_unit(quantity.unit)?)),
+        Err(error) => error,
+    };
+
+    // A module may print a point without decimals, so `5.V` is taken too.
+    if let Some((whole, unit)) = text.split_once('.')
+        && whole.parse::<i64>().is_ok()
+        && let Ok(unit) = parse_unit(unit.trim())
+    {
+        return Ok(Level::new(typed::number(whole)?, unit));
+    }
+    Err(error)
+}
+
+/// Parses a unit, which may be left out.
+fn parse_unit(text: &str) -> Result<Option<Unit>, typed::Error> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    text.parse().map(Some).map_err(|_| typed::Error::Unit)
 }

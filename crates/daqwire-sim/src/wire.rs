@@ -1,123 +1,174 @@
-//! One client's way to the modules, without I/O.
+//! [`Wire`], which frames one client's requests, hands them to the modules and queues the replies.
 
 use daqwire::device::{Instant, Output, SerialSide};
 use daqwire::mbap;
 
 use crate::bus::Bus;
+use crate::forgery::Transport;
 use crate::outbox::Outbox;
 
+/// One client's way to the modules, without I/O. Each client has its own framing state, so the
+/// bytes of two clients never mix in a request.
 #[derive(Debug)]
 pub(crate) struct Wire {
-    side: Side,
+    receiver: Receiver,
     pub(crate) outbox: Outbox,
 }
 
 #[derive(Debug)]
-enum Side {
-    /// One for each module.
+enum Receiver {
+    /// Every module hears every byte and frames it in its own protocol, as on RS-485. The sides are
+    /// in the order of [`Bus::modules`].
     Serial(Vec<SerialSide>),
-    Mbap(Box<mbap::Framer>),
+    ModbusTcp(Box<mbap::Framer>),
 }
 
 impl Wire {
-    pub(crate) fn serial(bus: &mut Bus, echo: bool) -> Self {
-        let mut side = SerialSide::new();
-        side.set_echo(echo);
+    /// Creates a wire to the serial side of the modules.
+    pub(crate) fn serial(bus: &mut Bus) -> Self {
         Self {
-            side: Side::Serial(vec![side; bus.modules.len()]),
-            outbox: Outbox::new(bus.seeds.u64(..), true),
+            receiver: Receiver::Serial(vec![SerialSide::new(); bus.modules.len()]),
+            outbox: Outbox::new(Transport::Serial, bus.seeds.u64(..)),
         }
     }
 
-    pub(crate) fn mbap(bus: &mut Bus) -> Self {
+    pub(crate) fn modbus_tcp(bus: &mut Bus) -> Self {
         Self {
-            side: Side::Mbap(Box::default()),
-            outbox: Outbox::new(bus.seeds.u64(..), false),
+            receiver: Receiver::ModbusTcp(Box::default()),
+            outbox: Outbox::new(Transport::ModbusTcp, bus.seeds.u64(..)),
         }
     }
 
-    /// Takes bytes, or none when only time has passed. With a `baud`, modules at another rate hear nothing.
-    /// After an error the connection is to be closed.
+    /// Sets whether the modules receive their own replies back from the simulator's adapter.
+    pub(crate) fn set_adapter_echo(&mut self, echo: bool) {
+        if let Receiver::Serial(sides) = &mut self.receiver {
+            for side in sides {
+                side.set_echo(echo);
+            }
+        }
+    }
+
+    /// Takes bytes from the client, or none when only time has passed. If `client_baud` is given,
+    /// modules at another baud rate hear nothing.
+    ///
+    /// Returns an error if a Modbus TCP header is wrong. The connection must then be closed.
     pub(crate) fn handle_bytes(
         &mut self,
         bus: &mut Bus,
         now: Instant,
         bytes: &[u8],
-        baud: Option<u32>,
+        client_baud: Option<u32>,
     ) -> Result<(), mbap::Error> {
-        let mut bytes = self.outbox.handle_request(now, &bus.faults, bytes);
-        match &mut self.side {
-            Side::Mbap(framer) => {
-                while !bytes.is_empty() {
-                    bytes = &bytes[framer.handle_bytes(bytes)..];
-                    if let Some(response) = framer
-                        .poll_frame()?
-                        .and_then(|frame| bus.answer_mbap(now, frame))
-                    {
-                        self.outbox.handle_reply(now, &bus.faults, response);
-                    }
+        let bytes = self.outbox.handle_request(now, &bus.faults, bytes);
+        let mut delivery = Delivery {
+            bus,
+            outbox: &mut self.outbox,
+            now,
+        };
+
+        match &mut self.receiver {
+            Receiver::ModbusTcp(framer) => delivery.feed_modbus_tcp(framer, bytes)?,
+            Receiver::Serial(sides) => {
+                // A byte at a time keeps the replies of different modules in the order of their
+                // requests. The last round has no byte, and lets the modules' timers run out.
+                for byte in bytes.chunks(1) {
+                    delivery.feed_all_modules(sides, byte, client_baud);
                 }
-            }
-            // A byte at a time keeps the replies of different modules in the order of their requests.
-            Side::Serial(sides) => {
-                for piece in bytes.chunks(1).chain([&[][..]]) {
-                    for (index, side) in sides.iter_mut().enumerate() {
-                        let is_heard =
-                            baud.is_none_or(|baud| baud == bus.modules[index].device.baud());
-                        feed(
-                            side,
-                            bus,
-                            index,
-                            now,
-                            if is_heard { piece } else { &[] },
-                            &mut self.outbox,
-                        );
-                    }
-                }
+                delivery.feed_all_modules(sides, &[], client_baud);
             }
         }
         Ok(())
     }
 
+    /// Returns when the wire must be called again, even if no bytes arrive.
     pub(crate) fn poll_deadline(&self) -> Option<Instant> {
-        let sides = if let Side::Serial(sides) = &self.side {
-            &sides[..]
-        } else {
-            &[]
+        let module_deadline = match &self.receiver {
+            Receiver::Serial(sides) => sides.iter().filter_map(SerialSide::poll_deadline).min(),
+            Receiver::ModbusTcp(_) => None,
         };
-        sides
-            .iter()
-            .filter_map(SerialSide::poll_deadline)
-            .chain(self.outbox.poll_deadline())
-            .min()
+
+        match (module_deadline, self.outbox.poll_deadline()) {
+            (Some(module), Some(outbox)) => Some(module.min(outbox)),
+            (module, outbox) => module.or(outbox),
+        }
     }
 
+    /// Returns the next bytes that are due to be sent to the client.
     pub(crate) fn poll_transmit(&mut self, now: Instant) -> Option<Vec<u8>> {
         self.outbox.poll_transmit(now)
     }
 }
 
-fn feed(
-    side: &mut SerialSide,
-    bus: &mut Bus,
-    index: usize,
+/// What is needed to hand a client's bytes to the modules and to queue their replies.
+struct Delivery<'a> {
+    bus: &'a mut Bus,
+    outbox: &'a mut Outbox,
     now: Instant,
-    mut bytes: &[u8],
-    outbox: &mut Outbox,
-) {
-    let module = &mut bus.modules[index];
-    loop {
-        module.convert_if_due(now);
-        bytes = &bytes[side.handle_bytes(now, &mut module.device, bytes)..];
-        while let Some(output) = side.poll_output(now, &mut module.device) {
-            match output {
-                Output::Store(_) => bus.failure = module.store().err().or(bus.failure.take()),
-                Output::Transmit(reply) => outbox.handle_reply(now, &bus.faults, reply.to_vec()),
-                Output::SetBaud(_) | Output::SetOutputs(_) => {}
+}
+
+impl Delivery<'_> {
+    fn feed_modbus_tcp(
+        &mut self,
+        framer: &mut mbap::Framer,
+        mut bytes: &[u8],
+    ) -> Result<(), mbap::Error> {
+        while !bytes.is_empty() {
+            let taken = framer.handle_bytes(bytes);
+            bytes = &bytes[taken..];
+
+            if let Some(request) = framer.poll_frame()?
+                && let Some(response) = self.bus.answer_modbus_tcp(self.now, request)
+            {
+                self.outbox
+                    .handle_reply(self.now, &self.bus.faults, response);
             }
         }
-        if bytes.is_empty() {
-            return;
+        Ok(())
+    }
+
+    fn feed_all_modules(
+        &mut self,
+        sides: &mut [SerialSide],
+        bytes: &[u8],
+        client_baud: Option<u32>,
+    ) {
+        for (index, side) in sides.iter_mut().enumerate() {
+            let module_baud = self.bus.modules[index].device.baud();
+            let hears_client = client_baud.is_none_or(|baud| baud == module_baud);
+            let audible = if hears_client { bytes } else { &[] };
+            self.feed_module(index, side, audible);
+        }
+    }
+
+    /// Hands `bytes` to the module at `index`, and carries out what it asks for. Without bytes, the
+    /// module still learns the time.
+    fn feed_module(&mut self, index: usize, side: &mut SerialSide, mut bytes: &[u8]) {
+        let now = self.now;
+        let module = &mut self.bus.modules[index];
+        loop {
+            module.convert_if_due(now);
+            let taken = side.handle_bytes(now, &mut module.device, bytes);
+            bytes = &bytes[taken..];
+
+            while let Some(output) = side.poll_output(now, &mut module.device) {
+                match output {
+                    Output::Store(_) => {
+                        if let Err(error) = module.store() {
+                            self.bus.failure = Some(error);
+                        }
+                    }
+                    Output::Transmit(reply) => {
+                        self.outbox
+                            .handle_reply(now, &self.bus.faults, reply.to_vec());
+                    }
+                    // The pump asks for the baud rate itself, and nothing is wired to the outputs.
+                    Output::SetBaud(_) | Output::SetOutputs(_) => {}
+                }
+            }
+
+            if bytes.is_empty() {
+                return;
+            }
         }
     }
 }
