@@ -6,6 +6,7 @@ mod client;
 mod clock;
 mod endpoint;
 mod error;
+mod events;
 mod limits;
 mod listener;
 mod responder;

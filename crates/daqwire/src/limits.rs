@@ -1,5 +1,6 @@
 //! What a listening server allows its clients, and the rule by which it admits them.
 
+use std::io;
 use std::time::Duration;
 
 const DEFAULT_CONNECTIONS: usize = 256;
@@ -59,6 +60,11 @@ impl Default for Limits {
     fn default() -> Self {
         Self::new()
     }
+}
+
+/// Returns the error that ends the connection of a client that has sent nothing for too long.
+pub(crate) fn idle_for_too_long() -> io::Error {
+    io::Error::new(io::ErrorKind::TimedOut, "the idle timeout has passed")
 }
 
 /// Decides whether a listener serves a new client or closes it.

@@ -7,6 +7,7 @@ use std::sync::{Arc, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use crate::events::{AcceptedClient, ServerEvents};
 use crate::limits::{ACCEPT_PAUSE, Admission, Limits};
 use crate::stream::Stream;
 
@@ -53,15 +54,25 @@ impl Serving {
         limits: Limits,
         serve: impl Fn(Stream) -> io::Result<()> + Send + Sync + 'static,
     ) -> io::Result<Self> {
+        Self::start_with_events(address, limits, move |stream, _events| serve(stream))
+    }
+
+    /// Starts as [`start`](Self::start) does, and lets `serve` give events about its client.
+    pub(crate) fn start_with_events(
+        address: impl ToSocketAddrs,
+        limits: Limits,
+        serve: impl Fn(Stream, ServerEvents<'_>) -> io::Result<()> + Send + Sync + 'static,
+    ) -> io::Result<Self> {
         let listener = TcpListener::bind(address)?;
         #[cfg(unix)]
         crate::socket::raise_backlog(&listener)?;
         let address = listener.local_addr()?;
+        ServerEvents::at(&address).serving();
 
         let stop = Arc::new(AtomicBool::new(false));
         let thread = thread::Builder::new().spawn({
             let stop = Arc::clone(&stop);
-            move || accept_clients(&listener, limits, &stop, &serve)
+            move || accept_clients(&listener, address, limits, &stop, &serve)
         })?;
 
         Ok(Self {
@@ -106,35 +117,53 @@ fn reachable(mut address: SocketAddr) -> SocketAddr {
 /// Serves clients until `stop` is set. Then it closes their connections and joins their threads.
 fn accept_clients(
     listener: &TcpListener,
+    address: SocketAddr,
     limits: Limits,
     stop: &AtomicBool,
-    serve: &(impl Fn(Stream) -> io::Result<()> + Sync),
+    serve: &(impl Fn(Stream, ServerEvents<'_>) -> io::Result<()> + Sync),
 ) {
+    let events = ServerEvents::at(&address);
     let mut admission = Admission::new(limits);
     let mut clients = Clients::default();
 
     thread::scope(|scope| {
-        for accepted in listener.incoming() {
+        loop {
+            let accepted = listener.accept();
             if stop.load(Ordering::Acquire) {
                 break;
             }
-            let Ok(socket) = accepted else {
-                // The usual cause is a lack of file descriptors, which a quick retry cannot mend.
-                thread::sleep(ACCEPT_PAUSE);
-                continue;
+            let (socket, peer) = match accepted {
+                Ok(accepted) => accepted,
+                Err(cause) => {
+                    events.cannot_accept(&cause);
+                    // The usual cause is a lack of file descriptors, which no quick retry mends.
+                    thread::sleep(ACCEPT_PAUSE);
+                    continue;
+                }
             };
 
             if admission.needs_pause(clients.count()) {
                 thread::sleep(ACCEPT_PAUSE);
             }
-            if admission.admit(clients.count()) {
-                let socket = clients.add(socket);
-                let serve_client = || Stream::from_socket(socket).and_then(serve);
-                // If no thread can be started, the socket is dropped, which closes it.
-                thread::Builder::new()
-                    .spawn_scoped(scope, serve_client)
-                    .ok();
+            if !admission.admit(clients.count()) {
+                events.with_peer(peer).too_many_clients();
+                continue;
             }
+
+            let socket = clients.add(socket);
+            let client = AcceptedClient::report(address, peer);
+            let serve_client = move || {
+                let result =
+                    Stream::from_socket(socket).and_then(|stream| serve(stream, client.events()));
+                // Once the server has stopped, the error would wrongly say that the peer has left.
+                if !stop.load(Ordering::Acquire) {
+                    client.close(result);
+                }
+            };
+            // If no thread can be started, the socket is dropped, which closes it.
+            thread::Builder::new()
+                .spawn_scoped(scope, serve_client)
+                .ok();
         }
 
         clients.shut_down();

@@ -8,7 +8,8 @@ use std::{fmt, io};
 
 use crate::endpoint::Endpoint;
 use crate::error::Error;
-use crate::limits::Limits;
+use crate::events::ServerEvents;
+use crate::limits::{Limits, idle_for_too_long};
 use crate::listener::Serving;
 use crate::pdu::Handler;
 use crate::responder::{Framing, RECEIVE_BUFFER_LEN, Responder, Setup, Wait};
@@ -111,8 +112,10 @@ impl Server {
 
     fn listen(&self, address: impl ToSocketAddrs, framing: Framing) -> io::Result<Serving> {
         let setup = self.setup.clone();
-        Serving::start(address, setup.limits, move |stream| {
-            answer_requests(stream, Responder::for_client(&setup, framing))
+        Serving::start_with_events(address, setup.limits, move |stream, events| {
+            let responder = Responder::for_client(&setup, framing);
+            let Err(cause) = answer_requests(stream, responder, events);
+            Err(cause)
         })
     }
 
@@ -127,9 +130,11 @@ impl Server {
         let responder = Responder::for_line(&self.setup, endpoint)?;
         let stream = Stream::open(endpoint)?;
 
-        let Err(cause) = answer_requests(stream, responder) else {
-            unreachable!("a line has no idle timeout");
-        };
+        let events = ServerEvents::at(endpoint);
+        events.serving();
+
+        let Err(cause) = answer_requests(stream, responder, events);
+        events.lost(&cause);
         Err(Error::lost(endpoint, cause))
     }
 }
@@ -140,8 +145,12 @@ impl fmt::Debug for Server {
     }
 }
 
-/// Answers requests until the stream fails, which is an error, or the idle timeout passes.
-fn answer_requests(mut stream: Stream, mut responder: Responder<'_>) -> io::Result<()> {
+/// Answers requests until the stream fails or the idle timeout passes.
+fn answer_requests(
+    mut stream: Stream,
+    mut responder: Responder<'_>,
+    events: ServerEvents<'_>,
+) -> io::Result<Infallible> {
     let mut buffer = [0; RECEIVE_BUFFER_LEN];
     loop {
         let bytes = match responder.poll_wait() {
@@ -149,15 +158,17 @@ fn answer_requests(mut stream: Stream, mut responder: Responder<'_>) -> io::Resu
             Wait::Forever => stream.receive(&mut buffer, LONG_WAIT)?,
             Wait::IdleTimeout(timeout) => {
                 match receive_within(&mut stream, &mut buffer, timeout)? {
-                    [] => return Ok(()),
+                    [] => return Err(idle_for_too_long()),
                     bytes => bytes,
                 }
             }
         };
+        events.received(bytes);
 
         let mut responses = responder.handle_bytes(bytes);
         while let Some(response) = responses.poll_transmit()? {
             stream.send(response)?;
+            events.sent(response);
         }
     }
 }

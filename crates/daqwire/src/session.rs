@@ -11,6 +11,10 @@
 //! | `Done` | returns | [`Session::finish`] |
 //!
 //! If one of the first three fails, the client drops the stream and calls [`Session::handle_loss`].
+//!
+//! The session also gives the client's [events](crate::events). It looks for new retries and faults
+//! before each wait and at the operation's end. The host listens before every request, so a fault
+//! is reported before the bytes of the next request.
 
 use std::time::Duration;
 use std::{fmt, io};
@@ -20,6 +24,7 @@ use daqwire_host::{Host, Instant, Operation, Options, Task};
 use crate::clock::Clock;
 use crate::endpoint::{Endpoint, Location, Scheme};
 use crate::error::Error;
+use crate::events::ClientEvents;
 use crate::pdu::Direction;
 
 /// The size of a client's receive buffer. Longer bursts are read in pieces.
@@ -45,11 +50,15 @@ impl Session {
         let mut host = host_for(&endpoint, options);
         host.handle_connect_at(clock.now());
 
+        let observer = Observer {
+            tap: None,
+            events: ClientEvents::opened(&endpoint),
+        };
         Self {
             endpoint,
             host,
             clock,
-            observer: Observer { tap: None },
+            observer,
             connection_error: None,
         }
     }
@@ -62,6 +71,7 @@ impl Session {
 
     /// Returns how long the client must wait for `moment`, which the host has named.
     pub(crate) fn begin_wait(&mut self, moment: Instant) -> Duration {
+        self.report_attempts();
         self.clock.until(moment)
     }
 
@@ -77,9 +87,11 @@ impl Session {
             Ok(stream) => {
                 self.connection_error = None;
                 self.host.handle_connect_at(self.clock.now());
+                self.observer.events.reopened();
                 Some(stream)
             }
             Err(error) => {
+                self.observer.events.cannot_reopen(&error);
                 self.handle_disconnect(error);
                 None
             }
@@ -88,6 +100,8 @@ impl Session {
 
     /// Takes the failure of a stream that was in use.
     pub(crate) fn handle_loss(&mut self, cause: io::Error) {
+        self.report_attempts();
+        self.observer.events.lost(&cause);
         self.handle_disconnect(Error::lost(&self.endpoint, cause));
     }
 
@@ -98,11 +112,19 @@ impl Session {
 
     /// Turns the host's result into the client's.
     pub(crate) fn finish<T>(&mut self, result: Result<T, daqwire_host::Error>) -> Result<T, Error> {
+        self.report_attempts();
+
         match (result, self.connection_error.take()) {
             (Ok(output), _) => Ok(output),
             // The host knows only that the connection is gone. The operating system has said why.
             (Err(daqwire_host::Error::Disconnected), Some(error)) => Err(error),
             (Err(error), _) => Err(error.into()),
+        }
+    }
+
+    fn report_attempts(&mut self) {
+        if cfg!(feature = "tracing") {
+            self.observer.events.catch_up(self.host.counters());
         }
     }
 
@@ -134,17 +156,20 @@ fn host_for(endpoint: &Endpoint, options: Options) -> Host {
     }
 }
 
-/// Shows a client's traffic to the user's tap.
+/// Shows a client's traffic to the user's tap, and reports it as events.
 pub(crate) struct Observer {
     pub(crate) tap: Option<Tap>,
+    events: ClientEvents,
 }
 
 impl Observer {
     pub(crate) fn sent(&mut self, bytes: &[u8]) {
+        self.events.sent(bytes);
         self.show(Direction::Request, bytes);
     }
 
     fn received(&mut self, bytes: &[u8]) {
+        self.events.received(bytes);
         self.show(Direction::Response, bytes);
     }
 

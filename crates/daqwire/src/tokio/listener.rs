@@ -10,6 +10,7 @@ use tokio::net::{TcpListener, TcpStream, ToSocketAddrs};
 use tokio::task::{JoinHandle, JoinSet};
 use tokio::time::sleep;
 
+use crate::events::{AcceptedClient, ServerEvents};
 use crate::limits::{ACCEPT_PAUSE, Admission, Limits};
 
 /// A listening socket that a [`Server`](super::Server) serves in background tasks.
@@ -44,18 +45,19 @@ impl Serving {
     pub(super) async fn start<F>(
         address: impl ToSocketAddrs,
         limits: Limits,
-        serve: impl Fn(TcpStream) -> F + Send + 'static,
+        serve: impl Fn(TcpStream, AcceptedClient) -> F + Send + 'static,
     ) -> io::Result<Self>
     where
-        F: Future<Output = io::Result<()>> + Send + 'static,
+        F: Future<Output = ()> + Send + 'static,
     {
         let socket = TcpListener::bind(address).await?;
         #[cfg(unix)]
         crate::socket::raise_backlog(&socket)?;
         let address = socket.local_addr()?;
+        ServerEvents::at(&address).serving();
 
         let shared = Arc::new(Shared::new(socket));
-        let accept_task = tokio::spawn(accept_clients(Arc::clone(&shared), limits, serve));
+        let accept_task = tokio::spawn(accept_clients(Arc::clone(&shared), address, limits, serve));
         Ok(Self {
             address,
             shared,
@@ -78,23 +80,34 @@ impl Drop for Serving {
 }
 
 /// Serves clients until the task is aborted.
-async fn accept_clients<F>(shared: Arc<Shared>, limits: Limits, serve: impl Fn(TcpStream) -> F)
-where
-    F: Future<Output = io::Result<()>> + Send + 'static,
+async fn accept_clients<F>(
+    shared: Arc<Shared>,
+    address: SocketAddr,
+    limits: Limits,
+    serve: impl Fn(TcpStream, AcceptedClient) -> F,
+) where
+    F: Future<Output = ()> + Send + 'static,
 {
+    let events = ServerEvents::at(&address);
     let mut admission = Admission::new(limits);
     loop {
-        let Ok(socket) = shared.accept().await else {
-            // The usual cause is a lack of file descriptors, which a quick retry cannot mend.
-            sleep(ACCEPT_PAUSE).await;
-            continue;
+        let (socket, peer) = match shared.accept().await {
+            Ok(accepted) => accepted,
+            Err(cause) => {
+                events.cannot_accept(&cause);
+                // The usual cause is a lack of file descriptors, which no quick retry mends.
+                sleep(ACCEPT_PAUSE).await;
+                continue;
+            }
         };
 
         if admission.needs_pause(shared.count_clients()) {
             sleep(ACCEPT_PAUSE).await;
         }
         if admission.admit(shared.count_clients()) {
-            shared.spawn_client(serve(socket));
+            shared.spawn_client(serve(socket, AcceptedClient::report(address, peer)));
+        } else {
+            events.with_peer(peer).too_many_clients();
         }
     }
 }
@@ -110,7 +123,7 @@ struct Shared(Mutex<Option<Listener>>);
 struct Listener {
     socket: TcpListener,
     /// Dropping this set aborts its tasks.
-    clients: JoinSet<io::Result<()>>,
+    clients: JoinSet<()>,
 }
 
 impl Shared {
@@ -126,13 +139,12 @@ impl Shared {
     }
 
     /// Waits for a connection. Once the server has stopped, none ever comes.
-    async fn accept(&self) -> io::Result<TcpStream> {
-        let (socket, _peer) = poll_fn(|context| match &*self.lock() {
+    async fn accept(&self) -> io::Result<(TcpStream, SocketAddr)> {
+        poll_fn(|context| match &*self.lock() {
             Some(listener) => listener.socket.poll_accept(context),
             None => Poll::Pending,
         })
-        .await?;
-        Ok(socket)
+        .await
     }
 
     /// Forgets the clients that have left, and returns the number of the others.
@@ -144,7 +156,7 @@ impl Shared {
         listener.clients.len()
     }
 
-    fn spawn_client(&self, client: impl Future<Output = io::Result<()>> + Send + 'static) {
+    fn spawn_client(&self, client: impl Future<Output = ()> + Send + 'static) {
         if let Some(listener) = &mut *self.lock() {
             listener.clients.spawn(client);
         }

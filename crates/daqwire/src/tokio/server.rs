@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{fmt, io};
 
-use tokio::net::ToSocketAddrs;
+use tokio::net::{TcpStream, ToSocketAddrs};
 
 use super::listener::Serving;
 use super::stream::Stream;
 use crate::endpoint::Endpoint;
 use crate::error::Error;
-use crate::limits::Limits;
+use crate::events::ServerEvents;
+use crate::limits::{Limits, idle_for_too_long};
 use crate::pdu::Handler;
 use crate::responder::{Framing, RECEIVE_BUFFER_LEN, Responder, Setup, Wait};
 
@@ -121,11 +122,11 @@ impl Server {
 
     async fn listen(&self, address: impl ToSocketAddrs, framing: Framing) -> io::Result<Serving> {
         let setup = Arc::new(self.setup.clone());
-        Serving::start(address, setup.limits, move |socket| {
+        Serving::start(address, setup.limits, move |socket, client| {
             let setup = Arc::clone(&setup);
             async move {
-                let stream = Stream::from_socket(socket)?;
-                answer_requests(stream, Responder::for_client(&setup, framing)).await
+                let Err(cause) = serve_client(socket, &setup, framing, client.events()).await;
+                client.close(Err(cause));
             }
         })
         .await
@@ -153,9 +154,11 @@ impl Server {
         let responder = Responder::for_line(&self.setup, endpoint)?;
         let stream = Stream::open(endpoint).await?;
 
-        let Err(cause) = answer_requests(stream, responder).await else {
-            unreachable!("a line has no idle timeout");
-        };
+        let events = ServerEvents::at(endpoint);
+        events.serving();
+
+        let Err(cause) = answer_requests(stream, responder, events).await;
+        events.lost(&cause);
         Err(Error::lost(endpoint, cause))
     }
 }
@@ -166,22 +169,38 @@ impl fmt::Debug for Server {
     }
 }
 
-/// Answers requests until the stream fails, which is an error, or the idle timeout passes.
-async fn answer_requests(mut stream: Stream, mut responder: Responder<'_>) -> io::Result<()> {
+async fn serve_client(
+    socket: TcpStream,
+    setup: &Setup,
+    framing: Framing,
+    events: ServerEvents<'_>,
+) -> io::Result<Infallible> {
+    let stream = Stream::from_socket(socket)?;
+    answer_requests(stream, Responder::for_client(setup, framing), events).await
+}
+
+/// Answers requests until the stream fails or the idle timeout passes.
+async fn answer_requests(
+    mut stream: Stream,
+    mut responder: Responder<'_>,
+    events: ServerEvents<'_>,
+) -> io::Result<Infallible> {
     let mut buffer = [0; RECEIVE_BUFFER_LEN];
     loop {
         let bytes = match responder.poll_wait() {
             Wait::FrameGap(gap) => stream.receive(&mut buffer, gap).await?,
             Wait::Forever => stream.receive(&mut buffer, Duration::MAX).await?,
             Wait::IdleTimeout(timeout) => match stream.receive(&mut buffer, timeout).await? {
-                [] => return Ok(()),
+                [] => return Err(idle_for_too_long()),
                 bytes => bytes,
             },
         };
+        events.received(bytes);
 
         let mut responses = responder.handle_bytes(bytes);
         while let Some(response) = responses.poll_transmit()? {
             stream.send(response).await?;
+            events.sent(response);
         }
     }
 }
