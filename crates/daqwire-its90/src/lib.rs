@@ -17,8 +17,10 @@
 )]
 
 mod curve;
+mod error;
 #[rustfmt::skip]
 mod tables;
 mod thermocouple;
 
-pub use thermocouple::{Error, Thermocouple};
+pub use error::Error;
+pub use thermocouple::Thermocouple;

@@ -1,4 +1,6 @@
-//! Printed by the `generate` example.
+//! The voltage curve of each type of thermocouple, in the form that `curve.rs` describes.
+//!
+//! The `generate` example prints this file. Change that example, and do not edit here.
 
 use crate::curve::{Curve, Segment};
 

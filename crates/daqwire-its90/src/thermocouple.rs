@@ -1,67 +1,79 @@
+//! The types of thermocouple, and the public conversions.
+
 use crate::curve::Curve;
-use crate::tables;
+use crate::{Error, tables};
 
-/// The input lies outside what the thermocouple's type defines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub enum Error {
-    /// Too cold.
-    #[error("below the thermocouple's range")]
-    BelowRange,
-    /// Too hot.
-    #[error("above the thermocouple's range")]
-    AboveRange,
-}
-
-/// A type of thermocouple.
+/// A type of thermocouple, named by its standard letter.
+///
+/// The [crate's front page](crate) lists the temperatures that each type covers.
+///
+/// ```
+/// use daqwire_its90::{Error, Thermocouple};
+///
+/// // Type J gives 5.269 mV at 100 °C, and ends at 1200 °C.
+/// let nanovolts = Thermocouple::J.nanovolts(100_000_000)?;
+/// assert_eq!((nanovolts + 500) / 1000, 5269);
+/// assert_eq!(Thermocouple::J.nanovolts(1_201_000_000), Err(Error::AboveRange));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Thermocouple {
-    /// Platinum-rhodium, 30 % and 6 %.
+    /// Type B pairs platinum with 30 % rhodium and platinum with 6 % rhodium.
     B,
-    /// Chromel and constantan.
+    /// Type E pairs chromel and constantan.
     E,
-    /// Iron and constantan.
+    /// Type J pairs iron and constantan.
     J,
-    /// Chromel and alumel.
+    /// Type K pairs chromel and alumel.
     K,
-    /// Platinum with 13 % rhodium, and platinum.
+    /// Type R pairs platinum with 13 % rhodium and pure platinum.
     R,
-    /// Platinum with 10 % rhodium, and platinum.
+    /// Type S pairs platinum with 10 % rhodium and pure platinum.
     S,
-    /// Copper and constantan.
+    /// Type T pairs copper and constantan.
     T,
 }
 
 impl Thermocouple {
-    /// The type with this letter, in either case.
+    /// Returns the type with this letter, in upper or lower case, or `None` if the crate has no
+    /// such type.
     pub const fn from_letter(letter: char) -> Option<Self> {
-        Some(match letter.to_ascii_uppercase() {
-            'B' => Self::B,
-            'E' => Self::E,
-            'J' => Self::J,
-            'K' => Self::K,
-            'R' => Self::R,
-            'S' => Self::S,
-            'T' => Self::T,
-            _ => return None,
-        })
+        match letter.to_ascii_uppercase() {
+            'B' => Some(Self::B),
+            'E' => Some(Self::E),
+            'J' => Some(Self::J),
+            'K' => Some(Self::K),
+            'R' => Some(Self::R),
+            'S' => Some(Self::S),
+            'T' => Some(Self::T),
+            _ => None,
+        }
     }
 
-    /// The voltage of a tip at `microdegrees` against a junction at 0 °C.
+    /// Returns the voltage in nanovolts of a tip at `microdegrees` (millionths of a degree
+    /// Celsius), against a cold junction at 0 °C.
     ///
     /// # Errors
-    /// Outside the type's range.
+    ///
+    /// Returns [`Error::BelowRange`] or [`Error::AboveRange`] if the temperature is outside the
+    /// type's range.
     pub fn nanovolts(self, microdegrees: i32) -> Result<i32, Error> {
         self.curve().nanovolts(microdegrees)
     }
 
-    /// The temperature of a tip that gives `nanovolts` against a junction at 0 °C. For a junction at another
-    /// temperature, first add that temperature's [`nanovolts`](Self::nanovolts).
+    /// Returns the temperature in millionths of a degree Celsius of a tip that gives `nanovolts`
+    /// against a cold junction at 0 °C.
+    ///
+    /// For a junction at another temperature, first add that temperature's
+    /// [`nanovolts`](Self::nanovolts).
     ///
     /// # Errors
-    /// Outside the type's range.
+    ///
+    /// Returns [`Error::BelowRange`] or [`Error::AboveRange`] if the voltage is outside the type's
+    /// range. For types B, E, K and T this range starts higher than that of
+    /// [`nanovolts`](Self::nanovolts), because their cold end is too flat to tell a temperature.
     pub fn microdegrees(self, nanovolts: i32) -> Result<i32, Error> {
         self.curve().microdegrees(nanovolts)
     }

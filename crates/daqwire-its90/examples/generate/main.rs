@@ -1,4 +1,7 @@
-//! Prints `src/tables.rs`.
+//! Prints the source of `src/tables.rs`.
+//!
+//! `nist.rs` has the reference functions, and `fit.rs` fits the crate's integer polynomials to
+//! them.
 
 mod fit;
 mod nist;
