@@ -1,126 +1,75 @@
-use core::{fmt, str::FromStr};
+//! One channel's part of a reply, from its characters and back to them.
+//!
+//! What a field means on a range is the business of `encode.rs` and `decode.rs`.
 
-use crate::{Code, Decimal, Error};
+use core::fmt;
 
-/// How a module writes a reading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Format {
-    /// The range's unit: `+04.000`.
-    #[default]
-    Engineering,
-    /// Percent of full scale, counted from zero: `+020.00`.
-    Percent,
-    /// Two's complement in six hex digits: `199999`.
-    Hex,
-    /// The top 16 bits of [`Hex`](Self::Hex): four hex digits, or a Modbus register.
-    Hex16,
-    /// Resistance: `+138.50`.
-    Ohms,
-}
-
-impl Format {
-    /// The number of characters in a field as the manuals lay it out.
-    pub const fn width(self) -> usize {
-        match self {
-            Self::Hex => 6,
-            Self::Hex16 => 4,
-            Self::Engineering | Self::Percent | Self::Ohms => 7,
-        }
-    }
-
-    const fn name(self) -> &'static str {
-        match self {
-            Self::Engineering => "engineering",
-            Self::Percent => "percent",
-            Self::Hex => "hex",
-            Self::Hex16 => "hex16",
-            Self::Ohms => "ohms",
-        }
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-/// Takes the names that `Display` prints, in any letter case.
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let all = [
-            Self::Engineering,
-            Self::Percent,
-            Self::Hex,
-            Self::Hex16,
-            Self::Ohms,
-        ];
-        all.into_iter()
-            .find(|format| format.name().eq_ignore_ascii_case(text))
-            .ok_or(Error::Format)
-    }
-}
+use crate::text::pad_encoded;
+use crate::{Code, Decimal, Error, Format};
 
 /// One channel's part of a reply, as it was written. A parsed field prints back unchanged.
+///
+/// A decimal field may hold a *marker*: a spelling such as `+9999.9` that reports a state in place
+/// of a measurement. [`decode`](Self::decode) tells the two apart.
+///
+/// ```
+/// use daqwire_format::{Field, Format, Range};
+///
+/// let field = Field::parse(b"4000", Format::Hex16)?;
+/// assert_eq!(field, Field::Hex16(0x4000));
+/// assert_eq!(field.decode(Some(Range::V_PM_10)).to_string(), "5.000 V");
+/// # Ok::<(), daqwire_format::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Field {
-    /// A number in the range's unit, or a marker.
+    /// Holds a number in the range's unit, or a marker.
     Engineering(Decimal),
-    /// A percentage of full scale, or a marker.
+    /// Holds a percentage of full scale, or a marker.
     Percent(Decimal),
-    /// A 24-bit code.
+    /// Holds a 24-bit code, from six hex digits.
     Hex(Code),
-    /// A code's top 16 bits, from four hex digits or a Modbus register.
+    /// Holds a code's top 16 bits, from four hex digits or a Modbus register.
     Hex16(i16),
-    /// A resistance, or a marker.
+    /// Holds a resistance in ohms, or a marker.
     Ohms(Decimal),
-    /// So many spaces, which stand for channels that are switched off.
+    /// Holds the length of a run of spaces, which stands for channels that are switched off.
     Blank(u8),
 }
 
+/// The character for each value of a nibble.
+const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+/// A space for any nibble, so that the loop that writes hex digits also writes blanks.
+const SPACES: &[u8; 16] = &[b' '; 16];
+
 impl Field {
-    /// Parses exactly one field. A decimal one may have any width, but needs a point unless it is a marker.
+    /// Parses exactly one field.
+    ///
+    /// A decimal field may have one to nine digits, and needs a point unless it is a marker. A hex
+    /// field has the format's [`width`](Format::width) and is in upper case. Up to 255 spaces are a
+    /// [`Blank`](Self::Blank) in any format.
     ///
     /// # Errors
-    /// [`Error::Field`] if `text` is anything else.
+    ///
+    /// Returns [`Error::Field`] if `text` is anything else.
     pub fn parse(text: &[u8], format: Format) -> Result<Self, Error> {
-        if !text.is_empty() && text.iter().all(|&byte| byte == b' ') {
-            return u8::try_from(text.len())
-                .map(Self::Blank)
-                .map_err(|_| Error::Field);
+        let is_blank = !text.is_empty() && text.iter().all(|&byte| byte == b' ');
+        if is_blank {
+            let width = u8::try_from(text.len()).map_err(|_| Error::Field)?;
+            return Ok(Self::Blank(width));
         }
-        let decimal = || {
-            let number = Decimal::parse(text)?;
-            if number.has_point() || number.marker(false).is_some() {
-                Ok(number)
-            } else {
-                Err(Error::Field)
-            }
-        };
-        let hex = || {
-            let bits = text.iter().try_fold(0, |bits: u32, &digit| match digit {
-                b'0'..=b'9' | b'A'..=b'F' => Some(bits << 4 | char::from(digit).to_digit(16)?),
-                _ => None,
-            });
-            bits.filter(|_| text.len() == format.width())
-                .ok_or(Error::Field)
-        };
+
         Ok(match format {
-            Format::Engineering => Self::Engineering(decimal()?),
-            Format::Percent => Self::Percent(decimal()?),
-            Format::Ohms => Self::Ohms(decimal()?),
-            Format::Hex => Self::Hex(Code::from_bits(hex()?)),
-            Format::Hex16 => Self::Hex16(hex()? as i16),
+            Format::Engineering => Self::Engineering(parse_decimal(text)?),
+            Format::Percent => Self::Percent(parse_decimal(text)?),
+            Format::Ohms => Self::Ohms(parse_decimal(text)?),
+            Format::Hex => Self::Hex(Code::from_bits(parse_hex(text, format.width())?)),
+            Format::Hex16 => Self::Hex16(parse_hex(text, format.width())? as i16),
         })
     }
 
-    /// The number of characters.
+    /// Returns the number of characters that the field takes on the wire.
     #[inline]
     pub const fn width(self) -> usize {
         match self {
@@ -133,14 +82,16 @@ impl Field {
         }
     }
 
-    /// Writes the characters to the start of `out` and returns their number, or `None` if `out` is too short.
+    /// Writes the characters to the start of `out` and returns their number.
+    ///
+    /// Returns `None` if `out` is too short.
     #[inline(always)]
     pub fn encode(self, out: &mut [u8]) -> Option<usize> {
         let (bits, symbols) = match self {
             Self::Engineering(number) | Self::Percent(number) | Self::Ohms(number) => {
                 return number.encode(out);
             }
-            Self::Blank(_) => (0, &[b' '; 16]),
+            Self::Blank(_) => (0, SPACES),
             Self::Hex(code) => (code.bits(), HEX_DIGITS),
             Self::Hex16(register) => (register.cast_unsigned().into(), HEX_DIGITS),
         };
@@ -148,8 +99,45 @@ impl Field {
     }
 }
 
-const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+/// Prints the characters as they stand on the wire.
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        pad_encoded(f, |out| self.encode(out))
+    }
+}
 
+/// Parses a number with a point, or a marker.
+///
+/// Any other number is refused: `+04000` is more likely a damaged `+04.000` than 4000.
+fn parse_decimal(text: &[u8]) -> Result<Decimal, Error> {
+    let number = Decimal::parse(text)?;
+    if number.has_point() || number.marker(None).is_some() {
+        Ok(number)
+    } else {
+        Err(Error::Field)
+    }
+}
+
+/// Parses exactly `width` upper-case hex digits.
+fn parse_hex(text: &[u8], width: usize) -> Result<u32, Error> {
+    if text.len() != width {
+        return Err(Error::Field);
+    }
+
+    let mut bits = 0;
+    for &character in text {
+        let nibble = match character {
+            b'0'..=b'9' => character.wrapping_sub(b'0'),
+            b'A'..=b'F' => character.wrapping_sub(b'A' - 10),
+            _ => return Err(Error::Field),
+        };
+        bits = (bits << 4) | u32::from(nibble);
+    }
+    Ok(bits)
+}
+
+/// Fills `out` from its end with one of `symbols` for each nibble of `bits`, and returns its
+/// length. It is not inlined, so that callers of [`Field::encode`] take in only the decimal case.
 #[inline(never)]
 fn write_nibbles(mut bits: u32, symbols: &[u8; 16], out: &mut [u8]) -> Option<usize> {
     for byte in out.iter_mut().rev() {
@@ -157,16 +145,4 @@ fn write_nibbles(mut bits: u32, symbols: &[u8; 16], out: &mut [u8]) -> Option<us
         bits >>= 4;
     }
     Some(out.len())
-}
-
-impl fmt::Display for Field {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = [0; u8::MAX as usize];
-        let written = self.encode(&mut text).and_then(|len| text.get(..len));
-        f.pad(
-            written
-                .and_then(|text| str::from_utf8(text).ok())
-                .ok_or(fmt::Error)?,
-        )
-    }
 }

@@ -17,12 +17,15 @@
 )]
 
 mod code;
-mod convert;
 mod decimal;
+mod decode;
+mod encode;
 mod error;
 mod field;
+mod format;
 mod range;
 mod reading;
+mod spelling;
 mod text;
 #[doc(hidden)]
 pub mod typed;
@@ -32,7 +35,8 @@ mod value;
 pub use code::Code;
 pub use decimal::Decimal;
 pub use error::Error;
-pub use field::{Field, Format};
+pub use field::Field;
+pub use format::Format;
 pub use range::Range;
 pub use reading::{Reading, Status};
 pub use unit::Unit;

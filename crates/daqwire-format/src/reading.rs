@@ -1,25 +1,30 @@
+//! What a channel reported: a status, and a number where there is one.
+
 use core::fmt::{self, Write as _};
 
-use crate::text::Text;
+use crate::text::TextBuffer;
 use crate::{Unit, Value};
 
-/// Whether a channel's number can be believed.
+/// Says whether a channel's number is a measurement, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Status {
-    /// A measurement.
+    /// The number is a measurement.
     Ok,
     /// The channel is switched off.
     Disabled,
-    /// The signal is at or above what the module can report, or a 4-20 mA loop carries 21 mA or more.
+    /// The signal is at or above what the module can report, or a 4-20 mA loop carries 21 mA or
+    /// more.
     OverRange,
-    /// The signal is at or below what the module can report, or a 4-20 mA loop carries less than 3.6 mA.
+    /// The signal is at or below what the module can report, or a 4-20 mA loop carries less than
+    /// 3.6 mA.
     UnderRange,
     /// The sensor is disconnected.
     Open,
 }
 
+/// Prints `ok`, `disabled`, `over-range`, `under-range` or `open`.
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -32,55 +37,74 @@ impl fmt::Display for Status {
     }
 }
 
-/// What one channel reported. It prints as `12.000 mA`, `24.000 mA (over-range)` or `disabled`.
+/// What one channel reported.
+///
+/// A reading prints as `12.000 mA`, `24.000 mA (over-range)` or `disabled`. A precision, such as
+/// `{:.1}`, sets the number of decimals.
+///
+/// ```
+/// use daqwire_format::{Range, Status, Value};
+///
+/// // A broken 4-20 mA loop carries no current, and that is not a measurement.
+/// let reading = Range::MA_4_20.reading(Value::ZERO);
+/// assert_eq!(reading.status(), Status::UnderRange);
+/// assert_eq!(reading.value(), None);
+/// assert_eq!(reading.reported(), Some(Value::ZERO));
+/// assert_eq!(reading.to_string(), "0.000 mA (under-range)");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Reading {
     pub(crate) status: Status,
+    /// The number that the module sent, whatever the status.
     pub(crate) value: Option<Value>,
     pub(crate) unit: Option<Unit>,
     pub(crate) decimals: u8,
 }
 
 impl Reading {
-    /// Whether the number can be believed.
+    /// Returns the status, which says whether the number is a measurement.
     pub const fn status(self) -> Status {
         self.status
     }
 
-    /// The measurement; `None` unless the status is [`Status::Ok`].
+    /// Returns the measurement, or `None` unless the status is [`Status::Ok`].
     #[inline]
     pub const fn value(self) -> Option<Value> {
-        if matches!(self.status, Status::Ok) {
-            self.value
-        } else {
-            None
+        match self.status {
+            Status::Ok => self.value,
+            _ => None,
         }
     }
 
-    /// The number that the module sent, also if it is only the limit at which the module saturates.
+    /// Returns the number that the module sent, even if that is only the limit at which the module
+    /// saturates.
+    ///
+    /// Returns `None` for a marker, and for a channel that is disabled or open.
     #[inline]
     pub const fn reported(self) -> Option<Value> {
         self.value
     }
 
-    /// The unit; `None` for an engineering value on an unknown range.
+    /// Returns the unit, or `None` if only the range could tell it and the range is unknown.
     pub const fn unit(self) -> Option<Unit> {
         self.unit
     }
 
-    /// How many decimals are worth showing.
+    /// Returns the number of decimals that are worth showing, which `Display` prints by default.
     pub const fn decimals(self) -> u8 {
         self.decimals
     }
 
-    /// This reading with a status learnt some other way. A disabled or open channel has no number.
+    /// Returns this reading with a status that was learnt some other way, such as from the channel
+    /// mask.
+    ///
+    /// [`Status::Disabled`] and [`Status::Open`] also remove the number.
     #[must_use]
     pub const fn with_status(self, status: Status) -> Self {
-        let value = if matches!(status, Status::Disabled | Status::Open) {
-            None
-        } else {
-            self.value
+        let value = match status {
+            Status::Disabled | Status::Open => None,
+            Status::Ok | Status::OverRange | Status::UnderRange => self.value,
         };
         Self {
             status,
@@ -92,20 +116,22 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut text = Text::new();
+        let status = self.status;
+        let mut text = TextBuffer::new();
+
         if let Some(value) = self.value {
-            write!(
-                text,
-                "{value:.*}",
-                f.precision().unwrap_or(self.decimals.into())
-            )?;
-            self.unit.map_or(Ok(()), |unit| write!(text, " {unit}"))?;
+            let decimals = f.precision().unwrap_or(self.decimals.into());
+            write!(text, "{value:.decimals$}")?;
+            if let Some(unit) = self.unit {
+                write!(text, " {unit}")?;
+            }
+            if status != Status::Ok {
+                write!(text, " ({status})")?;
+            }
+        } else {
+            write!(text, "{status}")?;
         }
-        match (self.value, self.status) {
-            (None, status) => write!(text, "{status}")?,
-            (_, Status::Ok) => {}
-            (_, status) => write!(text, " ({status})")?,
-        }
+
         text.pad(f)
     }
 }

@@ -1,145 +1,93 @@
-//! One number, and the unit after it.
+//! Reads one typed number, with a decimal point or a decimal comma.
 
-use super::{Error, plain, strip_any, strip_word};
+use super::error::Error;
 use crate::Value;
-use crate::value::last_digit_worth;
+use crate::spelling::{plain, skip_any, split_while, strip_any, strip_word};
+use crate::value::Sign;
 
-const MAX_DECIMALS: u8 = 9;
+pub(super) const SIGNS: &[&str] = &["+", "-"];
 
-/// A number with whatever stands after it, as in `2,5 bar`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Quantity<'a> {
-    /// The number.
-    pub value: Value,
-    /// The unit as it was typed, which may be empty.
-    pub unit: &'a str,
-}
+/// The marks between the whole digits and the decimals. `。` is the Chinese full stop.
+const DECIMAL_MARKS: &[&str] = &[".", ",", "。"];
 
-impl<'a> Quantity<'a> {
-    /// Reads a number and takes the rest of `text` for its unit.
-    ///
-    /// # Errors
-    ///
-    /// Returns an error if there is no number, or if the rest could be more of the number.
-    pub fn parse(text: &'a str) -> Result<Self, Error> {
-        let (value, rest) = leading_number(text)?;
-        Ok(Self {
-            value,
-            unit: unit_in(rest)?,
-        })
-    }
-}
+/// The number of digits in a group of thousands.
+const GROUP_LEN: usize = 3;
 
-/// Reads a text that is one number and nothing else.
+/// Reads a text that is one number and nothing else, such as `-2.5`, `2,5` or `２．５`.
 ///
 /// # Errors
 ///
-/// Returns an error that names the first character which is no part of the number.
+/// Returns [`Error::Character`] with the first character that is no part of the number, or
+/// [`Error::Incomplete`] if the text ends before a digit. Returns [`Error::AmbiguousComma`] for a
+/// number such as `1,600`, and [`Error::Precision`] if a [`Value`] cannot hold the number exactly.
 pub fn number(text: &str) -> Result<Value, Error> {
     let (value, rest) = leading_number(text)?;
-    match rest.trim_start() {
-        "" => Ok(value),
-        rest => Err(Error::at(rest)),
+
+    let rest = rest.trim_start();
+    if !rest.is_empty() {
+        return Err(Error::unexpected(rest));
     }
+    Ok(value)
 }
 
-/// Reads the number at the start of `text`, with a decimal point or comma, and returns what follows it.
+/// Reads the number at the start of `text`, and returns it with the text that follows it.
 pub(super) fn leading_number(text: &str) -> Result<(Value, &str), Error> {
     let text = text.trim_start();
-    let is_negative = strip_word(text, "-").is_some();
-    let unsigned = strip_any(text, &["+", "-"]).unwrap_or(text);
+    let sign = match strip_word(text, "-") {
+        Some(_) => Sign::Minus,
+        None => Sign::Plus,
+    };
+    let unsigned = skip_any(text, SIGNS);
 
     let (whole, after_whole) = split_digits(unsigned);
-    let (fraction, rest) = match strip_any(after_whole, &[".", ",", "。"]).map(split_digits) {
-        Some((fraction, rest)) if !fraction.is_empty() => (fraction, rest),
-        _ => ("", after_whole),
-    };
+    let (fraction, rest) = split_fraction(after_whole);
     if whole.is_empty() && fraction.is_empty() {
-        return Err(Error::at(unsigned));
+        return Err(Error::unexpected(unsigned));
     }
 
-    // `1,600` is 1.6 in Germany and 1600 in Britain. No group of thousands follows a 0 or four digits.
     let has_comma = strip_word(after_whole, ",").is_some();
-    let could_be_thousands =
-        matches!(digits(whole).next(), Some(1..)) && digits(whole).count() <= 3;
-    if has_comma && could_be_thousands && digits(fraction).count() == 3 {
+    if has_comma && could_be_thousands(whole, fraction) {
         return Err(Error::AmbiguousComma);
     }
 
-    let nanos = nanos(whole, fraction).ok_or(Error::Precision)?;
-    Ok((Value::with_sign(nanos.cast_unsigned(), is_negative), rest))
+    let value = Value::from_digits(sign, digits(whole), digits(fraction));
+    Ok((value.ok_or(Error::Precision)?, rest))
 }
 
-fn digit(character: char) -> Option<u32> {
-    plain(character).to_digit(10)
+/// Splits the text after the whole digits into the decimals and what follows them.
+///
+/// A mark without digits behind it is left in the rest, because it may start the `..` of `0..10`.
+fn split_fraction(after_whole: &str) -> (&str, &str) {
+    if let Some(after_mark) = strip_any(after_whole, DECIMAL_MARKS) {
+        let (fraction, rest) = split_digits(after_mark);
+        if !fraction.is_empty() {
+            return (fraction, rest);
+        }
+    }
+    ("", after_whole)
 }
 
-fn digits(text: &str) -> impl Iterator<Item = u32> {
-    text.chars().filter_map(digit)
+/// Returns whether a comma between these digits could separate thousands.
+///
+/// `1,600` is 1.6 in Germany and 1600 in Britain. `0,125` and `1234,567` are clear, because no
+/// group of thousands follows a leading zero or four digits.
+fn could_be_thousands(before_comma: &str, after_comma: &str) -> bool {
+    let starts_above_zero = matches!(digits(before_comma).next(), Some(1..));
+    let is_first_group = starts_above_zero && digits(before_comma).count() <= GROUP_LEN;
+    is_first_group && digits(after_comma).count() == GROUP_LEN
 }
 
 /// Splits `text` after its leading digits.
 fn split_digits(text: &str) -> (&str, &str) {
-    let end = text
-        .find(|character| digit(character).is_none())
-        .unwrap_or(text.len());
-    text.split_at_checked(end).unwrap_or_default()
+    split_while(text, |character| digit_value(character).is_some())
 }
 
-/// Returns the number in billionths, or `None` if that is too large or would lose a digit.
-fn nanos(whole: &str, fraction: &str) -> Option<i64> {
-    let decimals = digits(fraction).count().min(MAX_DECIMALS.into());
-    if digits(fraction).skip(decimals).any(|digit| digit != 0) {
-        return None;
-    }
-
-    let mut number = 0i64;
-    for digit in digits(whole).chain(digits(fraction).take(decimals)) {
-        number = number.checked_mul(10)?.checked_add(digit.into())?;
-    }
-    number.checked_mul(last_digit_worth(decimals as u8).into())
+/// Returns the value of each digit in `text`.
+fn digits(text: &str) -> impl Iterator<Item = u32> {
+    text.chars().filter_map(digit_value)
 }
 
-/// Returns the text that follows a number as its unit, unless it could be more of that number.
-///
-/// A unit is free text, so a number that was not understood to its end would otherwise become a smaller number
-/// with a strange unit: `2·5 bar` would be 2 of `·5 bar`.
-pub(super) fn unit_in(after_number: &str) -> Result<&str, Error> {
-    let unit = after_number.trim();
-    let mut characters = unit.chars();
-    let Some(first) = characters.next() else {
-        return Ok(unit);
-    };
-    let rest = characters.as_str();
-    let touches_number = !after_number.starts_with(char::is_whitespace);
-
-    let continues_number = match plain(first) {
-        // `1/min` is a unit, and `1/2 in` is a fraction.
-        '1' => strip_word(rest, "/").is_none_or(starts_with_numeral),
-        _ if first.is_numeric() => true,
-        '.' | ',' | '\'' => true,
-        // An exponent: `1e3`, `1e-3`.
-        'e' | 'E' => starts_with_numeral(strip_any(rest, &["+", "-"]).unwrap_or(rest)),
-        // A letter typed for a zero: `1O bar`.
-        'O' | 'o' => touches_number && !rest.starts_with(char::is_alphabetic),
-        // These start units that have digits of their own: `m3/h`, `H2O`, `×10³ Pa`, `(0.1 bar)`.
-        'm' | 'M' | '米' | 'H' | 'N' | 'x' | 'X' | '×' | '*' | '(' | '[' => false,
-        // A slip of the finger, or a letter in the place of the point: `2l0`, `4k7`, `3V3`, `2点5`.
-        _ if first.is_alphabetic() || matches!(plain(first), '%' | '°' | '℃') => {
-            touches_number && starts_with_numeral(strip_any(rest, &[".", ","]).unwrap_or(rest))
-        }
-        // Any other mark that leads to more digits: `2·5`, `10’000`, `10-20`.
-        _ => starts_with_numeral(
-            rest.trim_start_matches(|character: char| !character.is_alphanumeric()),
-        ),
-    };
-    if continues_number {
-        Err(Error::Character(first))
-    } else {
-        Ok(unit)
-    }
-}
-
-fn starts_with_numeral(text: &str) -> bool {
-    text.starts_with(char::is_numeric)
+/// Returns the value of an ASCII or full-width digit.
+fn digit_value(character: char) -> Option<u32> {
+    plain(character).to_digit(10)
 }

@@ -1,25 +1,52 @@
-//! Two ends and their unit.
+//! Reads a typed span: two ends and their unit.
+//!
+//! | Form | Examples |
+//! |---|---|
+//! | low end, separator, high end, unit | `4-20mA`, `0～1.6MPa`, `-40..120 °C` |
+//! | the same with the unit on both ends | `-10V~+10V` |
+//! | the unit on the low end alone, if the high end is zero | `-100kPa~0` |
+//! | symmetric about zero | `±5 bar`, `0-±5V` |
+//! | the ends in brackets | `(0~10)MPa` |
 
-use super::number::{leading_number, unit_in};
-use super::{Error, plain, strip_any, strip_word};
+use super::error::Error;
+use super::number::{SIGNS, leading_number};
+use super::quantity::{Quantity, starts_with_numeral, unit_after_number};
+use crate::spelling::{plain, skip_any, strip_any, strip_word};
 use crate::{Unit, Value};
 
-/// Each mark comes before those with which it starts.
-const BETWEEN_ENDS: &[&str] = &[
+/// What may stand between the ends. The first match is taken, so `...` comes before `..`.
+const SEPARATORS: &[&str] = &[
     "...", "..", "……", "…", "-", "~", "to", "bis", "à", "÷", "至", "到",
 ];
-const PLUS_MINUS: &[&str] = &["±", "+-", "+/-"];
-/// The most characters that the unit of the low end may have. It bounds the search for the high end.
-const LONGEST_LOW_UNIT: usize = 32;
 
-/// A span such as `4-20mA`, `-10V~+10V`, `0～1.6MPa`, `-40..120 °C`, `(0~10)MPa`, `±5 bar` or `0-±5V`.
+/// Chinese text doubles the long dash.
+const DOUBLE_DASH: &str = "——";
+
+const PLUS_MINUS: &[&str] = &["±", "+-", "+/-"];
+
+/// How many characters after the low end are tried for the start of the separator. This bounds the
+/// search, and with it the length of the low end's unit.
+const MAX_SEPARATOR_SEARCH: usize = 32;
+
+/// Two ends and their unit, such as `4-20mA`, `-10V~+10V`, `(0~10)MPa` or `±5 bar`.
+///
+/// ```
+/// use daqwire_format::Value;
+/// use daqwire_format::typed::Span;
+///
+/// let span = Span::parse("-40..120 °C")?;
+/// assert_eq!(span.low, Value::from(-40));
+/// assert_eq!(span.high, Value::from(120));
+/// assert_eq!(span.unit, "°C");
+/// # Ok::<(), daqwire_format::typed::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span<'a> {
-    /// The end that was written first.
+    /// Holds the end that was written first, which need not be the smaller one.
     pub low: Value,
-    /// The end that was written second.
+    /// Holds the end that was written second.
     pub high: Value,
-    /// The unit as it was typed, which may be empty.
+    /// Holds the unit as it was typed. It may be empty.
     pub unit: &'a str,
 }
 
@@ -28,114 +55,136 @@ impl<'a> Span<'a> {
     ///
     /// # Errors
     ///
-    /// Returns an error that names the character at which `text` stops being a span.
+    /// Returns [`Error::Character`] with the character at which `text` stops being a span,
+    /// [`Error::Incomplete`] if it ends too early, and [`Error::MixedUnits`] if its ends have
+    /// different units. Each end can also give the errors of [`number`](super::number()).
     pub fn parse(text: &'a str) -> Result<Self, Error> {
         let text = text.trim();
         match strip_word(text, "(") {
-            Some(bracketed) => Self::in_brackets(bracketed),
-            None => Self::bare(text),
+            Some(after_bracket) => Self::parse_bracketed(after_bracket),
+            None => Self::parse_unbracketed(text),
         }
     }
 
-    /// Reads the text after the bracket of `(0~10)MPa`, which is how Chinese nameplates have it.
-    fn in_brackets(text: &'a str) -> Result<Self, Error> {
-        let (ends, unit) = text.split_once([')', '）']).ok_or(Error::Incomplete)?;
-        match Self::bare(ends.trim())? {
-            span @ Self { unit: "", .. } => Ok(Self {
-                unit: unit_in(unit)?,
-                ..span
-            }),
-            span => Err(Error::at(span.unit)),
+    /// Reads the text after the opening bracket of `(0~10)MPa`, as Chinese nameplates have it.
+    fn parse_bracketed(text: &'a str) -> Result<Self, Error> {
+        let (ends, after_bracket) = text.split_once([')', '）']).ok_or(Error::Incomplete)?;
+
+        let span = Self::parse_unbracketed(ends.trim())?;
+        if !span.unit.is_empty() {
+            return Err(Error::unexpected(span.unit));
         }
+
+        let unit = unit_after_number(after_bracket)?;
+        Ok(Self { unit, ..span })
     }
 
-    fn bare(text: &'a str) -> Result<Self, Error> {
+    fn parse_unbracketed(text: &'a str) -> Result<Self, Error> {
         if let Some(magnitude) = strip_any(text, PLUS_MINUS) {
-            return Self::symmetric(magnitude);
+            return Self::parse_symmetric(magnitude);
         }
 
-        // The low end may repeat the unit, which is free text, so each place is tried for the mark between the ends.
         let (low, after_low) = leading_number(text)?;
-        for (place, _) in after_low.char_indices().take(LONGEST_LOW_UNIT) {
-            let Some((low_unit, rest)) = after_low.split_at_checked(place) else {
-                continue;
-            };
-            let Some(high) = high_end(rest) else { continue };
+        let Some((before_separator, high_end)) = split_at_separator(after_low) else {
+            return Err(Error::unexpected(after_low.trim_start()));
+        };
 
-            let low_unit = unit_in(low_unit)?;
-            let span = Self::from_low(low, high)?;
-            return match low_unit {
-                "" => Ok(span),
-                _ if is_same_unit(low_unit, span.unit) => Ok(span),
-                // A vacuum gauge's `-100kPa~0`.
-                _ if span.unit.is_empty() && span.high == Value::ZERO && is_letters(low_unit) => {
-                    Ok(Self {
-                        unit: low_unit,
-                        ..span
-                    })
-                }
-                _ if span.unit.is_empty() => Err(Error::at(low_unit)),
-                _ => Err(Error::MixedUnits),
-            };
-        }
-        Err(Error::at(after_low.trim_start()))
+        let low_unit = unit_after_number(before_separator)?;
+        let span = Self::parse_high_end(low, high_end)?;
+        span.merge_low_unit(low_unit)
     }
 
-    /// Reads the text after the mark between the ends.
-    fn from_low(low: Value, high: &'a str) -> Result<Self, Error> {
-        match strip_any(high, PLUS_MINUS) {
-            // The manuals write ±5 V as `0-±5V`.
-            Some(magnitude) if low == Value::ZERO => Self::symmetric(magnitude),
-            _ => {
-                let (high, rest) = leading_number(high)?;
-                Ok(Self {
-                    low,
-                    high,
-                    unit: unit_in(rest)?,
-                })
-            }
+    /// Reads the text after the separator, and completes the span that starts at `low`.
+    fn parse_high_end(low: Value, text: &'a str) -> Result<Self, Error> {
+        // The manuals write ±5 V as `0-±5V`.
+        if low == Value::ZERO
+            && let Some(magnitude) = strip_any(text, PLUS_MINUS)
+        {
+            return Self::parse_symmetric(magnitude);
         }
+
+        let Quantity { value: high, unit } = Quantity::parse(text)?;
+        Ok(Self { low, high, unit })
     }
 
-    /// Reads the text after a `±`.
-    fn symmetric(magnitude: &'a str) -> Result<Self, Error> {
+    /// Reads the text after a `±`, which may not have a sign of its own.
+    fn parse_symmetric(magnitude: &'a str) -> Result<Self, Error> {
         let magnitude = magnitude.trim_start();
-        if strip_any(magnitude, &["+", "-"]).is_some() {
-            return Err(Error::at(magnitude));
+        if strip_any(magnitude, SIGNS).is_some() {
+            return Err(Error::unexpected(magnitude));
         }
-        let (high, rest) = leading_number(magnitude)?;
-        Ok(Self {
-            low: Value::ZERO.saturating_sub(high),
-            high,
-            unit: unit_in(rest)?,
-        })
+
+        let Quantity { value: high, unit } = Quantity::parse(magnitude)?;
+        let low = Value::ZERO.saturating_sub(high);
+        Ok(Self { low, high, unit })
+    }
+
+    /// Reconciles the unit that was written on the low end with that of the high end.
+    fn merge_low_unit(self, low_unit: &'a str) -> Result<Self, Error> {
+        // `4-20mA` and `4mA-20mA`.
+        if low_unit.is_empty() || is_same_unit(low_unit, self.unit) {
+            return Ok(self);
+        }
+
+        // `500mbar-2bar`.
+        if !self.unit.is_empty() {
+            return Err(Error::MixedUnits);
+        }
+
+        // A vacuum gauge's `-100kPa~0`, where zero needs no unit. `4mA-20` is refused.
+        let is_word = low_unit.chars().all(char::is_alphabetic);
+        if self.high == Value::ZERO && is_word {
+            return Ok(Self {
+                unit: low_unit,
+                ..self
+            });
+        }
+        Err(Error::unexpected(low_unit))
     }
 }
 
-/// If `text` is a mark between two ends and then a number, returns it from that number on.
-fn high_end(text: &str) -> Option<&str> {
-    // In `-40--10` the second hyphen is a sign. Chinese text doubles the long dash, and there neither is one.
-    let high = match text.strip_prefix("——") {
-        Some(high) => high,
-        None => strip_any(text, BETWEEN_ENDS)?,
+/// Splits the text after the low end into what stands before and after the separator.
+///
+/// The low end may have a unit, which is free text, so each place is tried in turn.
+fn split_at_separator(after_low: &str) -> Option<(&str, &str)> {
+    for (offset, _) in after_low.char_indices().take(MAX_SEPARATOR_SEARCH) {
+        let (before, rest) = after_low.split_at_checked(offset)?;
+        if let Some(high_end) = strip_separator(rest)
+            && starts_like_number(high_end)
+        {
+            return Some((before, high_end));
+        }
+    }
+    None
+}
+
+/// Returns what follows the separator at the start of `text`, without leading spaces.
+fn strip_separator(text: &str) -> Option<&str> {
+    // In `-40--10` the second hyphen is a sign, but in `0——10` neither dash is one. The double dash
+    // is therefore matched exactly, before any dash counts as a hyphen.
+    let rest = match text.strip_prefix(DOUBLE_DASH) {
+        Some(rest) => rest,
+        None => strip_any(text, SEPARATORS)?,
     };
-    let high = high.trim_start();
-    let unsigned = strip_any(high, PLUS_MINUS)
-        .or(strip_any(high, &["+", "-"]))
-        .unwrap_or(high)
-        .trim_start();
-    let digits = strip_word(unsigned, ".").unwrap_or(unsigned);
-    digits.starts_with(char::is_numeric).then_some(high)
+    Some(rest.trim_start())
 }
 
-fn is_letters(text: &str) -> bool {
-    text.chars().all(char::is_alphabetic)
+/// Returns whether `text` starts as a number does: `5`, `.5`, `-5` or `± 5`.
+fn starts_like_number(text: &str) -> bool {
+    let unsigned = match strip_any(text, PLUS_MINUS) {
+        Some(magnitude) => magnitude,
+        None => skip_any(text, SIGNS),
+    };
+    starts_with_numeral(skip_any(unsigned.trim_start(), &["."]))
 }
 
-fn is_same_unit(one: &str, other: &str) -> bool {
-    let is_same_text = one.chars().map(plain).eq(other.chars().map(plain));
-    is_same_text
-        || one
-            .parse::<Unit>()
-            .is_ok_and(|unit| other.parse() == Ok(unit))
+/// Returns whether two texts are the same but for character width, or spell the same [`Unit`].
+fn is_same_unit(first: &str, second: &str) -> bool {
+    if first.chars().map(plain).eq(second.chars().map(plain)) {
+        return true;
+    }
+    match first.parse::<Unit>() {
+        Ok(unit) => second.parse() == Ok(unit),
+        Err(_) => false,
+    }
 }
