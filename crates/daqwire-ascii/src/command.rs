@@ -1,28 +1,60 @@
+//! The table of commands.
+//!
+//! A new command gets a row at the end, so that every other [`CommandKind`] keeps its number. It is
+//! encoded in `request.rs` and parsed in `grammar/request.rs`, and its reply is parsed in
+//! `grammar/reply.rs`.
+
 use daqwire_format::Decimal;
 
 use crate::Configuration;
 
-/// Declares each command once: its variant, its arguments, its spelling in the manuals and its purpose.
+/// Declares [`Command`] and [`CommandKind`] from one table. A row is the doc of the variant, the
+/// variant with its arguments, its spelling in the manuals, and its purpose as messages word it.
 macro_rules! commands {
-    ($($name:ident $(($($argument:ty),+))? $syntax:literal $purpose:literal $($note:literal)?,)*) => {
-        /// What a request asks of one module. Arguments are as the wire has them, legal for a model or not.
+    ($(
+        $(#[$doc:meta])*
+        $name:ident $(($($argument:ty),+))? => $syntax:literal, $purpose:literal;
+    )*) => {
+        /// What a request asks of one module.
+        ///
+        /// Arguments are as the wire has them, whether or not a given model accepts them. In the
+        /// spellings, `AA` is the module's address in hex, and letters such as `N`, `VV` and `xx`
+        /// stand for an argument, with one hex digit each. `d` is a decimal digit.
+        ///
+        /// ```
+        /// use daqwire_ascii::{Command, CommandKind};
+        ///
+        /// let kind = Command::SetMask(0x0F).kind();
+        /// assert_eq!(kind, CommandKind::SetMask);
+        /// assert_eq!(kind.syntax(), "$AA5VV");
+        /// assert_eq!(kind.purpose(), "set the channel mask");
+        /// ```
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         #[non_exhaustive]
         pub enum Command {
-            $(#[doc = concat!("`", $syntax, "`: ", $purpose, "." $(, " ", $note)?)] $name $(($($argument),+))?,)*
+            $(
+                $(#[$doc])*
+                #[doc = ""]
+                #[doc = concat!("The manuals spell it `", $syntax, "`.")]
+                $name $(($($argument),+))?,
+            )*
         }
 
-        /// A [`Command`] without its arguments.
+        /// A [`Command`] without its arguments, such as for listing what a model supports.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         #[non_exhaustive]
         pub enum CommandKind {
-            $(#[doc = concat!("`", $syntax, "`")] $name,)*
+            $(
+                #[doc = concat!("Stands for [`Command::", stringify!($name), "`],")]
+                #[doc = concat!("which is spelled `", $syntax, "`.")]
+                $name,
+            )*
         }
 
         impl Command {
-            /// Which command this is.
+            /// Returns which command this is, without its arguments.
             pub const fn kind(self) -> CommandKind {
                 match self {
                     $(Self::$name { .. } => CommandKind::$name,)*
@@ -31,17 +63,17 @@ macro_rules! commands {
         }
 
         impl CommandKind {
-            /// Every kind.
+            /// Lists every kind, in the order of declaration.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            /// The spelling that the manuals use, such as `$AA5VV`.
+            /// Returns the spelling that the manuals use, such as `$AA5VV`.
             pub const fn syntax(self) -> &'static str {
                 match self {
                     $(Self::$name => $syntax,)*
                 }
             }
 
-            /// What it does, such as `set the channel mask`.
+            /// Returns what the command does, as a phrase such as `set the channel mask`.
             pub const fn purpose(self) -> &'static str {
                 match self {
                     $(Self::$name => $purpose,)*
@@ -52,39 +84,74 @@ macro_rules! commands {
 }
 
 commands! {
-    ReadAll "#AA" "read all channels",
-    ReadChannel(u8) "#AAN" "read one channel",
-    Configure(u8, Configuration) "%AANNTTCCFF" "set address, type, baud rate and flags",
-    ReadConfiguration "$AA2" "read type, baud rate and flags",
-    ReadName "$AAM" "read the name",
-    SetMask(u8) "$AA5VV" "set the channel mask",
-    ReadMask "$AA6" "read the channel mask",
-    CalibrateChannelOffset(u8) "$AA1N" "calibrate a channel's offset",
-    CalibrateChannelGain(u8) "$AA0N" "calibrate a channel's gain",
-    CalibrateOffset "$AA1" "calibrate the offset of all channels",
-    CalibrateGain "$AA0" "calibrate the gain of all channels",
-    SetProtocol(u8) "$AAPV" "set the serial protocol" "0 is ASCII, 1 is Modbus RTU.",
-    ReadProtocol "$AAP" "read the serial protocol",
-    SetPort(u16) "$AAWxxxx" "set the TCP port",
-    ReadPort "$AAW" "read the TCP port",
-    SetIp([u8; 4]) "$AAD:xx-xx-xx-xx" "set the IP address",
-    ReadIp "$AAD" "read the IP address",
-    SetRange(u8) "$AA7RR" "set the range",
-    ReadRange "$AA8" "read the range",
-    ReadVersion "$AAV" "read the firmware version" "DAM's spelling.",
-    ReadFirmware "$AAF" "read the firmware version" "ADAM's spelling.",
-    ReadColdJunction "$AA3" "read the cold junction's temperature",
-    SetColdJunctionOffset(i32) "$AA9±xxxx" "set the cold junction's offset" "A count is 0.009 °C, up to ±0xFFFF.",
-    ReadOpen "$AAB" "tell whether the thermocouple is open",
-    ReadSample "$AA4" "read the sample held since #**",
-    SetOutputs(u8) "@AADOxx" "set the digital outputs",
-    ReadDigital "@AADI" "read alarm mode, outputs and input",
-    EnableMomentaryAlarm "@AAEAM" "enable the momentary alarm",
-    EnableLatchingAlarm "@AAEAL" "enable the latching alarm",
-    DisableAlarm "@AADA" "disable the alarm",
-    ClearAlarm "@AACA" "clear a latched alarm",
-    SetHighLimit(Decimal) "@AAHI±ddddd." "set the high limit",
-    SetLowLimit(Decimal) "@AALO±ddddd." "set the low limit",
-    ReadHighLimit "@AARH" "read the high limit",
-    ReadLowLimit "@AARL" "read the low limit",
+    /// Reads all channels.
+    ReadAll => "#AA", "read all channels";
+    /// Reads one channel, from 0 to 15.
+    ReadChannel(u8) => "#AAN", "read one channel";
+    /// Sets a new address, and the type code, baud rate and flags.
+    Configure(u8, Configuration) => "%AANNTTCCFF", "set address, type, baud rate and flags";
+    /// Reads the type code, baud rate and flags.
+    ReadConfiguration => "$AA2", "read type, baud rate and flags";
+    /// Reads the module's name.
+    ReadName => "$AAM", "read the name";
+    /// Switches channels on and off. Bit 0 is channel 0, and a set bit means on.
+    SetMask(u8) => "$AA5VV", "set the channel mask";
+    /// Reads which channels are on.
+    ReadMask => "$AA6", "read the channel mask";
+    /// Takes the present signal of one channel, from 0 to 15, as its zero.
+    CalibrateChannelOffset(u8) => "$AA1N", "calibrate a channel's offset";
+    /// Takes the present signal of one channel, from 0 to 15, as the reference for its gain.
+    CalibrateChannelGain(u8) => "$AA0N", "calibrate a channel's gain";
+    /// Calibrates the offset of all channels.
+    CalibrateOffset => "$AA1", "calibrate the offset of all channels";
+    /// Calibrates the gain of all channels.
+    CalibrateGain => "$AA0", "calibrate the gain of all channels";
+    /// Sets the serial protocol: 0 is ASCII, and 1 is Modbus RTU.
+    SetProtocol(u8) => "$AAPV", "set the serial protocol";
+    /// Reads the serial protocol.
+    ReadProtocol => "$AAP", "read the serial protocol";
+    /// Sets the TCP port.
+    SetPort(u16) => "$AAWxxxx", "set the TCP port";
+    /// Reads the TCP port.
+    ReadPort => "$AAW", "read the TCP port";
+    /// Sets the IPv4 address.
+    SetIp([u8; 4]) => "$AAD:xx-xx-xx-xx", "set the IP address";
+    /// Reads the IPv4 address.
+    ReadIp => "$AAD", "read the IP address";
+    /// Selects the input range by the model's code for it.
+    SetRange(u8) => "$AA7RR", "set the range";
+    /// Reads the code of the input range.
+    ReadRange => "$AA8", "read the range";
+    /// Reads the firmware version of a DAM module.
+    ReadVersion => "$AAV", "read the firmware version";
+    /// Reads the firmware version of an ADAM module.
+    ReadFirmware => "$AAF", "read the firmware version";
+    /// Reads the temperature of the thermocouple's cold junction.
+    ReadColdJunction => "$AA3", "read the cold junction's temperature";
+    /// Sets the cold junction's offset in counts of 0.009 °C, up to ±0xFFFF.
+    SetColdJunctionOffset(i32) => "$AA9±xxxx", "set the cold junction's offset";
+    /// Asks whether the thermocouple is open, that is, broken or disconnected.
+    ReadOpen => "$AAB", "tell whether the thermocouple is open";
+    /// Reads the sample that the module has held since the last `#**`.
+    ReadSample => "$AA4", "read the sample held since #**";
+    /// Sets the digital outputs. Bit 0 is DO0, and bit 1 is DO1.
+    SetOutputs(u8) => "@AADOxx", "set the digital outputs";
+    /// Reads the alarm mode, the digital outputs and the digital input.
+    ReadDigital => "@AADI", "read alarm mode, outputs and input";
+    /// Enables the alarm, with outputs that follow the reading.
+    EnableMomentaryAlarm => "@AAEAM", "enable the momentary alarm";
+    /// Enables the alarm, with outputs that stay on until they are cleared.
+    EnableLatchingAlarm => "@AAEAL", "enable the latching alarm";
+    /// Disables the alarm.
+    DisableAlarm => "@AADA", "disable the alarm";
+    /// Clears a latched alarm.
+    ClearAlarm => "@AACA", "clear a latched alarm";
+    /// Sets the alarm's high limit, which must have a sign, five digits and a point.
+    SetHighLimit(Decimal) => "@AAHI±ddddd.", "set the high limit";
+    /// Sets the alarm's low limit, which must have a sign, five digits and a point.
+    SetLowLimit(Decimal) => "@AALO±ddddd.", "set the low limit";
+    /// Reads the alarm's high limit.
+    ReadHighLimit => "@AARH", "read the high limit";
+    /// Reads the alarm's low limit.
+    ReadLowLimit => "@AARL", "read the low limit";
 }

@@ -19,13 +19,16 @@
 mod checksum;
 mod command;
 mod configuration;
+mod digital;
 mod error;
 mod fields;
 mod framer;
 mod grammar;
+mod line;
 mod regular;
 mod reply;
 mod request;
+mod tokens;
 mod values;
 mod writer;
 #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
@@ -35,14 +38,11 @@ mod x86;
 pub use checksum::Checksum;
 pub use command::{Command, CommandKind};
 pub use configuration::Configuration;
+pub use digital::{AlarmMode, DigitalState};
 pub use error::Error;
 pub use fields::Fields;
 pub use framer::Framer;
-pub use reply::{AlarmMode, Answer, DigitalState, Reply};
+pub use line::{MAX_LINE, MAX_REQUEST};
+pub use reply::{Answer, Reply};
 pub use request::Request;
 pub use values::parse_values;
-
-/// The longest line that a module takes, without its CR.
-pub const MAX_REQUEST: usize = 32;
-/// Room for any line: sixteen fields of nine characters, the lead, spaces, the checksum and CR.
-pub const MAX_LINE: usize = 160;

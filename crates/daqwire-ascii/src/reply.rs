@@ -1,134 +1,87 @@
-use core::fmt;
+//! Replies and their encoding. [`Reply::parse`] is in `grammar/reply.rs`.
 
-use daqwire_format::{Decimal, Field, Format};
+use daqwire_format::{Decimal, Field};
 
+use crate::line::{is_printable, is_reply_lead};
 use crate::writer::Writer;
-use crate::{Checksum, Command, Configuration, Error, Fields, grammar};
+use crate::{Checksum, Configuration, DigitalState, Error, Fields};
 
 /// A line from a module.
+///
+/// ```
+/// use daqwire_ascii::{Answer, Checksum, Command, Reply};
+/// use daqwire_format::Format;
+///
+/// let parse = |line, command| Reply::parse(line, command, Format::Engineering, Checksum::Off);
+///
+/// // The same line means different things after different commands.
+/// assert_eq!(parse(b"!0103\r", Command::ReadMask)?, Reply::From(0x01, Answer::Mask(0x03)));
+/// assert_eq!(parse(b"!0103\r", Command::ReadRange)?, Reply::From(0x01, Answer::Range(0x03)));
+/// assert_eq!(parse(b"?01\r", Command::ReadRange)?, Reply::Refused(0x01));
+/// # Ok::<(), daqwire_ascii::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Reply<'a> {
-    /// `>` and readings. It does not name its sender.
+    /// Carries readings, such as `>+04.000+12.500`. The line does not name its sender.
     Fields(Fields<'a>),
-    /// `>` and the cold junction's temperature in °C. It does not name its sender.
+    /// Carries the cold junction's temperature in °C, such as `>+0024.9`. The line does not name
+    /// its sender.
     ColdJunction(Decimal),
-    /// `!`, the sender's address (the new one after `%`) and its answer.
+    /// Carries the sender's address and its answer, such as `!0137`. After
+    /// [`Command::Configure`](crate::Command::Configure), the address is the new one.
     From(u8, Answer<'a>),
-    /// `?` and the sender's address.
+    /// Says that the module at this address refuses the command, such as `?01`.
     Refused(u8),
 }
 
-/// What follows `!AA`.
+/// What follows `!AA` in a reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Answer<'a> {
-    /// Nothing: the command was carried out.
+    /// Nothing follows: the command was carried out.
     Done,
-    /// To `$AA2`.
+    /// Answers `$AA2` with the type code, baud rate and flags.
     Configuration(Configuration),
-    /// A name or a firmware version: printable ASCII without `!`, `>` and `?`, which would start a new line.
+    /// Answers `$AAM` with a name, or `$AAV` and `$AAF` with a firmware version.
+    ///
+    /// To be encoded, the text must be printable ASCII, not empty, and without `!`, `>` and `?`,
+    /// which would start a new line.
     Text(&'a str),
-    /// To `$AA6`: a bit for each channel that is on.
+    /// Answers `$AA6` with a set bit for each channel that is on.
     Mask(u8),
-    /// To `$AAP`: 0 is ASCII, 1 is Modbus RTU.
+    /// Answers `$AAP` with the serial protocol: 0 is ASCII, and 1 is Modbus RTU.
     Protocol(u8),
-    /// To `$AAW`.
+    /// Answers `$AAW` with the TCP port.
     Port(u16),
-    /// To `$AAD`.
+    /// Answers `$AAD` with the IPv4 address.
     Ip([u8; 4]),
-    /// To `$AA8`: the range's code.
+    /// Answers `$AA8` with the code of the input range.
     Range(u8),
-    /// To `$AAB`: whether the thermocouple is open.
+    /// Answers `$AAB` with whether the thermocouple is open.
     Open(bool),
-    /// To `$AA4`.
+    /// Answers `$AA4` with the sample that was held at the last `#**`.
     Sample {
-        /// Whether this is the first time that the sample is read.
+        /// Says whether this is the first time that the sample is read.
         fresh: bool,
-        /// The sample.
+        /// Holds the sample, in the module's data format.
         field: Field,
     },
-    /// To `@AADI`.
+    /// Answers `@AADI` with the alarm mode, the outputs and the input.
     Digital(DigitalState),
-    /// To `@AARH` and `@AARL`.
+    /// Answers `@AARH` or `@AARL` with an alarm limit.
     Limit(Decimal),
 }
 
-/// The answer to `@AADI`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct DigitalState {
-    /// What drives the outputs.
-    pub alarm: AlarmMode,
-    /// Bit 0 is DO0, the low alarm; bit 1 is DO1, the high alarm.
-    pub outputs: u8,
-    /// Bit 0 is the digital input.
-    pub inputs: u8,
-}
-
-/// How the outputs follow the limits. `as u8` gives the code on the wire.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum AlarmMode {
-    /// They do not: the host sets them.
-    #[default]
-    Off = 0,
-    /// An output is on while the reading is beyond its limit.
-    Momentary = 1,
-    /// An output stays on until it is cleared or the opposite limit is crossed.
-    Latching = 2,
-}
-
-impl AlarmMode {
-    /// The mode with this code on the wire.
-    pub const fn from_code(code: u8) -> Option<Self> {
-        match code {
-            0 => Some(Self::Off),
-            1 => Some(Self::Momentary),
-            2 => Some(Self::Latching),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for AlarmMode {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Off => "off",
-            Self::Momentary => "momentary",
-            Self::Latching => "latching",
-        })
-    }
-}
-
-impl<'a> Reply<'a> {
-    /// Parses a line, with or without its CR, as the reply to `command` from a module set to `format`.
-    ///
-    /// # Errors
-    /// If the checksum is wrong or missing, or the line does not answer this command.
-    #[inline]
-    pub fn parse(
-        line: &'a [u8],
-        command: Command,
-        format: Format,
-        checksum: Checksum,
-    ) -> Result<Self, Error> {
-        let body = checksum.verify(line)?;
-        if matches!(command, Command::ReadAll)
-            && let Some(fields) = Fields::regular(body, format)
-        {
-            return Ok(Self::Fields(fields));
-        }
-        grammar::reply::reply(body, command, format)
-    }
-
+impl Reply<'_> {
     /// Writes the line, with its CR, to the start of `out` and returns its length.
     ///
     /// # Errors
-    /// If `out` is too short, or a value has no spelling.
+    ///
+    /// Returns [`Error::Unencodable`] if a value has no spelling, such as an empty list of fields
+    /// or a name with a CR in it, and [`Error::TooLong`] if `out` is too short.
     #[inline]
     pub fn encode(&self, checksum: Checksum, out: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(out);
@@ -145,23 +98,20 @@ impl<'a> Reply<'a> {
 }
 
 impl Answer<'_> {
-    fn write<'a, 'b>(self, writer: &'a mut Writer<'b>) -> &'a mut Writer<'b> {
+    /// Appends the answer to a line that already has its `!AA`.
+    fn write<'w, 'out>(self, writer: &'w mut Writer<'out>) -> &'w mut Writer<'out> {
         match self {
             Self::Done => writer,
             Self::Configuration(configuration) => writer.configuration(configuration),
             Self::Text(text) => {
-                let plain = text
-                    .bytes()
-                    .all(|byte| matches!(byte, b' '..=b'~') && !crate::framer::is_reply_lead(byte));
-                writer
-                    .require(plain && !text.is_empty())
-                    .bytes(text.as_bytes())
+                writer.require(is_encodable_text(text));
+                writer.bytes(text.as_bytes())
             }
             Self::Mask(byte) | Self::Range(byte) => writer.hex2(byte),
             Self::Protocol(protocol) => writer.byte(b'P').hex1(protocol),
             Self::Port(port) => writer.byte(b'W').hex4(port),
-            Self::Ip(ip) => writer.ip(ip),
-            Self::Open(open) => writer.hex1(open.into()),
+            Self::Ip(octets) => writer.ip(octets),
+            Self::Open(is_open) => writer.hex1(is_open.into()),
             Self::Sample { fresh, field } => writer.hex1(fresh.into()).field(field),
             Self::Digital(state) => writer
                 .hex1(state.alarm as u8)
@@ -170,4 +120,10 @@ impl Answer<'_> {
             Self::Limit(limit) => writer.field(Field::Engineering(limit)),
         }
     }
+}
+
+/// Returns whether a host would receive `text` as a name or a version, within one line.
+fn is_encodable_text(text: &str) -> bool {
+    let is_allowed = |byte| is_printable(byte) && !is_reply_lead(byte);
+    text.bytes().all(is_allowed) && !text.is_empty()
 }

@@ -1,44 +1,50 @@
+//! Requests and their encoding. [`Request::parse`] is in `grammar/request.rs`.
+
 use daqwire_format::{Decimal, Field};
 
+use crate::line::DECIMAL_WIDTH;
 use crate::writer::Writer;
-use crate::{Checksum, Command, Error, grammar};
+use crate::{Checksum, Command, Error, tokens};
 
 /// A line from the host.
+///
+/// ```
+/// use daqwire_ascii::{Checksum, Command, MAX_LINE, Request};
+///
+/// let request = Request::To(0x2A, Command::SetMask(0x37));
+/// let mut out = [0; MAX_LINE];
+/// let len = request.encode(Checksum::Off, &mut out)?;
+/// assert_eq!(&out[..len], b"$2A537\r");
+/// assert_eq!(Request::parse(&out[..len], Checksum::Off), Ok(request));
+/// # Ok::<(), daqwire_ascii::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Request {
-    /// A command for the module at an address.
+    /// Sends a command to the module at an address.
     To(u8, Command),
-    /// `#**`: every module holds a sample. None replies.
+    /// `#**` makes every module hold a sample, for [`Command::ReadSample`]. No module replies.
     SampleAll,
-    /// `~**`: the host's heartbeat on DCON buses. None replies.
+    /// `~**` is the host's heartbeat on DCON buses. No module replies.
     Heartbeat,
 }
 
 impl Request {
-    /// Parses a line, with or without its CR. `#**` counts whatever follows it, as modules act on its third
-    /// character.
-    ///
-    /// # Errors
-    /// If the checksum is wrong or missing, or the line is no request.
-    pub fn parse(line: &[u8], checksum: Checksum) -> Result<Self, Error> {
-        match line {
-            [b'#', b'*', b'*', ..] => Ok(Self::SampleAll),
-            // Only a reply may have spaces after its checksum.
-            [.., b' '] | [.., b' ', b'\r'] if checksum.is_on() => Err(Error::NoChecksum),
-            _ => grammar::request::request(checksum.verify(line)?),
-        }
-    }
-
     /// Writes the line, with its CR, to the start of `out` and returns its length.
     ///
     /// # Errors
-    /// If `out` is too short, or an argument does not fit its digits.
+    ///
+    /// Returns [`Error::Unencodable`] if an argument does not fit its digits, such as channel 16,
+    /// and [`Error::TooLong`] if `out` is too short.
     pub fn encode(self, checksum: Checksum, out: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(out);
         match self {
-            Self::To(address, command) => write_command(&mut writer, address, command),
+            Self::To(address, command) => {
+                let (lead, letters) = lead_and_letters(command);
+                writer.byte(lead).hex2(address).bytes(letters);
+                write_argument(&mut writer, command)
+            }
             Self::SampleAll => writer.bytes(b"#**"),
             Self::Heartbeat => writer.bytes(b"~**"),
         };
@@ -46,15 +52,15 @@ impl Request {
     }
 }
 
-fn write_command<'a, 'b>(
-    writer: &'a mut Writer<'b>,
-    address: u8,
-    command: Command,
-) -> &'a mut Writer<'b> {
+/// Returns what stands before the address, and what stands between the address and the argument.
+/// In `$2A537` those are `$` and `5`.
+fn lead_and_letters(command: Command) -> (u8, &'static [u8]) {
     use Command::*;
-    let (lead, letters): (u8, &[u8]) = match command {
+
+    match command {
         ReadAll | ReadChannel(_) => (b'#', b""),
         Configure(..) => (b'%', b""),
+
         CalibrateGain | CalibrateChannelGain(_) => (b'$', b"0"),
         CalibrateOffset | CalibrateChannelOffset(_) => (b'$', b"1"),
         ReadConfiguration => (b'$', b"2"),
@@ -64,15 +70,18 @@ fn write_command<'a, 'b>(
         ReadMask => (b'$', b"6"),
         SetRange(_) => (b'$', b"7"),
         ReadRange => (b'$', b"8"),
-        SetColdJunctionOffset(count) => (b'$', if count < 0 { b"9-" } else { b"9+" }),
+        SetColdJunctionOffset(count) if count < 0 => (b'$', b"9-"),
+        SetColdJunctionOffset(_) => (b'$', b"9+"),
         ReadOpen => (b'$', b"B"),
         ReadIp => (b'$', b"D"),
+        // `Writer::ip` writes the `D:`, which the reply has too.
         SetIp(_) => (b'$', b""),
         ReadFirmware => (b'$', b"F"),
         ReadName => (b'$', b"M"),
         ReadProtocol | SetProtocol(_) => (b'$', b"P"),
         ReadVersion => (b'$', b"V"),
         ReadPort | SetPort(_) => (b'$', b"W"),
+
         ClearAlarm => (b'@', b"CA"),
         DisableAlarm => (b'@', b"DA"),
         ReadDigital => (b'@', b"DI"),
@@ -83,28 +92,44 @@ fn write_command<'a, 'b>(
         SetLowLimit(_) => (b'@', b"LO"),
         ReadHighLimit => (b'@', b"RH"),
         ReadLowLimit => (b'@', b"RL"),
-    };
-    writer.byte(lead).hex2(address).bytes(letters);
+    }
+}
+
+/// Appends the command's argument, if it has one.
+fn write_argument<'w, 'out>(
+    writer: &'w mut Writer<'out>,
+    command: Command,
+) -> &'w mut Writer<'out> {
+    use Command::*;
+
     match command {
         ReadChannel(digit)
         | CalibrateChannelOffset(digit)
         | CalibrateChannelGain(digit)
         | SetProtocol(digit) => writer.hex1(digit),
         SetMask(byte) | SetRange(byte) | SetOutputs(byte) => writer.hex2(byte),
-        Configure(address, configuration) => writer.hex2(address).configuration(configuration),
+        Configure(new_address, configuration) => {
+            writer.hex2(new_address).configuration(configuration)
+        }
         SetPort(port) => writer.hex4(port),
-        SetIp(ip) => writer.ip(ip),
-        SetColdJunctionOffset(count) => writer
-            .require(count.unsigned_abs() <= 0xFFFF)
-            .hex4(count.unsigned_abs() as u16),
-        SetHighLimit(limit) | SetLowLimit(limit) => writer
-            .require(is_limit(limit))
-            .field(Field::Engineering(limit)),
+        SetIp(octets) => writer.ip(octets),
+        SetColdJunctionOffset(count) => {
+            // The sign was written with the letters.
+            let magnitude = count.unsigned_abs();
+            writer.require(magnitude <= u16::MAX.into());
+            writer.hex4(magnitude as u16)
+        }
+        SetHighLimit(limit) | SetLowLimit(limit) => {
+            writer.require(has_limit_layout(limit));
+            writer.field(Field::Engineering(limit))
+        }
         _ => writer,
     }
 }
 
-fn is_limit(number: Decimal) -> bool {
-    let mut text = [0; 7];
-    number.encode(&mut text).is_some() && grammar::limit(&text).is_ok()
+/// Returns whether a module would parse `number` as an alarm limit: `+0700.0` is one, and `+700.0`
+/// is not.
+fn has_limit_layout(number: Decimal) -> bool {
+    let mut text = [0; DECIMAL_WIDTH];
+    number.encode(&mut text).is_some() && tokens::limit(&text).is_ok()
 }

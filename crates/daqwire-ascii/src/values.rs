@@ -1,24 +1,33 @@
+//! The short way from a `>` line to plain numbers.
+
 use daqwire_format::{Format, Value};
 
 use crate::{Checksum, Command, Error, Reply};
 
-/// The fastest way from a reply to `#AA` to numbers. It writes each field's value, as
-/// [`decode(None)`](daqwire_format::Field::decode) gives it, to the start of `values`, and returns how many.
+/// Parses a reply to `#AA` straight to numbers, which is the fastest way to get them.
+///
+/// It writes each field's value, as [`decode(None)`](daqwire_format::Field::decode) gives it, to
+/// the start of `values`, and returns how many it wrote. No range is applied, so the percent and
+/// hex formats give percent of full scale.
 ///
 /// ```
 /// use daqwire_ascii::{Checksum, parse_values};
 /// use daqwire_format::{Format, Value};
 ///
+/// let line = b">+04.000-12.500\r";
 /// let mut values = [Value::ZERO; 8];
-/// let count = parse_values(b">+04.000-12.500\r", Format::Engineering, Checksum::Off, &mut values)?;
+/// let count = parse_values(line, Format::Engineering, Checksum::Off, &mut values)?;
 /// assert_eq!(values[..count], [Value::new(4, 0), Value::new(-125, 1)]);
 /// # Ok::<(), daqwire_ascii::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// As [`Reply::parse`], which also tells what stands in a line that gives [`Error::NotValues`]. After an error,
-/// `values` holds nothing of use.
+/// Returns [`Error::NotValues`] if a field is a blank, a marker or a saturated code, or if `values`
+/// is too short. [`Reply::parse`] then tells what the line holds. A refusal gives
+/// [`Error::NotAReply`], and the other errors are those of [`Reply::parse`].
+///
+/// After an error, `values` holds nothing of use.
 #[inline]
 pub fn parse_values(
     line: &[u8],
@@ -28,15 +37,16 @@ pub fn parse_values(
 ) -> Result<usize, Error> {
     #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
     if format == Format::Engineering
-        && let Some(count) = crate::x86::values(line, checksum, values)
+        && let Some(count) = crate::x86::parse_values(line, checksum, values)
     {
         return Ok(count);
     }
-    by_fields(line, format, checksum, values)
+    parse_field_by_field(line, format, checksum, values)
 }
 
+/// The portable path, which takes every line that the vector kernel does not, and finds all errors.
 #[inline(never)]
-fn by_fields(
+fn parse_field_by_field(
     line: &[u8],
     format: Format,
     checksum: Checksum,
@@ -45,13 +55,13 @@ fn by_fields(
     let Reply::Fields(fields) = Reply::parse(line, Command::ReadAll, format, checksum)? else {
         return Err(Error::NotAReply);
     };
-    let store = |count: usize, value: Option<Value>| {
-        *values.get_mut(count)? = value?;
-        count.checked_add(1)
-    };
-    fields
-        .iter()
-        .map(|field| field.decode(None).value())
-        .try_fold(0, store)
-        .ok_or(Error::NotValues)
+
+    let mut count = 0;
+    for field in fields.iter() {
+        let value = field.decode(None).value().ok_or(Error::NotValues)?;
+        let slot = values.get_mut(count).ok_or(Error::NotValues)?;
+        *slot = value;
+        count = count.wrapping_add(1);
+    }
+    Ok(count)
 }

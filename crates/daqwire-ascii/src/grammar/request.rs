@@ -1,36 +1,66 @@
+//! Parses requests. The examples are for address 0x01, without checksum and CR.
+
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{all_consuming, value};
 use nom::sequence::preceded;
 
-use super::{Parsed, any_byte, configuration, hex1, hex2, hex4, ip, limit, text};
-use crate::Command::{self, *};
-use crate::{Error, Request};
+use crate::line::is_request_lead;
+use crate::tokens::{Parsed, any_byte, configuration, hex1, hex2, hex4, ip, limit, tag};
+use crate::{Checksum, Command, Configuration, Error, Request};
 
-/// A line without checksum and CR.
-pub(crate) fn request(line: &[u8]) -> Result<Request, Error> {
-    let Ok((body, (lead @ (b'#' | b'%' | b'$' | b'@' | b'~'), address))) =
-        (any_byte, hex2).parse(line)
-    else {
-        return if matches!(line, b"~**") {
-            Ok(Request::Heartbeat)
-        } else {
-            Err(Error::NoAddress)
-        };
-    };
-    command(lead, body)
-        .map(|command| Request::To(address, command))
-        .ok_or(Error::UnknownCommand { address })
+impl Request {
+    /// Parses a line from the host, with or without its CR.
+    ///
+    /// `#**` is accepted whatever follows it, because modules act on its third character.
+    ///
+    /// # Errors
+    ///
+    /// Returns [`Error::NoChecksum`] or [`Error::Checksum`] if the checksum is on and is missing or
+    /// wrong. Returns [`Error::NoAddress`] if the line does not start with a lead and an address,
+    /// and [`Error::UnknownCommand`] if the rest is not a command.
+    pub fn parse(line: &[u8], checksum: Checksum) -> Result<Self, Error> {
+        match line {
+            [b'#', b'*', b'*', ..] => Ok(Self::SampleAll),
+            // `verify` drops spaces after the checksum, but only a reply may have them.
+            [.., b' '] | [.., b' ', b'\r'] if checksum.is_on() => Err(Error::NoChecksum),
+            _ => request(checksum.verify(line)?),
+        }
+    }
 }
 
-/// The letters pick the command at once, where an `alt` would try each in turn, and a parser takes its argument.
-fn command(lead: u8, body: &[u8]) -> Option<Command> {
-    Some(match (lead, body) {
-        (b'#', []) => ReadAll,
-        (b'#', _) => ReadChannel(whole(hex1, body)?),
-        (b'%', _) => whole(|body| (hex2, configuration).parse(body), body)
-            .map(|(new, settings)| Configure(new, settings))?,
+/// Parses a line without checksum and CR: a lead, an address and a command, or else `~**`.
+fn request(line: &[u8]) -> Result<Request, Error> {
+    match (any_byte, hex2).parse(line) {
+        Ok((body, (lead, address))) if is_request_lead(lead) => match command(lead, body) {
+            Some(command) => Ok(Request::To(address, command)),
+            None => Err(Error::UnknownCommand { address }),
+        },
+        _ if matches!(line, b"~**") => Ok(Request::Heartbeat),
+        _ => Err(Error::NoAddress),
+    }
+}
 
+/// Parses the `body` that follows the address.
+///
+/// A `match` on the letters picks the command at once, where nom's `alt` would try each in turn. A
+/// parser then takes the argument.
+fn command(lead: u8, body: &[u8]) -> Option<Command> {
+    use Command::*;
+
+    Some(match (lead, body) {
+        // `#01`
+        (b'#', []) => ReadAll,
+        // `#013`
+        (b'#', channel) => ReadChannel(argument(hex1, channel)?),
+        // `%01020F0642`
+        (b'%', settings) => {
+            let (new_address, configuration) = argument(address_and_configuration, settings)?;
+            Configure(new_address, configuration)
+        }
+
+        // The `$` commands without an argument, such as `$012`. They come first, because `0`, `1`,
+        // `D`, `P` and `W` also start commands that have one.
         (b'$', b"0") => CalibrateGain,
         (b'$', b"1") => CalibrateOffset,
         (b'$', b"2") => ReadConfiguration,
@@ -45,17 +75,25 @@ fn command(lead: u8, body: &[u8]) -> Option<Command> {
         (b'$', b"P") => ReadProtocol,
         (b'$', b"V") => ReadVersion,
         (b'$', b"W") => ReadPort,
-        (b'$', [b'0', rest @ ..]) => CalibrateChannelGain(whole(hex1, rest)?),
-        (b'$', [b'1', rest @ ..]) => CalibrateChannelOffset(whole(hex1, rest)?),
-        (b'$', [b'5', rest @ ..]) => SetMask(whole(hex2, rest)?),
-        (b'$', [b'7', rest @ ..]) => SetRange(whole(hex2, rest)?),
-        (b'$', [b'9', rest @ ..]) => SetColdJunctionOffset(whole(signed_hex4, rest)?),
-        (b'$', [b'D', rest @ ..]) => {
-            SetIp(whole(|rest| preceded(text(":"), ip).parse(rest), rest)?)
-        }
-        (b'$', [b'P', rest @ ..]) => SetProtocol(whole(hex1, rest)?),
-        (b'$', [b'W', rest @ ..]) => SetPort(whole(hex4, rest)?),
 
+        // `$0103`
+        (b'$', [b'0', channel @ ..]) => CalibrateChannelGain(argument(hex1, channel)?),
+        // `$0113`
+        (b'$', [b'1', channel @ ..]) => CalibrateChannelOffset(argument(hex1, channel)?),
+        // `$01537`
+        (b'$', [b'5', mask @ ..]) => SetMask(argument(hex2, mask)?),
+        // `$01703`
+        (b'$', [b'7', code @ ..]) => SetRange(argument(hex2, code)?),
+        // `$019-006F`
+        (b'$', [b'9', count @ ..]) => SetColdJunctionOffset(argument(signed_hex4, count)?),
+        // `$01D:C0-00-02-07`
+        (b'$', [b'D', octets @ ..]) => SetIp(argument(colon_and_ip, octets)?),
+        // `$01P1`
+        (b'$', [b'P', protocol @ ..]) => SetProtocol(argument(hex1, protocol)?),
+        // `$01W01F6`
+        (b'$', [b'W', port @ ..]) => SetPort(argument(hex4, port)?),
+
+        // The `@` commands without an argument, such as `@01CA`.
         (b'@', b"CA") => ClearAlarm,
         (b'@', b"DA") => DisableAlarm,
         (b'@', b"DI") => ReadDigital,
@@ -63,23 +101,38 @@ fn command(lead: u8, body: &[u8]) -> Option<Command> {
         (b'@', b"EAM") => EnableMomentaryAlarm,
         (b'@', b"RH") => ReadHighLimit,
         (b'@', b"RL") => ReadLowLimit,
-        (b'@', [b'D', b'O', rest @ ..]) => SetOutputs(whole(hex2, rest)?),
-        (b'@', [b'H', b'I', rest @ ..]) => SetHighLimit(whole(limit, rest)?),
-        (b'@', [b'L', b'O', rest @ ..]) => SetLowLimit(whole(limit, rest)?),
+
+        // `@01DO03`
+        (b'@', [b'D', b'O', outputs @ ..]) => SetOutputs(argument(hex2, outputs)?),
+        // `@01HI+0700.0`
+        (b'@', [b'H', b'I', number @ ..]) => SetHighLimit(argument(limit, number)?),
+        // `@01LO-1.2500`
+        (b'@', [b'L', b'O', number @ ..]) => SetLowLimit(argument(limit, number)?),
+
         _ => return None,
     })
 }
 
-fn whole<T>(parser: fn(&[u8]) -> Parsed<'_, T>, input: &[u8]) -> Option<T> {
-    all_consuming(parser)
-        .parse(input)
-        .ok()
-        .map(|(_, parsed)| parsed)
+/// Parses all of `input` with `parser`. Anything after an argument makes the command unknown.
+fn argument<T>(parser: fn(&[u8]) -> Parsed<'_, T>, input: &[u8]) -> Option<T> {
+    let (_, parsed) = all_consuming(parser).parse(input).ok()?;
+    Some(parsed)
 }
 
+/// Parses `NNTTCCFF`, such as `020F0642`.
+fn address_and_configuration(input: &[u8]) -> Parsed<'_, (u8, Configuration)> {
+    (hex2, configuration).parse(input)
+}
+
+/// Parses `:C0-00-02-07`.
+fn colon_and_ip(input: &[u8]) -> Parsed<'_, [u8; 4]> {
+    preceded(tag(":"), ip).parse(input)
+}
+
+/// Parses a sign and four hex digits: `-006F` is -111.
 fn signed_hex4(input: &[u8]) -> Parsed<'_, i32> {
-    let sign = alt((value(1, text("+")), value(-1, text("-"))));
+    let sign = alt((value(1, tag("+")), value(-1, tag("-"))));
     (sign, hex4)
-        .map(|(sign, count)| i32::from(count).wrapping_mul(sign))
+        .map(|(sign, magnitude)| i32::from(magnitude).wrapping_mul(sign))
         .parse(input)
 }
