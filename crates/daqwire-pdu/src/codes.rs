@@ -1,12 +1,29 @@
+//! Function codes and exception codes, and the other fixed values of the wire format.
+
 use core::fmt;
 
-/// Names the well-known values of a one-byte code, and keeps the others.
-macro_rules! codes {
-    ($type:ident $fallback:literal { $($name:ident = $code:literal $text:literal,)* }) => {
-        impl $type {
-            $(#[doc = concat!("`", stringify!($code), "`: ", $text, ".")] pub const $name: Self = Self($code);)*
+/// The bit of a function code that marks a response as an exception.
+pub(crate) const EXCEPTION_BIT: u8 = 0x80;
 
-            /// The specification's name for this code, if it has one.
+/// The MEI type of "read device identification" within function 43 (0x2B).
+pub(crate) const DEVICE_IDENTIFICATION: u8 = 0x0E;
+
+/// The two values that function 05 may write to a coil.
+pub(crate) const COIL_ON: u16 = 0xFF00;
+pub(crate) const COIL_OFF: u16 = 0x0000;
+
+/// Gives a one-byte code a constant and a name for each well-known value, and a `Display` that
+/// starts with `$noun`.
+macro_rules! codes {
+    ($type:ident $noun:literal { $($name:ident = $code:literal $text:literal,)* }) => {
+        impl $type {
+            $(
+                #[doc = concat!("The ", $noun, " code `", stringify!($code), "` means")]
+                #[doc = concat!("\"", $text, "\".")]
+                pub const $name: Self = Self($code);
+            )*
+
+            /// Returns the specification's name for this code, if it has one.
             pub const fn name(self) -> Option<&'static str> {
                 match self.0 {
                     $($code => Some($text),)*
@@ -17,17 +34,31 @@ macro_rules! codes {
 
         impl fmt::Display for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, concat!($fallback, " {:02X}h"), self.0)?;
-                self.name().map_or(Ok(()), |name| write!(f, " ({name})"))
+                write!(f, concat!($noun, " {:02X}h"), self.0)?;
+                if let Some(name) = self.name() {
+                    write!(f, " ({name})")?;
+                }
+                Ok(())
             }
         }
     };
 }
 
 /// A function code, public or a vendor's.
+///
+/// ```
+/// use daqwire_pdu::Function;
+///
+/// assert_eq!(Function(0x10), Function::WRITE_MULTIPLE_REGISTERS);
+/// assert_eq!(Function(0x10).to_string(), "function 10h (write multiple registers)");
+/// assert_eq!(Function(0x41).name(), None);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Function(pub u8);
+pub struct Function(
+    /// This is the code as the wire has it.
+    pub u8,
+);
 
 codes!(Function "function" {
     READ_COILS = 0x01 "read coils",
@@ -51,15 +82,20 @@ codes!(Function "function" {
     ENCAPSULATED_INTERFACE = 0x2B "encapsulated interface transport",
 });
 
-/// The bit that marks a response as an exception.
-pub(crate) const EXCEPTION_BIT: u8 = 0x80;
-/// The MEI type of "read device identification" within function 2B.
-pub(crate) const DEVICE_IDENTIFICATION: u8 = 0x0E;
-
-/// Why a server refuses a request.
+/// An exception code, with which a server refuses a request.
+///
+/// ```
+/// use daqwire_pdu::Exception;
+///
+/// assert_eq!(Exception(2), Exception::ILLEGAL_DATA_ADDRESS);
+/// assert_eq!(Exception(2).to_string(), "exception 02h (illegal data address)");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Exception(pub u8);
+pub struct Exception(
+    /// This is the code as the wire has it.
+    pub u8,
+);
 
 codes!(Exception "exception" {
     ILLEGAL_FUNCTION = 0x01 "illegal function",
@@ -74,8 +110,8 @@ codes!(Exception "exception" {
 });
 
 impl Exception {
-    /// Whether the same request may succeed later: the device is working or busy (05, 06), or a gateway could not
-    /// reach it (0Ah, 0Bh).
+    /// Returns whether a retry of the same request may succeed later: the device is working or
+    /// busy (0x05, 0x06), or a gateway could not reach it (0x0A, 0x0B).
     pub const fn means_later(self) -> bool {
         matches!(
             self,

@@ -1,54 +1,69 @@
+//! The registers and bits that a PDU carries.
+//!
+//! Each is a view of either received bytes or the caller's own slice, so that neither parsing nor
+//! encoding needs a copy. Two views are equal if their values are.
+
 use core::fmt;
 
-use crate::Error;
+use crate::error::Error;
 
-/// Registers, borrowed from a PDU's bytes or from a slice of `u16`.
+/// A run of 16-bit registers, borrowed from a PDU's bytes or from a slice of `u16`.
+///
+/// ```
+/// use daqwire_pdu::Registers;
+///
+/// let received = Registers::from_bytes(&[0x02, 0x2B, 0x00, 0x64])?;
+/// assert_eq!(received.get(0), Some(555));
+/// assert_eq!(received, Registers::from(&[555, 100][..]));
+/// # Ok::<(), daqwire_pdu::Error>(())
+/// ```
 #[derive(Clone, Copy)]
-pub struct Registers<'a>(Words<'a>);
+pub struct Registers<'a>(RegisterSource<'a>);
 
 #[derive(Clone, Copy)]
-enum Words<'a> {
+enum RegisterSource<'a> {
+    /// Pairs of bytes, high byte first.
     Wire(&'a [[u8; 2]]),
     Native(&'a [u16]),
 }
 
 impl<'a> Registers<'a> {
-    /// Registers as the wire has them, high byte first.
+    /// Borrows registers as the wire has them, high byte first.
     ///
     /// # Errors
-    /// [`Error::Length`] for an odd number of bytes.
+    /// Returns [`Error::Length`] if the number of bytes is odd.
     #[inline]
     pub const fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         match bytes.as_chunks() {
-            (words, []) => Ok(Self(Words::Wire(words))),
+            (words, []) => Ok(Self(RegisterSource::Wire(words))),
             _ => Err(Error::Length),
         }
     }
 
-    /// The number of registers.
+    /// Returns the number of registers.
     #[inline]
     pub const fn len(&self) -> usize {
         match self.0 {
-            Words::Wire(words) => words.len(),
-            Words::Native(words) => words.len(),
+            RegisterSource::Wire(words) => words.len(),
+            RegisterSource::Native(words) => words.len(),
         }
     }
 
-    /// Whether there are none.
+    /// Returns whether there are no registers.
     pub const fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The register at `index`.
+    /// Returns the register at `index`, counted from the first of this run, or `None` past the end.
     #[inline]
     pub fn get(&self, index: usize) -> Option<u16> {
         match self.0 {
-            Words::Wire(words) => words.get(index).copied().map(u16::from_be_bytes),
-            Words::Native(words) => words.get(index).copied(),
+            RegisterSource::Wire(words) => words.get(index).copied().map(u16::from_be_bytes),
+            RegisterSource::Native(words) => words.get(index).copied(),
         }
     }
 
-    /// The registers in order.
+    /// Returns the registers in order.
     #[inline]
     pub fn iter(
         &self,
@@ -57,31 +72,37 @@ impl<'a> Registers<'a> {
         (0..self.len()).map(move |index| registers.get(index).unwrap_or_default())
     }
 
-    /// Stores the registers in `table` from index `start` on, as a [`Handler`](crate::Handler) over an array does.
+    /// Stores the registers in `table` from index `start` on, as a [`Handler`](crate::Handler)
+    /// over an array does.
     ///
     /// # Errors
-    /// [`Error::Address`], with nothing stored, if they run past its end.
+    /// Returns [`Error::Address`], and stores nothing, if they would run past the end of `table`.
     #[inline]
     pub fn copy_to(&self, table: &mut [u16], start: u16) -> Result<(), Error> {
-        copy(self.iter(), table, start)
+        store(self.iter(), table, start)
     }
 
+    /// Returns how many bytes the registers take on the wire.
     #[inline]
     pub(crate) const fn byte_count(&self) -> usize {
         self.len().wrapping_mul(2)
     }
 
+    /// Writes the registers to `out` as the wire has them.
     #[inline]
     pub(crate) fn write(&self, out: &mut [[u8; 2]]) {
+        // A loop for each source keeps the choice between them out of the loop.
         match self.0 {
-            Words::Wire(words) => out
-                .iter_mut()
-                .zip(words)
-                .for_each(|(slot, word)| *slot = *word),
-            Words::Native(words) => out
-                .iter_mut()
-                .zip(words)
-                .for_each(|(slot, word)| *slot = word.to_be_bytes()),
+            RegisterSource::Wire(words) => {
+                for (slot, word) in out.iter_mut().zip(words) {
+                    *slot = *word;
+                }
+            }
+            RegisterSource::Native(words) => {
+                for (slot, word) in out.iter_mut().zip(words) {
+                    *slot = word.to_be_bytes();
+                }
+            }
         }
     }
 }
@@ -89,58 +110,72 @@ impl<'a> Registers<'a> {
 impl<'a> From<&'a [u16]> for Registers<'a> {
     #[inline]
     fn from(words: &'a [u16]) -> Self {
-        Self(Words::Native(words))
+        Self(RegisterSource::Native(words))
     }
 }
 
-/// Coils or discrete inputs, borrowed from a PDU's bytes or from a slice of `bool`.
+/// A run of coils or discrete inputs, borrowed from a PDU's bytes or from a slice of `bool`.
+///
+/// ```
+/// use daqwire_pdu::Bits;
+///
+/// let received = Bits::from_bytes(&[0b0000_0110], 3)?;
+/// assert_eq!(received.get(1), Some(true));
+/// assert_eq!(received, Bits::from(&[false, true, true][..]));
+/// # Ok::<(), daqwire_pdu::Error>(())
+/// ```
 #[derive(Clone, Copy)]
-pub struct Bits<'a>(Flags<'a>);
+pub struct Bits<'a>(BitSource<'a>);
 
 #[derive(Clone, Copy)]
-enum Flags<'a> {
-    Wire(&'a [u8], usize),
+enum BitSource<'a> {
+    /// Eight bits a byte, low bit first. Those after the first `count` are padding.
+    Wire {
+        bytes: &'a [u8],
+        count: usize,
+    },
     Native(&'a [bool]),
 }
 
 impl<'a> Bits<'a> {
-    /// `count` bits as the wire has them, the first in the low bit of the first byte.
+    /// Borrows `count` bits as the wire has them, the first in the low bit of the first byte.
     ///
     /// # Errors
-    /// [`Error::Length`] unless there are just enough bytes.
+    /// Returns [`Error::Length`] unless there are just enough bytes for `count` bits.
     pub const fn from_bytes(bytes: &'a [u8], count: usize) -> Result<Self, Error> {
         if bytes.len() == count.div_ceil(8) {
-            Ok(Self(Flags::Wire(bytes, count)))
+            Ok(Self(BitSource::Wire { bytes, count }))
         } else {
             Err(Error::Length)
         }
     }
 
-    /// The number of bits.
+    /// Returns the number of bits.
     pub const fn len(&self) -> usize {
         match self.0 {
-            Flags::Wire(_, count) => count,
-            Flags::Native(bits) => bits.len(),
+            BitSource::Wire { count, .. } => count,
+            BitSource::Native(bits) => bits.len(),
         }
     }
 
-    /// Whether there are none.
+    /// Returns whether there are no bits.
     pub const fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The bit at `index`.
+    /// Returns the bit at `index`, counted from the first of this run, or `None` past the end.
     pub fn get(&self, index: usize) -> Option<bool> {
         match self.0 {
-            Flags::Wire(bytes, count) => bytes
-                .get(index / 8)
-                .filter(|_| index < count)
-                .map(|byte| byte >> (index % 8) & 1 == 1),
-            Flags::Native(bits) => bits.get(index).copied(),
+            BitSource::Wire { count, .. } if index >= count => None,
+            BitSource::Wire { bytes, .. } => {
+                let byte = bytes.get(index / 8)?;
+                Some((byte >> (index % 8)) & 1 == 1)
+            }
+            BitSource::Native(bits) => bits.get(index).copied(),
         }
     }
 
-    /// The bits in order.
+    /// Returns the bits in order.
     pub fn iter(
         &self,
     ) -> impl ExactSizeIterator<Item = bool> + DoubleEndedIterator + Clone + use<'a> {
@@ -148,14 +183,16 @@ impl<'a> Bits<'a> {
         (0..self.len()).map(move |index| bits.get(index).unwrap_or_default())
     }
 
-    /// Stores the bits in `table` from index `start` on, as a [`Handler`](crate::Handler) over an array does.
+    /// Stores the bits in `table` from index `start` on, as a [`Handler`](crate::Handler) over an
+    /// array does.
     ///
     /// # Errors
-    /// [`Error::Address`], with nothing stored, if they run past its end.
+    /// Returns [`Error::Address`], and stores nothing, if they would run past the end of `table`.
     pub fn copy_to(&self, table: &mut [bool], start: u16) -> Result<(), Error> {
-        copy(self.iter(), table, start)
+        store(self.iter(), table, start)
     }
 
+    /// Returns how many bytes the bits take on the wire.
     pub(crate) const fn byte_count(&self) -> usize {
         self.len().div_ceil(8)
     }
@@ -163,27 +200,26 @@ impl<'a> Bits<'a> {
 
 impl<'a> From<&'a [bool]> for Bits<'a> {
     fn from(bits: &'a [bool]) -> Self {
-        Self(Flags::Native(bits))
+        Self(BitSource::Native(bits))
     }
 }
 
+/// Stores all of `values` in `table` from index `start` on, or none of them.
 #[inline]
-fn copy<T>(
+fn store<T>(
     values: impl ExactSizeIterator<Item = T>,
     table: &mut [T],
     start: u16,
 ) -> Result<(), Error> {
-    let slots = table
-        .get_mut(start.into()..)
-        .and_then(|rest| rest.get_mut(..values.len()))
-        .ok_or(Error::Address)?;
-    slots
-        .iter_mut()
-        .zip(values)
-        .for_each(|(slot, value)| *slot = value);
+    let from_start = table.get_mut(start.into()..).ok_or(Error::Address)?;
+    let slots = from_start.get_mut(..values.len()).ok_or(Error::Address)?;
+    for (slot, value) in slots.iter_mut().zip(values) {
+        *slot = value;
+    }
     Ok(())
 }
 
+/// Implements comparing and printing by the values, where a derive would go by their source.
 macro_rules! compare_and_print_by_content {
     ($($type:ident),*) => {$(
         impl PartialEq for $type<'_> {
@@ -203,7 +239,9 @@ macro_rules! compare_and_print_by_content {
         #[cfg(feature = "defmt")]
         impl defmt::Format for $type<'_> {
             fn format(&self, f: defmt::Formatter<'_>) {
-                self.iter().for_each(|item| defmt::write!(f, "{} ", item));
+                for item in self.iter() {
+                    defmt::write!(f, "{} ", item);
+                }
             }
         }
     )*};

@@ -1,57 +1,100 @@
-use crate::{Bits, Exception, Function, Registers};
+//! The trait with which a server's data is reached.
 
-/// The data behind a Modbus server. [`serve`](crate::serve) has checked a request's structure and quantity before
-/// it calls a method here, so what is left to check is addresses (exception 02) and values.
+use crate::codes::{Exception, Function};
+use crate::data::{Bits, Registers};
+use crate::read::{BitRead, Filled, RegisterRead};
+
+/// The data behind a Modbus server (slave).
+///
+/// Name your functions in [`serves`](Self::serves), and implement the methods for those. Before
+/// [`serve`](crate::serve()) calls one, it has checked the request's structure and quantity, so
+/// what is left to check is addresses (exception 02) and values (exception 03). An error is the
+/// exception that the client receives. The read and write methods default to exception 01.
+///
+/// ```
+/// use daqwire_pdu::{Exception, Function, Handler, MAX_PDU, Registers, serve};
+///
+/// struct Setpoints([u16; 2]);
+///
+/// impl Handler for Setpoints {
+///     fn serves(&self, function: Function) -> bool {
+///         function == Function::WRITE_SINGLE_REGISTER
+///     }
+///
+///     fn write_registers(&mut self, start: u16, values: Registers<'_>) -> Result<(), Exception> {
+///         Ok(values.copy_to(&mut self.0, start)?)
+///     }
+/// }
+///
+/// let mut setpoints = Setpoints([0, 0]);
+/// let mut response = [0; MAX_PDU];
+/// serve(&mut setpoints, &[0x06, 0x00, 0x01, 0x00, 0x07], &mut response);
+/// assert_eq!(setpoints.0, [0, 7]);
+///
+/// // There is no register at address 2.
+/// let len = serve(&mut setpoints, &[0x06, 0x00, 0x02, 0x00, 0x07], &mut response);
+/// assert_eq!(response[..len], [0x86, 0x02]);
+/// ```
 #[expect(
     clippy::missing_errors_doc,
     reason = "every error is the exception that the client receives"
 )]
 #[expect(unused_variables, reason = "the names document the defaults")]
 pub trait Handler {
-    /// Whether this server has `function`; the others get exception 01 before anything else is looked at. When
-    /// this is a plain `matches!`, the compiler leaves the other functions out of the binary.
+    /// Returns whether this server has `function`. Any other function gets exception 01 before the
+    /// rest of its request is looked at.
+    ///
+    /// This may be called several times for one request. When it is a plain `matches!`, the
+    /// compiler leaves the other functions out of the binary.
     fn serves(&self, function: Function) -> bool;
 
-    /// Function 01.
+    /// Reads coils (function 01).
     fn read_coils(&mut self, read: BitRead<'_>) -> Result<Filled, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Function 02.
+    /// Reads discrete inputs (function 02).
     fn read_discrete_inputs(&mut self, read: BitRead<'_>) -> Result<Filled, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Reads holding registers: function 03, and the reading halves of 16h and 17h. It is called once a request.
+    /// Reads holding registers, for function 03 and the reading halves of functions 22 and 23
+    /// (0x16 and 0x17).
+    ///
+    /// This is called once for a request, so reading a register may clear it.
     fn read_holding_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
     /// Checks that `count` holding registers from `start` exist, without reading them.
     ///
-    /// Function 17h writes before it reads, and calls this first. By default every address passes, so a request whose
-    /// read is then refused has still written its values.
+    /// Function 23 (0x17) writes before it reads, and calls this first. By default every address
+    /// passes, so a request whose read is then refused has still written its values.
     fn check_holding_read(&mut self, start: u16, count: u16) -> Result<(), Exception> {
         Ok(())
     }
 
-    /// Function 04.
+    /// Reads input registers (function 04).
     fn read_input_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Functions 05 and 0F.
+    /// Writes consecutive coils from address `start`, for functions 05 and 15 (0x0F).
     fn write_coils(&mut self, start: u16, values: Bits<'_>) -> Result<(), Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Functions 06 and 10, and the writing halves of 16 and 17.
+    /// Writes consecutive holding registers from address `start`, for functions 06 and 16 (0x10)
+    /// and the writing halves of functions 22 and 23 (0x16 and 0x17).
     fn write_registers(&mut self, start: u16, values: Registers<'_>) -> Result<(), Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
     }
 
-    /// Every other function, public or a vendor's: takes the whole request PDU, unchecked, writes the whole
-    /// response PDU and returns its length. [`Request::parse`](crate::Request::parse) and
+    /// Carries out any other function, public or a vendor's.
+    ///
+    /// This takes the whole request PDU, unchecked, writes the whole response PDU and returns its
+    /// length. A length of 0, or of more than `response` holds, becomes exception 04; to send
+    /// nothing, see [`responds`](Self::responds). [`Request::parse`](crate::Request::parse) and
     /// [`Encode`](crate::Encode) help, and their errors convert with `?`.
     fn other(&mut self, request: &[u8], response: &mut [u8]) -> Result<usize, Exception> {
         Err(Exception::ILLEGAL_FUNCTION)
@@ -112,111 +155,4 @@ pub trait Handler {
     fn responds(&mut self, function: Function, outcome: Result<(), Exception>) -> bool {
         true
     }
-}
-
-/// Proof that a read was answered in full, so that no stale byte of a buffer goes out as data.
-#[derive(Debug)]
-pub struct Filled(());
-
-/// A read of registers, which writes its answer straight into the response.
-#[derive(Debug)]
-pub struct RegisterRead<'a> {
-    pub(crate) start: u16,
-    pub(crate) out: &'a mut [[u8; 2]],
-}
-
-impl RegisterRead<'_> {
-    /// The first address.
-    pub fn start(&self) -> u16 {
-        self.start
-    }
-
-    /// The number of registers, 1 to 125.
-    pub fn count(&self) -> u16 {
-        self.out.len() as u16
-    }
-
-    /// Answers from a table whose index is the address.
-    ///
-    /// # Errors
-    /// Exception 02 if the read runs past its end.
-    #[inline]
-    pub fn copy_from(self, table: &[u16]) -> Result<Filled, Exception> {
-        Registers::from(part(table, self.start, self.out.len())?).write(self.out);
-        Ok(Filled(()))
-    }
-
-    /// Answers by asking for each address in turn.
-    ///
-    /// # Errors
-    /// The first that `register` returns.
-    #[inline]
-    pub fn fill_with(
-        self,
-        mut register: impl FnMut(u16) -> Result<u16, Exception>,
-    ) -> Result<Filled, Exception> {
-        for (index, slot) in self.out.iter_mut().enumerate() {
-            *slot = register(self.start.wrapping_add(index as u16))?.to_be_bytes();
-        }
-        Ok(Filled(()))
-    }
-}
-
-/// A read of coils or discrete inputs, which writes its answer straight into the response.
-#[derive(Debug)]
-pub struct BitRead<'a> {
-    pub(crate) start: u16,
-    pub(crate) count: u16,
-    pub(crate) out: &'a mut [u8],
-}
-
-impl BitRead<'_> {
-    /// The first address.
-    pub fn start(&self) -> u16 {
-        self.start
-    }
-
-    /// The number of bits, 1 to 2000.
-    pub fn count(&self) -> u16 {
-        self.count
-    }
-
-    /// Answers from a table whose index is the address.
-    ///
-    /// # Errors
-    /// Exception 02 if the read runs past its end.
-    pub fn copy_from(self, table: &[bool]) -> Result<Filled, Exception> {
-        self.fill_with(|address| {
-            table
-                .get(usize::from(address))
-                .copied()
-                .ok_or(Exception::ILLEGAL_DATA_ADDRESS)
-        })
-    }
-
-    /// Answers by asking for each address in turn.
-    ///
-    /// # Errors
-    /// The first that `bit` returns.
-    pub fn fill_with(
-        self,
-        mut bit: impl FnMut(u16) -> Result<bool, Exception>,
-    ) -> Result<Filled, Exception> {
-        let mut addresses = (0..self.count).map(|index| self.start.wrapping_add(index));
-        for byte in self.out {
-            *byte = 0;
-            for (place, address) in (0..8).zip(&mut addresses) {
-                *byte |= u8::from(bit(address)?) << place;
-            }
-        }
-        Ok(Filled(()))
-    }
-}
-
-#[inline]
-fn part(table: &[u16], start: u16, count: usize) -> Result<&[u16], Exception> {
-    table
-        .get(start.into()..)
-        .and_then(|rest| rest.get(..count))
-        .ok_or(Exception::ILLEGAL_DATA_ADDRESS)
 }

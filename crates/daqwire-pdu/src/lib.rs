@@ -17,7 +17,6 @@
 )]
 
 mod codes;
-mod cursor;
 mod data;
 mod error;
 mod handler;
@@ -25,20 +24,22 @@ mod length;
 mod limits;
 mod list;
 mod pairing;
+mod read;
+mod reader;
 mod request;
 mod response;
 mod serve;
+mod writer;
 
 pub use codes::{Exception, Function};
-pub use cursor::Encode;
 pub use data::{Bits, Registers};
 pub use error::Error;
-pub use handler::{BitRead, Filled, Handler, RegisterRead};
+pub use handler::Handler;
 pub use length::{Direction, Length};
+pub use limits::MAX_PDU;
 pub use list::{DeviceObject, FileRead, FileWrite, Item, List};
+pub use read::{BitRead, Filled, RegisterRead};
 pub use request::Request;
 pub use response::{DeviceIdentification, Response};
 pub use serve::{serve, serve_in_place};
-
-/// The longest PDU: a function code and 252 bytes.
-pub const MAX_PDU: usize = 253;
+pub use writer::Encode;

@@ -3,20 +3,39 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::cursor::{Reader, Writer};
-use crate::{Error, Registers, limits};
+use crate::data::Registers;
+use crate::error::Error;
+use crate::limits;
+use crate::reader::Reader;
+use crate::writer::Writer;
 
 /// The only reference type that the file functions have.
 const REFERENCE_TYPE: u8 = 6;
 
 /// A run of checked items of varying length, borrowed from a PDU's bytes.
+///
+/// ```
+/// use daqwire_pdu::{Encode, FileRead, List, MAX_PDU, Request};
+///
+/// let part = FileRead { file: 4, record: 1, count: 2 };
+/// let mut storage = [0; MAX_PDU];
+/// let parts = List::new(&[part], &mut storage)?;
+/// assert!(parts.iter().eq([part]));
+///
+/// let mut pdu = [0; MAX_PDU];
+/// let len = Request::ReadFileRecord(parts).encode(&mut pdu)?;
+/// assert_eq!(pdu[..len], [0x14, 7, 6, 0, 4, 0, 1, 0, 2]);
+/// # Ok::<(), daqwire_pdu::Error>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct List<'a, T> {
+    /// The items as the wire has them. Every one of them parses.
     pub(crate) bytes: &'a [u8],
     item: PhantomData<T>,
 }
 
-/// What a [`List`] can hold. The trait is sealed.
+/// Something that a [`List`] can hold: a [`FileRead`], a [`FileWrite`], the [`Registers`] of a
+/// file record or a [`DeviceObject`]. The trait is sealed.
 pub trait Item<'a>: sealed::Wire<'a> {}
 
 impl<'a, T: sealed::Wire<'a>> Item<'a> for T {}
@@ -24,6 +43,7 @@ impl<'a, T: sealed::Wire<'a>> Item<'a> for T {}
 mod sealed {
     use super::{Error, Reader, Writer};
 
+    /// The layout of one item on the wire.
     pub trait Wire<'a>: Sized {
         fn read(reader: &mut Reader<'a>) -> Result<Self, Error>;
         fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error>;
@@ -31,20 +51,27 @@ mod sealed {
 }
 
 impl<'a, T: Item<'a>> List<'a, T> {
-    /// Lays `items` out in `storage`, to send them.
+    /// Lays `items` out in `storage`, and returns them as a list that can be sent.
     ///
     /// # Errors
-    /// If an item is not allowed, or they do not fit `storage` or a PDU.
+    /// Returns [`Error::TooLong`] if the items do not fit `storage` or a PDU, and
+    /// [`Error::Address`] if one names file 0 or a record above 9999.
     pub fn new(items: &[T], storage: &'a mut [u8]) -> Result<Self, Error> {
         let mut writer = Writer::new(storage);
-        items.iter().try_for_each(|item| item.write(&mut writer))?;
+        for item in items {
+            item.write(&mut writer)?;
+        }
         let len = writer.len();
-        Self::parse(storage.get(..len).ok_or(Error::TooLong)?)
+
+        // Reading the items back checks them.
+        let bytes = storage.get(..len).ok_or(Error::TooLong)?;
+        Self::parse(bytes)
     }
 
+    /// Checks that `bytes` are whole, valid items and nothing else.
     pub(crate) fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
-        let mut reader = Reader(bytes);
-        while reader.end().is_err() {
+        let mut reader = Reader::new(bytes);
+        while reader.peek().is_some() {
             T::read(&mut reader)?;
         }
         Ok(Self {
@@ -53,9 +80,10 @@ impl<'a, T: Item<'a>> List<'a, T> {
         })
     }
 
-    /// The items in order.
+    /// Returns the items in order.
     pub fn iter(&self) -> impl Iterator<Item = T> + use<'a, T> {
-        let mut reader = Reader(self.bytes);
+        // The bytes have been checked, so a read fails only at their end.
+        let mut reader = Reader::new(self.bytes);
         core::iter::from_fn(move || T::read(&mut reader).ok())
     }
 }
@@ -73,110 +101,106 @@ impl<T> defmt::Format for List<'_, T> {
     }
 }
 
-/// One part of a "read file record" request.
+/// One part of a "read file record" request (function 20, 0x14).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct FileRead {
-    /// The file, from 1.
+    /// The file has this number, counted from 1.
     pub file: u16,
-    /// The first record, up to 9999.
+    /// The first record to read has this number, 0 to 9999.
     pub record: u16,
-    /// The number of registers.
+    /// So many registers are read.
     pub count: u16,
 }
 
 impl sealed::Wire<'_> for FileRead {
     fn read(reader: &mut Reader<'_>) -> Result<Self, Error> {
-        let (reference, file, record, count) = (
-            reader.byte()?,
-            reader.word()?,
-            reader.word()?,
-            reader.word()?,
-        );
-        let exists = reference == REFERENCE_TYPE && file != 0 && record <= limits::LAST_RECORD;
-        if exists {
-            Ok(Self {
-                file,
-                record,
-                count,
-            })
-        } else {
-            Err(Error::Address)
+        let reference_type = reader.byte()?;
+        let part = Self {
+            file: reader.word()?,
+            record: reader.word()?,
+            count: reader.word()?,
+        };
+
+        let can_exist = reference_type == REFERENCE_TYPE
+            && part.file != 0
+            && part.record <= limits::LAST_RECORD;
+        if !can_exist {
+            return Err(Error::Address);
         }
+        Ok(part)
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        writer
-            .byte(REFERENCE_TYPE)?
-            .word(self.file)?
-            .word(self.record)?
-            .word(self.count)
-            .map(drop)
+        writer.byte(REFERENCE_TYPE)?;
+        writer.word(self.file)?;
+        writer.word(self.record)?;
+        writer.word(self.count)?;
+        Ok(())
     }
 }
 
-/// One part of a "read file record" response.
+/// One part of a "read file record" response: a byte count, the reference type and the registers.
 impl<'a> sealed::Wire<'a> for Registers<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
-        let [REFERENCE_TYPE, values @ ..] = reader.counted()? else {
+        let [REFERENCE_TYPE, values @ ..] = reader.counted_bytes()? else {
             return Err(Error::Value);
         };
         Self::from_bytes(values)
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        writer
-            .count(self.byte_count().wrapping_add(1))?
-            .byte(REFERENCE_TYPE)?
-            .registers(*self)
-            .map(drop)
+        // The byte count includes the reference type.
+        writer.count(self.byte_count().wrapping_add(1))?;
+        writer.byte(REFERENCE_TYPE)?;
+        writer.registers(*self)?;
+        Ok(())
     }
 }
 
-/// One part of a "write file record" request or response.
+/// One part of a "write file record" request or response (function 21, 0x15).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct FileWrite<'a> {
-    /// The file, from 1.
+    /// The file has this number, counted from 1.
     pub file: u16,
-    /// The first record, up to 9999.
+    /// The first record to write has this number, 0 to 9999.
     pub record: u16,
-    /// What is written.
+    /// The records take these values.
     pub values: Registers<'a>,
 }
 
+/// A write has the layout of a [`FileRead`], and then the registers.
 impl<'a> sealed::Wire<'a> for FileWrite<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
-        let FileRead {
-            file,
-            record,
-            count,
-        } = FileRead::read(reader)?;
+        let header = FileRead::read(reader)?;
+        let byte_count = usize::from(header.count).saturating_mul(2);
         Ok(Self {
-            file,
-            record,
-            values: Registers::from_bytes(reader.bytes(usize::from(count).saturating_mul(2))?)?,
+            file: header.file,
+            record: header.record,
+            values: Registers::from_bytes(reader.bytes(byte_count)?)?,
         })
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        FileRead {
+        let header = FileRead {
             file: self.file,
             record: self.record,
             count: self.values.len() as u16,
-        }
-        .write(writer)?;
-        writer.registers(self.values).map(drop)
+        };
+        header.write(writer)?;
+        writer.registers(self.values)?;
+        Ok(())
     }
 }
 
-/// One object of a device's identification.
+/// One object of a device's identification (function 43, 0x2B).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct DeviceObject<'a> {
-    /// 0 is the vendor's name, 1 the product code, 2 the revision.
+    /// The id says what the object is: 0 the vendor's name, 1 the product code, 2 the revision.
     pub id: u8,
-    /// Its content, ASCII for the standard objects.
+    /// The object has this content, which is ASCII text for the standard objects.
     pub value: &'a [u8],
 }
 
@@ -184,11 +208,13 @@ impl<'a> sealed::Wire<'a> for DeviceObject<'a> {
     fn read(reader: &mut Reader<'a>) -> Result<Self, Error> {
         Ok(Self {
             id: reader.byte()?,
-            value: reader.counted()?,
+            value: reader.counted_bytes()?,
         })
     }
 
     fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
-        writer.byte(self.id)?.counted(self.value).map(drop)
+        writer.byte(self.id)?;
+        writer.counted_bytes(self.value)?;
+        Ok(())
     }
 }

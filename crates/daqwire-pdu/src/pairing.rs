@@ -1,26 +1,41 @@
-//! Whether a response answers a request.
+//! Checking that a response answers a request.
 
-use crate::{Bits, Error, Registers, Request, Response};
+use crate::data::{Bits, Registers};
+use crate::error::Error;
+use crate::limits::{COUNTED_HEADER_LEN, READ_REGISTERS};
+use crate::request::Request;
+use crate::response::Response;
 
 impl Request<'_> {
-    /// Parses `pdu` and checks that it answers this request: the same function, as much data as was asked for,
-    /// and for a write the same address and value. An exception to this function is an answer. Bits come back
-    /// without their padding.
+    /// Parses `pdu`, and checks that it answers this request.
+    ///
+    /// The response must have the same function, as much data as was asked for, and for a write
+    /// the same address and value. An exception to this function is an answer, and comes back as
+    /// [`Response::Exception`]. Bits come back without their padding.
     ///
     /// # Errors
-    /// If `pdu` is malformed or answers something else.
+    /// Returns [`Error::WrongFunction`], [`Error::WrongByteCount`] or [`Error::WrongConfirmation`]
+    /// if `pdu` answers something else, and the error of [`Response::parse`] if it is malformed.
     #[inline(always)]
     pub fn parse_response<'a>(&self, pdu: &'a [u8]) -> Result<Response<'a>, Error> {
-        // Nearly all traffic is register reads.
+        // Nearly all traffic is register reads, so a good response to one is recognised inline.
+        // Everything else, every fault included, is left to the call below.
         if let [function, byte_count, bytes @ ..] = pdu
-            && (*function, usize::from(*byte_count)) == (self.function().0, bytes.len())
+            && *function == self.function().0
+            && usize::from(*byte_count) == bytes.len()
             && self.response_len() == Some(pdu.len())
         {
             match self {
-                Self::ReadHoldingRegisters { count: 1..=125, .. } => {
+                Self::ReadHoldingRegisters {
+                    count: 1..=READ_REGISTERS,
+                    ..
+                } => {
                     return Registers::from_bytes(bytes).map(Response::ReadHoldingRegisters);
                 }
-                Self::ReadInputRegisters { count: 1..=125, .. } => {
+                Self::ReadInputRegisters {
+                    count: 1..=READ_REGISTERS,
+                    ..
+                } => {
                     return Registers::from_bytes(bytes).map(Response::ReadInputRegisters);
                 }
                 _ => {}
@@ -30,6 +45,7 @@ impl Request<'_> {
     }
 }
 
+/// Does the work of [`Request::parse_response`] for any function.
 #[inline(never)]
 fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Response<'a>, Error> {
     let response = Response::parse(pdu)?;
@@ -42,18 +58,36 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
     if matches!(response, Response::Exception { .. }) {
         return Ok(response);
     }
-    if let Some(expected) = request.response_len().filter(|&len| len != pdu.len()) {
+
+    if let Some(expected_len) = request.response_len()
+        && expected_len != pdu.len()
+    {
         return Err(Error::WrongByteCount {
-            expected: expected.saturating_sub(2),
-            found: pdu.len().saturating_sub(2),
+            expected: expected_len.saturating_sub(COUNTED_HEADER_LEN),
+            found: pdu.len().saturating_sub(COUNTED_HEADER_LEN),
         });
     }
-    let bits = |count: u16| Bits::from_bytes(pdu.get(2..).unwrap_or_default(), count.into());
-    let confirmed = match (request, response) {
-        (Request::ReadCoils { count, .. }, _) => return bits(count).map(Response::ReadCoils),
-        (Request::ReadDiscreteInputs { count, .. }, _) => {
-            return bits(count).map(Response::ReadDiscreteInputs);
+
+    match request {
+        Request::ReadCoils { count, .. } => unpadded_bits(pdu, count).map(Response::ReadCoils),
+        Request::ReadDiscreteInputs { count, .. } => {
+            unpadded_bits(pdu, count).map(Response::ReadDiscreteInputs)
         }
+        _ if confirms(response, request) => Ok(response),
+        _ => Err(Error::WrongConfirmation),
+    }
+}
+
+/// Returns the `count` bits of a response, without those that only fill its last byte.
+fn unpadded_bits(pdu: &[u8], count: u16) -> Result<Bits<'_>, Error> {
+    let bytes = pdu.get(COUNTED_HEADER_LEN..).unwrap_or_default();
+    Bits::from_bytes(bytes, count.into())
+}
+
+/// Returns whether `response`, whose function and length are right, repeats what it must of
+/// `request`.
+fn confirms(response: Response<'_>, request: Request<'_>) -> bool {
+    match (request, response) {
         (Request::WriteSingleCoil { address, value }, _) => {
             response == Response::WriteSingleCoil { address, value }
         }
@@ -61,18 +95,12 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
             response == Response::WriteSingleRegister { address, value }
         }
         (Request::WriteMultipleCoils { start, values }, _) => {
-            response
-                == Response::WriteMultipleCoils {
-                    start,
-                    count: values.len() as u16,
-                }
+            let count = values.len() as u16;
+            response == Response::WriteMultipleCoils { start, count }
         }
         (Request::WriteMultipleRegisters { start, values }, _) => {
-            response
-                == Response::WriteMultipleRegisters {
-                    start,
-                    count: values.len() as u16,
-                }
+            let count = values.len() as u16;
+            response == Response::WriteMultipleRegisters { start, count }
         }
         (
             Request::MaskWriteRegister {
@@ -82,12 +110,12 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
             },
             _,
         ) => {
-            response
-                == Response::MaskWriteRegister {
-                    address,
-                    and_mask,
-                    or_mask,
-                }
+            let expected = Response::MaskWriteRegister {
+                address,
+                and_mask,
+                or_mask,
+            };
+            response == expected
         }
         (
             Request::Diagnostics {
@@ -99,18 +127,15 @@ fn parse_any_response<'a>(request: Request<'_>, pdu: &'a [u8]) -> Result<Respons
         (Request::WriteFileRecord(asked), Response::WriteFileRecord(written)) => {
             asked.bytes == written.bytes
         }
-        (Request::ReadFileRecord(asked), Response::ReadFileRecord(read)) => asked
-            .iter()
-            .map(|part| usize::from(part.count))
-            .eq(read.iter().map(|values| values.len())),
+        (Request::ReadFileRecord(asked), Response::ReadFileRecord(read)) => {
+            let asked_counts = asked.iter().map(|part| usize::from(part.count));
+            let read_counts = read.iter().map(|values| values.len());
+            asked_counts.eq(read_counts)
+        }
+        // Other interfaces share this function code.
         (Request::ReadDeviceIdentification { .. }, _) => {
             matches!(response, Response::ReadDeviceIdentification(_))
         }
         _ => true,
-    };
-    if confirmed {
-        Ok(response)
-    } else {
-        Err(Error::WrongConfirmation)
     }
 }

@@ -1,229 +1,296 @@
-//! Answering a request in two steps: first all that needs the request's bytes, then all that writes the response.
-//! That lets one buffer hold both. It does not go through `Request::parse`, so that a server links only the
-//! functions that it has.
+//! Answering a request with a [`Handler`].
+//!
+//! This goes in steps, so that one buffer can hold the request and then the response:
+//!
+//! 1. [`accept`] does all that needs the request's bytes. It checks them, carries out any write,
+//!    and returns a [`Plan`] that borrows nothing.
+//! 2. The plan writes the response, and carries out any read.
+//! 3. [`finish`] turns a refusal into an exception response, or withholds the response.
+//!
+//! Nothing here goes through `Request::parse`, so a server links only the functions that it has.
 
-use crate::codes::EXCEPTION_BIT;
-use crate::cursor::Reader;
-use crate::{
-    BitRead, Bits, Error, Exception, Function, Handler, MAX_PDU, RegisterRead, Registers, limits,
-};
+use crate::codes::{EXCEPTION_BIT, Exception, Function};
+use crate::data::{Bits, Registers};
+use crate::error::Error;
+use crate::handler::Handler;
+use crate::limits::{self, COUNTED_HEADER_LEN, MAX_PDU, THREE_WORDS_LEN, TWO_WORDS_LEN};
+use crate::read::{BitRead, RegisterRead};
+use crate::reader::Reader;
+use crate::writer::Encode;
 
-/// Answers the PDU `request` into `response`, and returns the response's length. That is 0, and nothing must be
-/// sent, if the handler [stays silent](Handler::responds), if the request is empty, or if `response` cannot hold even
-/// an exception; give it [`MAX_PDU`] bytes.
+/// The length of a function code and an exception code.
+const EXCEPTION_LEN: usize = 2;
+
+/// Carries out the PDU `request`, writes the response PDU to `response` and returns its length.
+///
+/// Give `response` [`MAX_PDU`] bytes. The length is 0, and nothing must be sent, if the handler
+/// [stays silent](Handler::responds), if the request is empty, or if `response` cannot hold even an
+/// exception. [`Handler`] has an example.
 #[inline]
 pub fn serve<H: Handler + ?Sized>(handler: &mut H, request: &[u8], response: &mut [u8]) -> usize {
-    let Some(&function) = request.first() else {
+    let Some(&code) = request.first() else {
         return 0;
     };
-    let answered = accept(handler, request).and_then(|plan| match plan {
-        Plan::Read(read) => read.answer(handler, Function(function), response),
-        Plan::Repeat(len) => Ok(crate::Encode::encode(
-            request.get(..len).unwrap_or_default(),
-            response,
-        )?),
-        Plan::Other => other(handler, request, response),
-    });
-    finish(handler, function, answered, response)
+    let function = Function(code);
+
+    let outcome = match accept(handler, request) {
+        Ok(Plan::Read(read)) => read.answer(handler, function, response),
+        Ok(Plan::Repeat(len)) => {
+            let repeated = request.get(..len).unwrap_or_default();
+            repeated.encode(response).map_err(Exception::from)
+        }
+        Ok(Plan::Other) => answer_other(handler, request, response),
+        Err(exception) => Err(exception),
+    };
+    finish(handler, function, outcome, response)
 }
 
-/// Like [`serve`], with the request in the first `len` bytes of `buffer` and the response written over it.
+/// Carries out the request PDU in the first `len` bytes of `buffer`, writes the response over it
+/// and returns the response's length.
+///
+/// This is [`serve`] for a device with RAM for one buffer only. The length is 0, and nothing must
+/// be sent, if the handler [stays silent](Handler::responds), or if `len` is not 1 to [`MAX_PDU`].
 #[inline]
 pub fn serve_in_place<H: Handler + ?Sized>(
     handler: &mut H,
     buffer: &mut [u8; MAX_PDU],
     len: usize,
 ) -> usize {
-    let Some(request @ &[function, ..]) = buffer.get(..len) else {
+    let Some(request @ &[code, ..]) = buffer.get(..len) else {
         return 0;
     };
-    let answered = accept(handler, request).and_then(|plan| match plan {
-        Plan::Read(read) => read.answer(handler, Function(function), buffer),
-        Plan::Repeat(len) => Ok(len),
-        Plan::Other => {
-            let request = *buffer;
-            other(handler, request.get(..len).unwrap_or_default(), buffer)
+    let function = Function(code);
+
+    let outcome = match accept(handler, request) {
+        Ok(Plan::Read(read)) => read.answer(handler, function, buffer),
+        Ok(Plan::Repeat(len)) => Ok(len),
+        Ok(Plan::Other) => {
+            // Only this handler method sees request and response at once, so only it needs a copy.
+            let copy = *buffer;
+            answer_other(handler, copy.get(..len).unwrap_or_default(), buffer)
         }
-    });
-    finish(handler, function, answered, buffer)
+        Err(exception) => Err(exception),
+    };
+    finish(handler, function, outcome, buffer)
 }
 
+/// How to make the response to a request that has been accepted.
 enum Plan {
+    /// The response has the registers or bits of this read.
     Read(Read),
-    /// The response is the first so many bytes of the request.
+    /// The response is the first so many bytes of the request, as for every plain write.
     Repeat(usize),
+    /// [`Handler::other`] makes the response.
     Other,
 }
 
+/// Returns whether `function` is `candidate`, and the handler serves that.
+///
+/// Asking the handler again, with a constant, lets the compiler drop the code of a function that
+/// the handler lacks.
+#[inline(always)]
+fn is_served<H: Handler + ?Sized>(handler: &H, function: Function, candidate: Function) -> bool {
+    function == candidate && handler.serves(candidate)
+}
+
+/// Checks `request`, carries out what it writes, and returns how to respond.
+#[inline]
+fn accept<H: Handler + ?Sized>(handler: &mut H, request: &[u8]) -> Result<Plan, Exception> {
+    let mut reader = Reader::new(request);
+    let function = Function(reader.byte()?);
+    let data = reader.rest();
+
+    // The specification checks the function first, so exception 01 comes before any other.
+    if limits::check_function(function).is_err() || !handler.serves(function) {
+        return Err(Exception::ILLEGAL_FUNCTION);
+    }
+    if request.len() > MAX_PDU {
+        return Err(Exception::ILLEGAL_DATA_VALUE);
+    }
+
+    if is_served(handler, function, Function::READ_HOLDING_REGISTERS)
+        || is_served(handler, function, Function::READ_INPUT_REGISTERS)
+    {
+        Read::parse(data, limits::READ_REGISTERS).map(Plan::Read)
+    } else if is_bit_read(handler, function) {
+        Read::parse(data, limits::READ_BITS).map(Plan::Read)
+    } else if is_served(handler, function, Function::WRITE_SINGLE_REGISTER)
+        || is_served(handler, function, Function::WRITE_MULTIPLE_REGISTERS)
+    {
+        write_registers(handler, function, data)
+    } else if is_served(handler, function, Function::WRITE_SINGLE_COIL)
+        || is_served(handler, function, Function::WRITE_MULTIPLE_COILS)
+    {
+        write_coils(handler, function, data)
+    } else if is_served(handler, function, Function::MASK_WRITE_REGISTER) {
+        mask_write(handler, data)
+    } else if is_served(handler, function, Function::READ_WRITE_MULTIPLE_REGISTERS) {
+        write_before_read(handler, data)
+    } else {
+        Ok(Plan::Other)
+    }
+}
+
+/// Returns whether `function` reads coils or discrete inputs, and the handler serves it.
+#[inline(always)]
+fn is_bit_read<H: Handler + ?Sized>(handler: &H, function: Function) -> bool {
+    is_served(handler, function, Function::READ_COILS)
+        || is_served(handler, function, Function::READ_DISCRETE_INPUTS)
+}
+
+/// Carries out function 06 or 16 (0x10), whose bytes after the function code are `data`.
+#[inline]
+fn write_registers<H: Handler + ?Sized>(
+    handler: &mut H,
+    function: Function,
+    data: &[u8],
+) -> Result<Plan, Exception> {
+    let is_multiple = is_served(handler, function, Function::WRITE_MULTIPLE_REGISTERS);
+
+    // Slice patterns in place of a `Reader` and its errors save 98 bytes of flash in the
+    // `rtu-minimal` image.
+    let [start_high, start_low, ref after_start @ ..] = *data else {
+        return Err(Exception::ILLEGAL_DATA_VALUE);
+    };
+    let (count, bytes) = match *after_start {
+        _ if !is_multiple => (1, after_start),
+        // The high byte of the quantity must be 0, as at most 123 registers fit.
+        [0, count, byte_count, ref bytes @ ..] if usize::from(byte_count) == bytes.len() => {
+            (usize::from(count), bytes)
+        }
+        _ => return Err(Exception::ILLEGAL_DATA_VALUE),
+    };
+    if bytes.len() != count.wrapping_mul(2) {
+        return Err(Exception::ILLEGAL_DATA_VALUE);
+    }
+
+    let start = u16::from_be_bytes([start_high, start_low]);
+    limits::check_span(start, count, limits::WRITE_REGISTERS)?;
+    handler.write_registers(start, Registers::from_bytes(bytes)?)?;
+    Ok(Plan::Repeat(TWO_WORDS_LEN))
+}
+
+/// Carries out function 05 or 15 (0x0F), whose bytes after the function code are `data`.
+#[inline]
+fn write_coils<H: Handler + ?Sized>(
+    handler: &mut H,
+    function: Function,
+    data: &[u8],
+) -> Result<Plan, Exception> {
+    let mut reader = Reader::new(data);
+    let start = reader.word()?;
+    let values = if function == Function::WRITE_SINGLE_COIL {
+        let coil: &[bool] = if reader.coil()? { &[true] } else { &[false] };
+        Bits::from(coil)
+    } else {
+        reader.bits_to_write()?
+    };
+    reader.expect_end()?;
+    limits::check_span(start, values.len(), limits::WRITE_BITS)?;
+
+    handler.write_coils(start, values)?;
+    Ok(Plan::Repeat(TWO_WORDS_LEN))
+}
+
+/// Carries out function 22 (0x16) as a read and a write of one register.
+fn mask_write<H: Handler + ?Sized>(handler: &mut H, data: &[u8]) -> Result<Plan, Exception> {
+    let mut reader = Reader::new(data);
+    let address = reader.word()?;
+    let and_mask = reader.word()?;
+    let or_mask = reader.word()?;
+    reader.expect_end()?;
+
+    let mut old_bytes = [0; 2];
+    handler.read_holding_registers(RegisterRead::new(address, &mut old_bytes))?;
+    let old = u16::from_be_bytes(old_bytes);
+
+    let new = (old & and_mask) | (or_mask & !and_mask);
+    handler.write_registers(address, Registers::from(&[new][..]))?;
+    Ok(Plan::Repeat(THREE_WORDS_LEN))
+}
+
+/// Carries out the write of function 23 (0x17), and leaves its read to the plan.
+fn write_before_read<H: Handler + ?Sized>(handler: &mut H, data: &[u8]) -> Result<Plan, Exception> {
+    let mut reader = Reader::new(data);
+    let read = Read {
+        start: reader.word()?,
+        count: reader.word()?,
+    };
+    let write_start = reader.word()?;
+    let values = reader.registers_to_write()?;
+    reader.expect_end()?;
+    limits::check_read_write(read.start, read.count, write_start, values.len())?;
+
+    // A request whose read is going to be refused should write nothing.
+    handler.check_holding_read(read.start, read.count)?;
+    handler.write_registers(write_start, values)?;
+    Ok(Plan::Read(read))
+}
+
+/// The checked addresses of a read of registers or bits.
 #[derive(Clone, Copy)]
 struct Read {
     start: u16,
     count: u16,
 }
 
-/// Asking the handler again, with a constant, is what lets the compiler drop the code of a function that it lacks.
-#[inline(always)]
-fn is<H: Handler + ?Sized>(handler: &H, function: Function, other: Function) -> bool {
-    function == other && handler.serves(other)
-}
-
-#[inline]
-fn accept<H: Handler + ?Sized>(handler: &mut H, request: &[u8]) -> Result<Plan, Exception> {
-    let r = &mut Reader(request);
-    let function = Function(r.byte()?);
-    if !(1..EXCEPTION_BIT).contains(&function.0) || !handler.serves(function) {
-        Err(Exception::ILLEGAL_FUNCTION)
-    } else if request.len() > MAX_PDU {
-        Err(Error::Length.into())
-    } else if is(handler, function, Function::READ_HOLDING_REGISTERS)
-        || is(handler, function, Function::READ_INPUT_REGISTERS)
-    {
-        Read::parse(r.0, limits::READ_REGISTERS).map(Plan::Read)
-    } else if is(handler, function, Function::READ_COILS)
-        || is(handler, function, Function::READ_DISCRETE_INPUTS)
-    {
-        Read::parse(r.0, limits::READ_BITS).map(Plan::Read)
-    } else if is(handler, function, Function::WRITE_SINGLE_REGISTER)
-        || is(handler, function, Function::WRITE_MULTIPLE_REGISTERS)
-    {
-        let (start, values) = registers_to_write(
-            r.0,
-            is(handler, function, Function::WRITE_MULTIPLE_REGISTERS),
-        )?;
-        handler
-            .write_registers(start, values)
-            .map(|()| Plan::Repeat(5))
-    } else if is(handler, function, Function::WRITE_SINGLE_COIL)
-        || is(handler, function, Function::WRITE_MULTIPLE_COILS)
-    {
-        let start = r.word()?;
-        let values = match function {
-            Function::WRITE_SINGLE_COIL => {
-                Bits::from(if r.coil()? { &[true][..] } else { &[false] })
-            }
-            _ => r.bits_to_write()?,
-        };
-        r.end()?;
-        limits::span(start, values.len(), limits::WRITE_BITS)?;
-        handler.write_coils(start, values).map(|()| Plan::Repeat(5))
-    } else if is(handler, function, Function::MASK_WRITE_REGISTER) {
-        mask_write(handler, r)
-    } else if is(handler, function, Function::READ_WRITE_MULTIPLE_REGISTERS) {
-        write_before_read(handler, r)
-    } else {
-        Ok(Plan::Other)
-    }
-}
-
-/// In patterns, which take a small processor half the code that a `Reader` and its errors do.
-#[inline]
-fn registers_to_write(data: &[u8], is_multiple: bool) -> Result<(u16, Registers<'_>), Exception> {
-    let (start, count, bytes) = match *data {
-        [high, low, 0, count, len, ref bytes @ ..]
-            if is_multiple && usize::from(len) == bytes.len() =>
-        {
-            ([high, low], count, bytes)
-        }
-        [high, low, ref bytes @ ..] if !is_multiple => ([high, low], 1, bytes),
-        _ => return Err(Exception::ILLEGAL_DATA_VALUE),
-    };
-    let (start, count) = (u16::from_be_bytes(start), usize::from(count));
-    if bytes.len() != count << 1 {
-        return Err(Exception::ILLEGAL_DATA_VALUE);
-    }
-    limits::span(start, count, limits::WRITE_REGISTERS)?;
-    Ok((start, Registers::from_bytes(bytes)?))
-}
-
-fn mask_write<H: Handler + ?Sized>(handler: &mut H, r: &mut Reader<'_>) -> Result<Plan, Exception> {
-    let (start, and_mask, or_mask) = (r.word()?, r.word()?, r.word()?);
-    r.end()?;
-    let mut old = [0; 2];
-    handler.read_holding_registers(RegisterRead {
-        start,
-        out: core::slice::from_mut(&mut old),
-    })?;
-    let new = u16::from_be_bytes(old) & and_mask | or_mask & !and_mask;
-    handler
-        .write_registers(start, [new][..].into())
-        .map(|()| Plan::Repeat(7))
-}
-
-fn write_before_read<H: Handler + ?Sized>(
-    handler: &mut H,
-    r: &mut Reader<'_>,
-) -> Result<Plan, Exception> {
-    let (read, start, values) = (
-        Read {
-            start: r.word()?,
-            count: r.word()?,
-        },
-        r.word()?,
-        r.registers_to_write()?,
-    );
-    r.end()?;
-    crate::Request::ReadWriteMultipleRegisters {
-        read_start: read.start,
-        read_count: read.count,
-        write_start: start,
-        values,
-    }
-    .check()?;
-    handler.check_holding_read(read.start, read.count)?;
-    handler
-        .write_registers(start, values)
-        .map(|()| Plan::Read(read))
-}
-
 impl Read {
+    /// Parses the bytes after the function code, and checks that they ask for at most `max`.
     #[inline]
     fn parse(data: &[u8], max: u16) -> Result<Self, Exception> {
-        let [a, b, c, d] = *data else {
+        let [start_high, start_low, count_high, count_low] = *data else {
             return Err(Exception::ILLEGAL_DATA_VALUE);
         };
-        let (start, count) = (u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d]));
-        limits::span(start, count.into(), max)?;
+        let start = u16::from_be_bytes([start_high, start_low]);
+        let count = u16::from_be_bytes([count_high, count_low]);
+
+        limits::check_span(start, count.into(), max)?;
         Ok(Self { start, count })
     }
 
+    /// Writes the response, with the handler's data in it, and returns its length.
     #[inline]
     fn answer<H: Handler + ?Sized>(
         self,
         handler: &mut H,
         function: Function,
-        out: &mut [u8],
+        response: &mut [u8],
     ) -> Result<usize, Exception> {
         let Self { start, count } = self;
-        let bits = is(handler, function, Function::READ_COILS)
-            || is(handler, function, Function::READ_DISCRETE_INPUTS);
-        let byte_count = usize::from(if bits {
+        let reads_bits = is_bit_read(handler, function);
+        let byte_count = if reads_bits {
             count.div_ceil(8)
         } else {
             count.wrapping_mul(2)
-        });
-        let len = byte_count.wrapping_add(2);
-        let Some([code, count_byte, out @ ..]) = out.get_mut(..len) else {
+        };
+
+        let len = usize::from(byte_count).wrapping_add(COUNTED_HEADER_LEN);
+        let Some([function_field, byte_count_field, data @ ..]) = response.get_mut(..len) else {
             return Err(Error::TooLong.into());
         };
-        (*code, *count_byte) = (function.0, byte_count as u8);
-        match function {
-            Function::READ_COILS if bits => handler.read_coils(BitRead { start, count, out }),
-            _ if bits => handler.read_discrete_inputs(BitRead { start, count, out }),
-            Function::READ_INPUT_REGISTERS => handler.read_input_registers(RegisterRead {
-                start,
-                out: out.as_chunks_mut().0,
-            }),
-            _ => handler.read_holding_registers(RegisterRead {
-                start,
-                out: out.as_chunks_mut().0,
-            }),
+        *function_field = function.0;
+        *byte_count_field = byte_count as u8;
+
+        if reads_bits {
+            let read = BitRead::new(start, count, data);
+            match function {
+                Function::READ_COILS => handler.read_coils(read)?,
+                _ => handler.read_discrete_inputs(read)?,
+            };
+        } else {
+            let read = RegisterRead::new(start, data);
+            match function {
+                Function::READ_INPUT_REGISTERS => handler.read_input_registers(read)?,
+                _ => handler.read_holding_registers(read)?,
+            };
         }
-        .map(|_| len)
+        Ok(len)
     }
 }
 
+/// Lets [`Handler::other`] write the response, and checks the length that it returns.
 #[inline]
-fn other<H: Handler + ?Sized>(
+fn answer_other<H: Handler + ?Sized>(
     handler: &mut H,
     request: &[u8],
     response: &mut [u8],
@@ -237,22 +304,27 @@ fn other<H: Handler + ?Sized>(
     }
 }
 
+/// Returns the length of the response to send, after writing the exception if `outcome` is one.
 #[inline]
 fn finish<H: Handler + ?Sized>(
     handler: &mut H,
-    function: u8,
-    answered: Result<usize, Exception>,
+    function: Function,
+    outcome: Result<usize, Exception>,
     response: &mut [u8],
 ) -> usize {
-    if !handler.responds(Function(function), answered.map(|_| ())) {
+    if !handler.responds(function, outcome.map(|_len| ())) {
         return 0;
     }
-    match (answered, response) {
-        (Ok(len), _) => len,
-        (Err(exception), [code, reason, ..]) => {
-            (*code, *reason) = (function | EXCEPTION_BIT, exception.0);
-            2
+
+    match outcome {
+        Ok(len) => len,
+        Err(exception) => {
+            let [function_field, exception_field, ..] = response else {
+                return 0;
+            };
+            *function_field = function.0 | EXCEPTION_BIT;
+            *exception_field = exception.0;
+            EXCEPTION_LEN
         }
-        (Err(_), _) => 0,
     }
 }
