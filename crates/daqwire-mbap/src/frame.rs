@@ -1,17 +1,33 @@
+//! One Modbus TCP frame: an MBAP header and a PDU. This file checks, builds and serves frames.
+//!
+//! | Bytes | Field, high byte first |
+//! |---|---|
+//! | 0, 1 | the transaction id |
+//! | 2, 3 | the protocol id, which is 0 for Modbus |
+//! | 4, 5 | the length of all that follows, 1 to 254 |
+//! | 6 | the unit id |
+//! | 7 on | the PDU |
+
 use daqwire_pdu::{Encode, Handler};
 
-use crate::MAX_FRAME;
+/// The length in bytes of the longest frame: a header of 7 bytes and a PDU of 253.
+pub const MAX_FRAME: usize = 260;
 
 const HEADER_LEN: usize = 7;
-/// The bytes up to the end of the length field, which counts all that follows.
-pub(crate) const UNCOUNTED: usize = 6;
 
-/// Why bytes are not a frame.
+/// The bytes up to the end of the length field, which counts all that follows.
+pub(crate) const LENGTH_FIELD_END: usize = 6;
+
+/// The highest value of the length field: the unit id and the longest PDU.
+const MAX_LENGTH: u8 = 254;
+
+/// The reason why bytes are not a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
-    /// The length field is 0 or above 254. Nothing tells where the next frame starts: close the connection.
+    /// The length field has this value, which is 0 or above 254. Nothing tells where the next
+    /// frame starts, so close the connection.
     #[error("the MBAP length is {0}, outside 1 to 254")]
     Length(u16),
     /// The bytes are fewer or more than the length field says.
@@ -22,33 +38,38 @@ pub enum Error {
     NotModbus,
 }
 
-/// What the MBAP header says besides the protocol id, which is 0, and the length.
+/// The fields of the MBAP header that a sender chooses. The protocol id is always 0, and the
+/// length follows from the PDU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Header {
-    /// Pairs a response with its request.
+    /// The transaction id pairs a response with its request. The server repeats it.
     pub transaction: u16,
-    /// The device behind a gateway.
+    /// The unit id (slave address) chooses a device behind a gateway. The server repeats it.
     pub unit: u8,
 }
 
 impl Header {
+    /// Returns the header as the wire has it before a PDU of `pdu_len` bytes.
     #[inline]
-    fn bytes(self, pdu_len: usize) -> [u8; HEADER_LEN] {
-        let [high, low] = self.transaction.to_be_bytes();
-        [
-            high,
-            low,
-            0,
-            0,
-            0,
-            (pdu_len as u8).wrapping_add(1),
-            self.unit,
-        ]
+    fn to_bytes(self, pdu_len: usize) -> [u8; HEADER_LEN] {
+        let [id_high, id_low] = self.transaction.to_be_bytes();
+        // The length counts the unit id too, and still fits its low byte.
+        let length = (pdu_len as u8).wrapping_add(1);
+        [id_high, id_low, 0, 0, 0, length, self.unit]
     }
 }
 
-/// A frame with a good header, borrowed from its bytes. Its PDU has not been looked at.
+/// A frame with a good header, borrowed from its bytes. Its PDU has not been checked.
+///
+/// ```
+/// use daqwire_mbap::{Frame, Header};
+///
+/// let frame = Frame::parse(&[0x12, 0x34, 0, 0, 0, 2, 1, 0x07])?;
+/// assert_eq!(frame.header(), Header { transaction: 0x1234, unit: 1 });
+/// assert_eq!(frame.pdu(), [0x07]);
+/// # Ok::<(), daqwire_mbap::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Frame<'a> {
@@ -56,52 +77,48 @@ pub struct Frame<'a> {
     pdu: &'a [u8],
 }
 
-/// The size of the frame that starts with `bytes`, once its length field has come.
-#[inline]
-pub(crate) fn size(bytes: &[u8]) -> Result<Option<usize>, Error> {
-    match *bytes {
-        [_, _, _, _, 0, len @ 1..=254, ..] => Ok(Some(UNCOUNTED.wrapping_add(len.into()))),
-        [_, _, _, _, high, low, ..] => Err(Error::Length(u16::from_be_bytes([high, low]))),
-        _ => Ok(None),
-    }
-}
-
 impl<'a> Frame<'a> {
-    /// Checks that `bytes` is one whole frame.
+    /// Checks that `bytes` are exactly one frame.
     ///
     /// # Errors
-    /// If it is not, or carries another protocol.
+    /// Returns [`Error::Length`] if the length field is impossible, [`Error::Size`] if the bytes
+    /// are fewer or more than it says, and [`Error::NotModbus`] for another protocol or no PDU.
     #[inline]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
-        if size(bytes)? != Some(bytes.len()) {
+        if frame_len(bytes)? != Some(bytes.len()) {
             return Err(Error::Size);
         }
-        match bytes.split_first_chunk() {
-            Some((&[high, low, 0, 0, _, _, unit], pdu @ [_, ..])) => Ok(Self {
-                header: Header {
-                    transaction: u16::from_be_bytes([high, low]),
-                    unit,
-                },
-                pdu,
-            }),
-            _ => Err(Error::NotModbus),
+
+        // The two zeros are the protocol id.
+        let [id_high, id_low, 0, 0, _, _, unit, ref pdu @ ..] = *bytes else {
+            return Err(Error::NotModbus);
+        };
+        if pdu.is_empty() {
+            return Err(Error::NotModbus);
         }
+
+        let transaction = u16::from_be_bytes([id_high, id_low]);
+        let header = Header { transaction, unit };
+        Ok(Self { header, pdu })
     }
 
-    /// The transaction and the unit.
+    /// Returns the transaction id and the unit id.
     #[inline]
     pub const fn header(&self) -> Header {
         self.header
     }
 
-    /// The function code and its data.
+    /// Returns the PDU, which is the function code and its data.
     #[inline]
     pub const fn pdu(&self) -> &'a [u8] {
         self.pdu
     }
 
-    /// Carries out this request, whatever its unit, and returns the response, built in `out`. The response is
-    /// empty, and nothing must be sent, if the handler [stays silent](Handler::responds).
+    /// Carries out this request, whatever its unit id, and returns the response, which is built in
+    /// `out`.
+    ///
+    /// The response is empty, and nothing must be sent, if the handler
+    /// [stays silent](Handler::responds).
     #[inline]
     pub fn serve<'b>(
         &self,
@@ -111,29 +128,45 @@ impl<'a> Frame<'a> {
         let Some((header, pdu)) = out.split_first_chunk_mut() else {
             return &[];
         };
-        let len = daqwire_pdu::serve(handler, self.pdu, pdu);
-        if len == 0 {
+        let pdu_len = daqwire_pdu::serve(handler, self.pdu, pdu);
+        if pdu_len == 0 {
             return &[];
         }
-        *header = self.header.bytes(len);
-        out.get(..HEADER_LEN.wrapping_add(len)).unwrap_or_default()
+
+        *header = self.header.to_bytes(pdu_len);
+        let len = HEADER_LEN.wrapping_add(pdu_len);
+        out.get(..len).unwrap_or_default()
     }
 }
 
-/// Writes the frame for `pdu` to the start of `out` and returns its length.
+/// Returns the length of the frame that `bytes` start with, or `None` until its length field has
+/// come.
+#[inline]
+pub(crate) fn frame_len(bytes: &[u8]) -> Result<Option<usize>, Error> {
+    let Some(&[.., high, low]) = bytes.first_chunk::<LENGTH_FIELD_END>() else {
+        return Ok(None);
+    };
+    match [high, low] {
+        [0, length @ 1..=MAX_LENGTH] => Ok(Some(LENGTH_FIELD_END.wrapping_add(length.into()))),
+        impossible => Err(Error::Length(u16::from_be_bytes(impossible))),
+    }
+}
+
+/// Writes the frame that carries `pdu` to the start of `out`, and returns its length in bytes.
 ///
 /// # Errors
-/// If the PDU breaks a limit of the specification, or `out` is too short.
+/// Returns [`pdu::Error::TooLong`](daqwire_pdu::Error::TooLong) if `out` is too short, or the
+/// PDU's own error if it breaks a limit of the specification.
 #[inline]
 pub fn encode(
     header: Header,
     pdu: &(impl Encode + ?Sized),
     out: &mut [u8],
 ) -> Result<usize, daqwire_pdu::Error> {
-    let (start, rest) = out
-        .split_first_chunk_mut()
-        .ok_or(daqwire_pdu::Error::TooLong)?;
-    let len = pdu.encode(rest)?;
-    *start = header.bytes(len);
-    Ok(HEADER_LEN.wrapping_add(len))
+    let Some((header_bytes, after_header)) = out.split_first_chunk_mut() else {
+        return Err(daqwire_pdu::Error::TooLong);
+    };
+    let pdu_len = pdu.encode(after_header)?;
+    *header_bytes = header.to_bytes(pdu_len);
+    Ok(HEADER_LEN.wrapping_add(pdu_len))
 }

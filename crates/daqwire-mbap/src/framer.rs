@@ -1,14 +1,30 @@
-use crate::frame::{UNCOUNTED, size};
-use crate::{Error, Frame, MAX_FRAME};
+//! Cutting a TCP stream into frames by their length fields.
+//!
+//! The framer never holds more than one frame, so the bytes in its buffer are all its state:
+//!
+//! | The buffer holds | `handle_bytes` takes | `poll_frame` returns |
+//! |---|---|---|
+//! | the start of a frame, or nothing | bytes up to that frame's end | `None` |
+//! | a whole frame | nothing | the frame (`None` if it is not Modbus), and empties the buffer |
+//! | an impossible length | nothing | [`Error::Length`], for good |
 
-/// Finds the frames of a TCP stream by their length field, however the stream is cut into pieces. Frames of
-/// another protocol are skipped.
+use core::mem;
+
+use crate::frame::{Error, Frame, LENGTH_FIELD_END, MAX_FRAME, frame_len};
+
+/// Finds the frames of a TCP stream by their length field, however the stream is cut into pieces.
+///
+/// Frames of another protocol are skipped.
 ///
 /// ```
-/// # let mut received = &[0, 1, 0, 0, 0, 2, 1, 0x07, 0, 2, 0, 0, 0, 2, 1, 0x11][..];
-/// let (mut framer, mut transactions) = (daqwire_mbap::Framer::new(), Vec::new());
+/// let two_frames = [0, 1, 0, 0, 0, 2, 1, 0x07, 0, 2, 0, 0, 0, 2, 1, 0x11];
+///
+/// let mut framer = daqwire_mbap::Framer::new();
+/// let mut transactions = Vec::new();
+/// let mut received = &two_frames[..];
 /// while !received.is_empty() {
-///     received = &received[framer.handle_bytes(received)..];
+///     let taken = framer.handle_bytes(received);
+///     received = &received[taken..];
 ///     // After an error, close the connection.
 ///     if let Some(frame) = framer.poll_frame()? {
 ///         transactions.push(frame.header().transaction);
@@ -24,7 +40,7 @@ pub struct Framer {
 }
 
 impl Framer {
-    /// A framer for a new connection.
+    /// Creates a framer for a new connection.
     pub const fn new() -> Self {
         Self {
             buffer: [0; MAX_FRAME],
@@ -32,46 +48,52 @@ impl Framer {
         }
     }
 
-    /// Takes bytes up to the end of the next frame and returns how many. It takes none until that frame is
-    /// polled, and none after an error.
+    /// Takes bytes up to the end of the next frame, and returns how many it has taken.
+    ///
+    /// The framer then takes none until that frame is polled, and none after an error.
     #[inline]
     pub fn handle_bytes(&mut self, bytes: &[u8]) -> usize {
-        let in_header = self.fill_to(UNCOUNTED, bytes);
-        let Ok(Some(size)) = size(self.partial()) else {
-            return in_header;
+        let taken_for_length = self.fill_to(LENGTH_FIELD_END, bytes);
+        let Ok(Some(frame_end)) = frame_len(self.partial()) else {
+            return taken_for_length;
         };
-        in_header.wrapping_add(self.fill_to(size, bytes.get(in_header..).unwrap_or_default()))
+
+        let rest = bytes.get(taken_for_length..).unwrap_or_default();
+        let taken_for_rest = self.fill_to(frame_end, rest);
+        taken_for_length.wrapping_add(taken_for_rest)
     }
 
-    /// The frame that has just ended, if any.
+    /// Returns the frame that has just ended, or `None` until more bytes come.
     ///
     /// # Errors
-    /// [`Error::Length`], from then on: the stream cannot be followed any further.
+    /// Returns [`Error::Length`] if a length field is impossible, and does so from then on, since
+    /// the stream cannot be followed any further.
     #[inline]
     pub fn poll_frame(&mut self) -> Result<Option<Frame<'_>>, Error> {
-        if size(self.partial())? != Some(self.len) {
+        if frame_len(self.partial())? != Some(self.len) {
             return Ok(None);
         }
-        let len = core::mem::take(&mut self.len);
-        Ok(self
-            .buffer
-            .get(..len)
-            .and_then(|bytes| Frame::parse(bytes).ok()))
+
+        let len = mem::take(&mut self.len);
+        let bytes = self.buffer.get(..len).unwrap_or_default();
+        // The length is right, so the only error left is a frame that is not Modbus.
+        Ok(Frame::parse(bytes).ok())
     }
 
-    /// The bytes that have been taken and not yet polled.
+    /// Returns the bytes that have been taken and not yet polled.
     #[inline]
     pub fn partial(&self) -> &[u8] {
         self.buffer.get(..self.len).unwrap_or_default()
     }
 
+    /// Appends from `bytes` until the buffer holds `end` bytes, and returns how many it appended.
     #[inline]
     fn fill_to(&mut self, end: usize, bytes: &[u8]) -> usize {
         let room = self.buffer.get_mut(self.len..end).unwrap_or_default();
         let taken = room.len().min(bytes.len());
-        room.iter_mut()
-            .zip(bytes)
-            .for_each(|(slot, &byte)| *slot = byte);
+        for (slot, &byte) in room.iter_mut().zip(bytes) {
+            *slot = byte;
+        }
         self.len = self.len.wrapping_add(taken);
         taken
     }

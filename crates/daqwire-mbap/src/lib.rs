@@ -20,10 +20,8 @@ mod frame;
 mod framer;
 
 pub use daqwire_pdu as pdu;
-pub use frame::{Error, Frame, Header, encode};
+pub use frame::{Error, Frame, Header, MAX_FRAME, encode};
 pub use framer::Framer;
 
-/// The longest frame: a header of 7 bytes and a PDU of 253.
-pub const MAX_FRAME: usize = 260;
-/// The port registered for Modbus TCP.
+/// The TCP port that is registered for Modbus.
 pub const PORT: u16 = 502;
