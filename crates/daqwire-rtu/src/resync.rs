@@ -38,7 +38,7 @@ use core::cell::Cell;
 use daqwire_pdu::{Direction, Length, MAX_PDU};
 
 use crate::crc::{Crc, crc};
-use crate::frame::{MAX_FRAME, MIN_FRAME, OVERHEAD};
+use crate::frame::{Frame, MAX_FRAME, MIN_FRAME, OVERHEAD};
 
 /// How the front of some bytes fits the frame that their function code promises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub fn fit(bytes: &[u8], direction: Direction) -> Fit {
 pub fn fit_length(bytes: &[u8], length: Length) -> Fit {
     match length {
         Length::Known(pdu_len @ 1..=MAX_PDU) => match bytes.get(..pdu_len.wrapping_add(OVERHEAD)) {
-            Some(frame) if is_frame(frame) => Fit::Whole(frame.len()),
+            Some(frame) if has_good_crc(frame) => Fit::Whole(frame.len()),
             Some(_) => Fit::Damaged,
             None => Fit::Unfinished,
         },
@@ -86,11 +86,23 @@ pub fn pdu_length(bytes: &[u8], direction: Direction) -> Length {
 /// Returns whether `bytes` hold at least an address and a function code, and end in their CRC.
 ///
 /// The caller must see to it that there are no more than [`MAX_FRAME`] of them. Unlike
-/// [`Frame::parse`](crate::Frame::parse), this has no code to tell what is wrong.
+/// [`Frame::parse`], this has no code to tell what is wrong.
 #[inline(always)]
 pub fn is_frame(bytes: &[u8]) -> bool {
     // The CRC of any bytes that are followed by their own CRC is 0.
     bytes.len() >= MIN_FRAME && crc(bytes) == 0
+}
+
+/// Returns whether a frame of 4 to 256 bytes has a good CRC, in the way that suits the features.
+#[inline(always)]
+fn has_good_crc(frame: &[u8]) -> bool {
+    if cfg!(feature = "sliced-crc") {
+        // This leaves the trailer out of the CRC, so the commonest frames take its 6-byte path.
+        Frame::parse(frame).is_ok()
+    } else {
+        // This saves 12 bytes of flash in the `rtu-minimal` image.
+        is_frame(frame)
+    }
 }
 
 /// Returns every length that a frame at the front of `bytes` could have, the likeliest first.

@@ -1,179 +1,208 @@
+//! Tests of single frames, the times of a line and the two framers.
+
 mod common;
 
 use std::time::Duration;
 
-use common::*;
-use daqwire_rtu::pdu::{self, Direction, Length};
-use daqwire_rtu::*;
+use common::{REQUEST, RESPONSE, hex, seal, sealed};
+use daqwire_rtu::pdu::{self, Direction, Length, Response};
+use daqwire_rtu::{Error, Event, Frame, Framer, Instant, MAX_FRAME, SilenceFramer, Timing, encode};
+use proptest::collection::vec;
 use proptest::prelude::*;
 
 #[test]
-fn a_frame_is_checked_and_built() {
-    let bytes = hex(REQ);
+fn a_frame_is_checked_and_taken_apart() {
+    let bytes = hex(REQUEST);
     let frame = Frame::parse(&bytes).unwrap();
-    assert_eq!(
-        (frame.address(), frame.pdu(), frame.bytes()),
-        (1, &bytes[1..6], &bytes[..])
-    );
+    assert_eq!(frame.address(), 1);
+    assert_eq!(frame.pdu(), &bytes[1..6]);
+    assert_eq!(frame.bytes(), bytes);
+
     let error = Frame::parse(&hex("01 03 00 00 00 01 84 0B")).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "the CRC is 840B, but the frame's bytes give 840A"
-    );
-    for (len, fits) in [(1, false), (2, true), (254, true), (255, false)] {
-        assert_eq!(
-            Frame::parse(&seal(vec![1; len])).err(),
-            (!fits).then_some(Error::Length)
-        );
-    }
+    let message = "the CRC is 840B, but the frame's bytes give 840A";
+    assert_eq!(error.to_string(), message);
+}
+
+#[test]
+fn a_frame_has_4_to_256_bytes() {
+    let error_at = |len: usize| Frame::parse(&seal(vec![1; len - 2])).err();
+    assert_eq!(error_at(3), Some(Error::Length));
+    assert_eq!(error_at(4), None);
+    assert_eq!(error_at(256), None);
+    assert_eq!(error_at(257), Some(Error::Length));
+}
+
+#[test]
+fn a_frame_is_built_if_it_fits() {
+    let bytes = hex(REQUEST);
+    let pdu = &bytes[1..6];
+
     let mut out = [0; 8];
-    assert_eq!(
-        (encode(1, frame.pdu(), &mut out), &out[..]),
-        (Ok(8), &bytes[..])
-    );
-    assert_eq!(
-        encode(1, frame.pdu(), &mut out[..7]),
-        Err(pdu::Error::TooLong)
-    );
+    assert_eq!(encode(1, pdu, &mut out), Ok(8));
+    assert_eq!(out[..], bytes);
+    assert_eq!(encode(1, pdu, &mut out[..7]), Err(pdu::Error::TooLong));
+}
+
+#[test]
+fn a_prefix_is_waited_for_only_while_it_can_become_a_frame() {
+    let bytes = hex(REQUEST);
     assert_eq!(Frame::parse_prefix(&bytes[..7], Length::Known(5)), Ok(None));
-    assert_eq!(
-        Frame::parse_prefix(&bytes, Length::Known(254)),
-        Err(Error::Length)
-    );
     assert_eq!(Frame::parse_prefix(&[0; 255], Length::NeedMore), Ok(None));
-    assert_eq!(
-        Frame::parse_prefix(&[0; 256], Length::NeedMore),
-        Err(Error::Length)
-    );
+
+    let too_long = Err(Error::Length);
+    assert_eq!(Frame::parse_prefix(&bytes, Length::Known(254)), too_long);
+    assert_eq!(Frame::parse_prefix(&[0; 256], Length::NeedMore), too_long);
 }
 
 #[test]
 fn the_silences_are_the_specifications() {
+    // The microseconds of two characters, of t1.5 and of t3.5.
     let times = |baud, bits| {
         let timing = Timing::new(baud, bits);
-        (
-            timing.characters_micros(2),
-            timing.t15_micros(),
-            timing.t35_micros(),
-        )
+        let two_characters = timing.characters_micros(2);
+        [two_characters, timing.t15_micros(), timing.t35_micros()]
     };
-    assert_eq!(times(9600, 11), (2292, 1719, 4011));
-    assert_eq!(times(19_200, 10), (1042, 782, 1823));
-    assert_eq!(times(38_400, 11), (574, 750, 1750));
+    assert_eq!(times(9600, 11), [2292, 1719, 4011]);
+    assert_eq!(times(19_200, 10), [1042, 782, 1823]);
+    assert_eq!(times(38_400, 11), [574, 750, 1750]);
     assert_eq!(times(0, 10), times(1, 10));
+}
+
+#[test]
+fn sums_of_time_stop_at_their_maximum() {
     // A count whose low 32 bits are 0 must not come to no time at all.
-    assert_eq!(
-        Timing::new(9600, 10).characters_micros(usize::MAX / 2 + 1),
-        u32::MAX
-    );
+    let count = usize::MAX / 2 + 1;
+    assert_eq!(Timing::new(9600, 10).characters_micros(count), u32::MAX);
+
+    let earlier = Instant::from_micros(1005);
     let later = Instant::from_micros(5) + Duration::from_millis(2);
-    assert_eq!(
-        (later.micros(), later.since(Instant::from_micros(1005))),
-        (2005, Duration::from_millis(1))
-    );
+    assert_eq!(later.micros(), 2005);
+    assert_eq!(later.since(earlier), Duration::from_millis(1));
     assert_eq!((later + Duration::MAX).micros(), u64::MAX);
 }
 
-/// Sends the two halves of a request with `gap` microseconds of silence between them.
-fn by_silence(first: &[u8], gap: u64, second: &[u8]) -> Vec<Result<usize, Error>> {
+/// Gives a `SilenceFramer` two bursts with `gap` microseconds between them, and returns the length
+/// or the error of each frame.
+///
+/// At its 10000 baud a character takes 1000 microseconds, t1.5 is 1500 and t3.5 is 3500.
+fn frame_by_silence(first: &[u8], gap: u32, second: &[u8]) -> Vec<Result<usize, Error>> {
+    let poll_len = |framer: &mut SilenceFramer, now| {
+        let frame = framer.poll_frame(now).expect("a frame has ended");
+        frame.map(|frame| frame.bytes().len())
+    };
     let mut framer = SilenceFramer::new(Timing::new(10_000, 10));
     let mut frames = Vec::new();
-    let now = Instant::from_micros(1_000_000 + gap + 1000 * second.len() as u64);
-    assert_eq!(
-        framer.handle_bytes(Instant::from_micros(1_000_000), first),
-        first.len()
-    );
-    if framer.handle_bytes(now, second) == 0 {
-        frames.extend(
-            framer
-                .poll_frame(now)
-                .map(|frame| frame.map(|frame| frame.bytes().len())),
-        );
-        assert_eq!(framer.handle_bytes(now, second), second.len());
+
+    let first_end = Instant::from_micros(1_000_000);
+    assert_eq!(framer.handle_bytes(first_end, first), first.len());
+
+    let second_end = first_end.after_micros(gap + 1000 * second.len() as u32);
+    if framer.handle_bytes(second_end, second) == 0 {
+        frames.push(poll_len(&mut framer, second_end));
+        assert_eq!(framer.handle_bytes(second_end, second), second.len());
     }
-    assert_eq!(framer.poll_frame(now.after_micros(3499)), None);
-    frames.extend(
-        framer
-            .poll_frame(now.after_micros(3500))
-            .map(|frame| frame.map(|frame| frame.bytes().len())),
-    );
+
+    assert_eq!(framer.poll_frame(second_end.after_micros(3499)), None);
+    frames.push(poll_len(&mut framer, second_end.after_micros(3500)));
     assert_eq!(framer.poll_deadline(), None);
     frames
 }
 
 #[test]
 fn silence_ends_and_spoils_frames() {
-    let request = hex(REQ);
-    let (first, second) = request.split_at(3);
-    assert_eq!(by_silence(first, 1500, second), [Ok(8)]);
-    assert_eq!(by_silence(first, 1501, second), [Err(Error::Interrupted)]);
-    assert_eq!(by_silence(first, 3499, &request), [Err(Error::Interrupted)]);
-    assert_eq!(
-        by_silence(first, 3500, &request),
-        [Err(Error::Length), Ok(8)]
-    );
-    assert_eq!(
-        by_silence(&[0; 1000], 3500, &request),
-        [Err(Error::Length), Ok(8)]
-    );
+    let request = hex(REQUEST);
+    let (start, rest) = request.split_at(3);
+    assert_eq!(frame_by_silence(start, 1500, rest), [Ok(8)]);
+
+    let spoiled = [Err(Error::Interrupted)];
+    assert_eq!(frame_by_silence(start, 1501, rest), spoiled);
+    assert_eq!(frame_by_silence(start, 3499, &request), spoiled);
+
+    let two_frames = [Err(Error::Length), Ok(8)];
+    assert_eq!(frame_by_silence(start, 3500, &request), two_frames);
+    assert_eq!(frame_by_silence(&[0; 1000], 3500, &request), two_frames);
 }
 
-type Found = Vec<(Option<Direction>, Vec<u8>)>;
+/// An `Event` that owns its bytes. A whole run of junk is one part.
+#[derive(Clone, Debug, PartialEq)]
+enum Part {
+    Request(Vec<u8>),
+    Response(Vec<u8>),
+    Junk(Vec<u8>),
+}
 
-fn by_length(stream: &[u8], piece: usize) -> Found {
-    let (mut framer, mut found) = (Framer::default(), Found::new());
-    let mut drain = |framer: &mut Framer| {
-        while let Some(event) = framer.poll_event() {
-            match (event, found.last_mut()) {
-                (Event::Frame(direction, frame), _) => {
-                    found.push((Some(direction), frame.bytes().to_vec()))
-                }
-                (Event::Junk(more), Some((None, junk))) => junk.extend(more),
-                (Event::Junk(junk), _) => found.push((None, junk.to_vec())),
+/// Returns the stream that `parts` make.
+fn join(parts: &[Part]) -> Vec<u8> {
+    let mut stream = Vec::new();
+    for part in parts {
+        let (Part::Request(bytes) | Part::Response(bytes) | Part::Junk(bytes)) = part;
+        stream.extend(bytes);
+    }
+    stream
+}
+
+/// Appends all that `framer` has found to `parts`.
+fn drain(framer: &mut Framer, parts: &mut Vec<Part>) {
+    while let Some(event) = framer.poll_event() {
+        match event {
+            Event::Frame(direction, frame) => {
+                let bytes = frame.bytes().to_vec();
+                parts.push(match direction {
+                    Direction::Request => Part::Request(bytes),
+                    Direction::Response => Part::Response(bytes),
+                });
             }
-        }
-    };
-    for mut bytes in stream.chunks(piece) {
-        while !bytes.is_empty() {
-            bytes = &bytes[framer.handle_bytes(bytes)..];
-            drain(&mut framer);
+            Event::Junk(junk) => match parts.last_mut() {
+                Some(Part::Junk(run)) => run.extend(junk),
+                _ => parts.push(Part::Junk(junk.to_vec())),
+            },
         }
     }
+}
+
+/// Gives a `Framer` the stream in pieces of `piece_len` bytes, and returns what it finds.
+fn frame_by_length(stream: &[u8], piece_len: usize) -> Vec<Part> {
+    let mut framer = Framer::default();
+    let mut parts = Vec::new();
+    for mut piece in stream.chunks(piece_len) {
+        while !piece.is_empty() {
+            let taken = framer.handle_bytes(piece);
+            piece = &piece[taken..];
+            drain(&mut framer, &mut parts);
+        }
+    }
+
     framer.handle_end();
-    drain(&mut framer);
-    found
+    drain(&mut framer, &mut parts);
+    parts
 }
 
 #[test]
 fn directions_are_told_apart() {
-    let (request, response) = (Some(Direction::Request), Some(Direction::Response));
-    let expected = [
-        (response, hex(RSP)),
-        (None, hex("00")),
-        (request, sealed("01 06 00 01 00 55")),
-        (response, sealed("01 06 00 01 00 55")),
-        (request, sealed("01 06 00 01 00 55")),
-        (request, sealed("02 06 00 01 00 55")),
-        (request, sealed("00 06 00 01 00 55")),
-        (request, sealed("00 06 00 01 00 55")),
-        (None, hex("05 03 F0")),
-        (request, sealed("01 01 03 00 00 08")),
-        (request, sealed("01 01 03 00 00 18")),
-        (response, sealed("01 01 03 00 00 18")),
-        (request, sealed("01 03 00 00 00 00")),
-        (response, sealed("01 83 03")),
-        (None, hex("01 03 00")),
+    let parts = [
+        // Together these would be a request with a good CRC, but one that does not parse.
+        Part::Response(hex(RESPONSE)),
+        Part::Junk(hex("00")),
+        // The response to function 06 repeats its request.
+        Part::Request(sealed("01 06 00 01 00 55")),
+        Part::Response(sealed("01 06 00 01 00 55")),
+        // A frame for another address is no response, and a broadcast has none.
+        Part::Request(sealed("01 06 00 01 00 55")),
+        Part::Request(sealed("02 06 00 01 00 55")),
+        Part::Request(sealed("00 06 00 01 00 55")),
+        Part::Request(sealed("00 06 00 01 00 55")),
+        // This noise promises a response of 245 bytes.
+        Part::Junk(hex("05 03 F0")),
+        // Each of these could be a response of 3 bytes, but only a read of 24 coils calls for one.
+        Part::Request(sealed("01 01 03 00 00 08")),
+        Part::Request(sealed("01 01 03 00 00 18")),
+        Part::Response(sealed("01 01 03 00 00 18")),
+        // A read of no registers is malformed, and still a frame.
+        Part::Request(sealed("01 03 00 00 00 00")),
+        Part::Response(sealed("01 83 03")),
+        Part::Junk(hex("01 03 00")),
     ];
-    assert_eq!(
-        by_length(
-            &expected
-                .iter()
-                .flat_map(|part| part.1.clone())
-                .collect::<Vec<_>>(),
-            5
-        ),
-        expected
-    );
+    assert_eq!(frame_by_length(&join(&parts), 5), parts);
 }
 
 #[test]
@@ -181,31 +210,48 @@ fn the_end_of_a_burst_is_polled_before_the_next() {
     let mut framer = Framer::new();
     framer.handle_bytes(&[1, 3]);
     framer.handle_end();
-    assert_eq!(
-        (framer.handle_bytes(&[1]), framer.poll_event()),
-        (0, Some(Event::Junk(&[1, 3])))
-    );
-    assert_eq!((framer.handle_bytes(&[1]), framer.poll_event()), (1, None));
+
+    assert_eq!(framer.handle_bytes(&[1]), 0);
+    assert_eq!(framer.poll_event(), Some(Event::Junk(&[1, 3])));
+
+    assert_eq!(framer.handle_bytes(&[1]), 1);
+    assert_eq!(framer.poll_event(), None);
+}
+
+prop_compose! {
+    /// Returns a read of holding registers, up to 3 bytes of noise and the response.
+    fn noisy_exchange()(
+        address in 1..=255u8,
+        values in vec(any::<u16>(), 1..=125),
+        noise in vec(1..=255u8, 0..4),
+    ) -> [Part; 3] {
+        let request = seal(vec![address, 0x03, 0, 0, 0, values.len() as u8]);
+
+        let response = Response::ReadHoldingRegisters(values[..].into());
+        let mut out = [0; MAX_FRAME];
+        let len = encode(address, &response, &mut out).unwrap();
+
+        [Part::Request(request), Part::Junk(noise), Part::Response(out[..len].to_vec())]
+    }
+}
+
+fn without_junk(mut parts: Vec<Part>) -> Vec<Part> {
+    parts.retain(|part| !matches!(part, Part::Junk(_)));
+    parts
 }
 
 proptest! {
     #[test]
     fn frames_survive_noise_and_cuts(
-        exchanges in prop::collection::vec((1..=255u8, prop::collection::vec(any::<u16>(), 1..=125), prop::collection::vec(1..=255u8, 0..4)), 1..6),
-        piece in 1..600usize,
+        exchanges in vec(noisy_exchange(), 1..6),
+        piece_len in 1..600usize,
     ) {
-        let (mut stream, mut frames) = (Vec::new(), Found::new());
-        for (address, values, noise) in exchanges {
-            let request = seal(vec![address, 3, 0, 0, 0, values.len() as u8]);
-            let mut out = [0; MAX_FRAME];
-            let len = encode(address, &pdu::Response::ReadHoldingRegisters(values[..].into()), &mut out).unwrap();
-            stream.extend([&request, &noise, &out[..len]].concat());
-            frames.extend([(Some(Direction::Request), request), (Some(Direction::Response), out[..len].to_vec())]);
-        }
-        let mut found = by_length(&stream, piece);
-        prop_assert_eq!(&found, &by_length(&stream, stream.len()));
-        prop_assert_eq!(found.iter().flat_map(|part| part.1.clone()).collect::<Vec<_>>(), stream);
-        found.retain(|part| part.0.is_some());
-        prop_assert_eq!(found, frames);
+        let sent = exchanges.concat();
+        let stream = join(&sent);
+
+        let found = frame_by_length(&stream, piece_len);
+        prop_assert_eq!(&found, &frame_by_length(&stream, stream.len()));
+        prop_assert_eq!(join(&found), stream);
+        prop_assert_eq!(without_junk(found), without_junk(sent));
     }
 }

@@ -63,7 +63,7 @@ fn exchange(
 
 #[test]
 fn a_silent_server_expects_no_echo_and_answers_the_next_request() {
-    // The response would repeat the request, so a server that awaited its echo would skip the retry.
+    // The response would repeat the request, so a server that awaited its echo would skip a retry.
     let write = sealed(WRITE);
     for echo in [false, true] {
         let mut server = Server::new(1, Timing::new(9600, 10));

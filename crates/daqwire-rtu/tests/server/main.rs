@@ -1,0 +1,10 @@
+//! Tests of `Server` on a simulated line, by what it has to cope with.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod line;
+
+mod echo;
+mod nested;
+mod noise;
+mod requests;
