@@ -180,7 +180,7 @@ impl Explainer {
         }
 
         let leftover = mem::take(&mut self.leftover);
-        if leftover == SAMPLE_ALL {
+        if leftover == SAMPLE_ALL && self.decoder.allows(Protocol::Ascii) {
             self.events.push(self.ascii.explain(leftover));
         } else if self.decoder.allows(Protocol::Rtu)
             && let Some(frames) = split_into_frames(&leftover, MAX_LEFTOVER_FRAMES)

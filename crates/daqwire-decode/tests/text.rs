@@ -4,7 +4,7 @@ mod common;
 
 use common::{events, hex, outline};
 use daqwire::{Range, models};
-use daqwire_decode::{Decoder, Event};
+use daqwire_decode::{Decoder, Event, Protocol};
 
 const RTU_REQUEST: &str = "rtu Request 01 03 00 00 00 01 84 0A";
 const RTU_RESPONSE: &str = "rtu Response 01 03 02 19 99 73 BE";
@@ -228,4 +228,17 @@ fn a_type_code_that_the_model_lacks_leaves_readings_without_a_unit() {
 
     let with_unknown_code = meanings(decoder, "$012\n!01770600\n#01\n>+01.000");
     assert_eq!(with_unknown_code[3], "ch0 1.000");
+}
+
+#[test]
+fn a_protocol_that_is_ruled_out_gives_no_frames() {
+    // `#**` is the one ASCII request that needs no CR.
+    let sample_all = b"23 2A 2A";
+    let only = |protocol| Decoder::new().with_protocol(protocol);
+
+    assert_eq!(
+        outline(only(Protocol::Ascii), sample_all),
+        ["ascii Request 23 2A 2A"]
+    );
+    assert_eq!(outline(only(Protocol::Rtu), sample_all), ["junk 23 2A 2A"]);
 }
