@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod boxed;
 mod client;
 mod clock;
 mod endpoint;
@@ -22,6 +23,7 @@ mod to_endpoint;
 #[cfg(feature = "tokio")]
 pub mod tokio;
 
+pub use boxed::BoxedOperation;
 pub use client::Client;
 pub use daqwire_ascii::{self as ascii, AlarmMode, Checksum};
 pub use daqwire_device as device;
@@ -30,7 +32,7 @@ pub use daqwire_host::model::format::{Format, Range, Reading, Status, Unit, Valu
 pub use daqwire_host::model::{self, Model, Protocol, format, models};
 pub use daqwire_host::{
     Alarm, AlarmChange, CalibrationStep, Config, Configured, Counters, ErrorKind, Identity, Module,
-    Node, Operation, Options, Readings,
+    ModuleOperation, Node, NodeOperation, Operation, Options, Readings, operation,
 };
 pub use daqwire_its90 as its90;
 pub use daqwire_mbap as mbap;
