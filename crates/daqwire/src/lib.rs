@@ -49,3 +49,16 @@ pub use to_endpoint::ToEndpoint;
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 struct ProjectReadme;
+
+/// Runs the examples in the manual as doc tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../../docs/guide-event-loop.md")]
+    struct EventLoop;
+    #[doc = include_str!("../../../docs/guide-firmware.md")]
+    struct Firmware;
+    #[doc = include_str!("../../../docs/guide-host.md")]
+    struct Host;
+    #[doc = include_str!("../../../docs/troubleshooting.md")]
+    struct Troubleshooting;
+}
