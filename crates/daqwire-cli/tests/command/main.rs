@@ -1,14 +1,25 @@
-//! The real binary, against a simulator in another process.
+//! Tests of the real `daqwire` binary, mostly against a simulator in another process.
+//!
+//! Each verb has a module. `faults`, `help`, `options` and `spellings` cut across the verbs, and
+//! `harness` runs the commands.
+
 #![cfg(unix)]
 
-mod commission;
-mod debug;
-mod field;
+mod alarm;
+mod calibrate;
+mod config;
+mod decode;
+mod faults;
 mod harness;
+mod help;
 mod log;
+mod modbus;
 #[cfg(target_os = "linux")]
 mod options;
 mod read;
+mod scan;
+mod send;
 mod sim;
+mod spellings;
 #[cfg(target_os = "linux")]
 mod watch;
