@@ -1,36 +1,57 @@
-//! The work that is measured, for `compare` and for criterion alike.
+//! The work that is measured, for the program `compare` and for criterion alike.
+//!
+//! A [`Row`] is one piece of work. Its [`Contender`]s are daqwire and the peers: other libraries
+//! that can do the same work. The function that builds a row says what is timed, and against whom.
 
 mod ascii;
 mod client;
 mod crc;
+mod device;
+mod fixture;
+mod formats;
 mod loopback;
 mod row;
 mod server;
-mod solo;
+mod streams;
 
 pub use row::{Contender, Row};
 
-/// The rows that have peers.
+/// Returns the rows in which daqwire is compared with peers.
 pub fn contests() -> Vec<Row> {
-    let mut rows = Vec::from([6, 19, 64, 254, 65_536].map(crc::row));
-    rows.extend([server::rtu::<8>(), server::rtu::<125>(), client::rtu()]);
-    rows.extend([server::mbap(8), server::mbap(125), client::mbap()]);
-    rows.extend([ascii::parse(), ascii::format(), loopback::row()]);
+    vec![
+        // These are the bytes under the CRC of a read request, and of a response of 8 registers.
+        crc::row(6),
+        crc::row(19),
+        crc::row(64),
+        // This is the longest RTU frame without its CRC.
+        crc::row(254),
+        crc::row(65_536),
+        server::rtu::<8>(),
+        server::rtu::<125>(),
+        client::rtu(),
+        server::mbap(8),
+        server::mbap(125),
+        client::mbap(),
+        ascii::parse(),
+        ascii::format(),
+        loopback::row(),
+    ]
+}
+
+/// Returns the rows of work that no peer can do, in which daqwire is the only contender.
+pub fn solos() -> Vec<Row> {
+    let mut rows = formats::rows();
+    rows.extend(streams::rows());
+    rows.extend(device::rows());
     rows
 }
 
-/// The rows that no peer can do.
-pub fn solos() -> Vec<Row> {
-    [solo::formats(), solo::streams(), solo::device_turns()]
-        .into_iter()
-        .flatten()
-        .collect()
-}
-
 #[test]
-fn every_peer_agrees_with_us() {
+fn every_peer_gives_the_same_output_as_daqwire() {
     let rows = contests();
     assert_eq!(rows.len(), 14);
-    rows.iter()
-        .for_each(|row| assert_eq!(row.dissenter(), None, "{}", row.name));
+
+    for row in rows {
+        assert_eq!(row.dissenter(), None, "{}", row.name);
+    }
 }

@@ -1,204 +1,183 @@
-//! A request of function 03 in, and its response out.
-
-use std::sync::LazyLock;
+//! The rows for a Modbus server, without I/O.
+//!
+//! In a turn, a contender checks a request for holding registers, looks them up, and encodes the
+//! response. The responses' bytes are compared.
 
 use async_modbus::pdu::{request, response};
 use async_modbus::zerocopy::IntoBytes;
-use daqwire::pdu::{Exception, Filled, Function, Handler, RegisterRead, Request};
 use daqwire::{mbap, rtu};
-use modbus_core::{Data, ResponsePdu};
+use modbus_core::{Data, RequestPdu, ResponsePdu};
 use rmodbus::ModbusProto;
 use rmodbus::server::ModbusFrame;
 use rmodbus::server::storage::ModbusStorage;
 
-use crate::row::{Contender, Row, filled, inputs};
+use crate::fixture::{
+    MBAP_REQUEST_LEN, REGISTER_COUNT, REGISTERS, RTU_REQUEST_LEN, Table, UNIT, mbap_request,
+    mbap_response_len, random_start, rtu_request, rtu_response_len,
+};
+use crate::row::{Contender, Inputs, Row, filled, inputs};
 
-pub(crate) static REGISTERS: LazyLock<[u16; 256]> =
-    LazyLock::new(|| std::array::from_fn(|index| (index as u16).wrapping_mul(40_503)));
+type Requests = Inputs<Vec<u8>>;
 
-pub(crate) struct Table(pub(crate) &'static [u16]);
+/// `rtu-turn-COUNT` times a turn in RTU frames, with both CRCs.
+///
+/// The peers are async-modbus, modbus-core and rmodbus. `COUNT` is a constant because async-modbus
+/// fixes the number of registers at compile time.
+pub(crate) fn rtu<const COUNT: usize>() -> Row {
+    let count = COUNT as u16;
+    let requests = inputs(|random| rtu_request(random_start(random), count));
+    let table = &REGISTERS[..];
 
-impl Handler for Table {
-    fn serves(&self, function: Function) -> bool {
-        function == Function::READ_HOLDING_REGISTERS
-    }
-
-    fn read_holding_registers(&mut self, read: RegisterRead<'_>) -> Result<Filled, Exception> {
-        read.copy_from(self.0)
-    }
+    let contenders = [
+        daqwire_rtu::<COUNT>(requests, table),
+        async_modbus_rtu::<COUNT>(requests, table),
+        modbus_core_rtu::<COUNT>(requests, table),
+        rmodbus(requests, ModbusProto::Rtu),
+    ];
+    let bytes = RTU_REQUEST_LEN + rtu_response_len(count);
+    Row::new(format!("rtu-turn-{count}"), bytes, contenders)
 }
 
-pub(crate) fn rtu_request(start: u16, count: u16) -> Vec<u8> {
-    let mut frame = [0; 8];
-    rtu::encode(
-        1,
-        &Request::ReadHoldingRegisters { start, count },
-        &mut frame,
-    )
-    .unwrap();
-    frame.into()
+/// `mbap-turn-COUNT` times a turn in Modbus TCP frames.
+///
+/// The peers are modbus-core and rmodbus.
+pub(crate) fn mbap(count: u16) -> Row {
+    let requests = inputs(|random| mbap_request(random_start(random), count));
+    let table = &REGISTERS[..];
+
+    let contenders = [
+        daqwire_mbap(requests, table),
+        modbus_core_mbap(requests, table),
+        rmodbus(requests, ModbusProto::TcpUdp),
+    ];
+    let bytes = MBAP_REQUEST_LEN + mbap_response_len(count);
+    Row::new(format!("mbap-turn-{count}"), bytes, contenders)
 }
 
-pub(crate) fn mbap_request(start: u16, count: u16) -> Vec<u8> {
-    let mut frame = [0; 12];
-    mbap::encode(
-        mbap::Header {
-            transaction: start,
-            unit: 1,
-        },
-        &Request::ReadHoldingRegisters { start, count },
-        &mut frame,
-    )
-    .unwrap();
-    frame.into()
-}
-
-fn by_rmodbus(requests: &'static [Vec<u8>; 64], protocol: ModbusProto) -> Contender {
-    let mut storage = ModbusStorage::<0, 0, 0, 256>::new();
-    storage.holdings = *REGISTERS;
-    let turn = move |out: &mut Vec<u8>, request: &Vec<u8>| {
-        let mut frame = ModbusFrame::new(1, request, protocol, out);
-        frame
-            .parse()
-            .and_then(|()| frame.process_read(&storage))
-            .and_then(|()| frame.finalize_response())
-            .unwrap();
+/// `COUNT` only gives each row a compiled copy of its own, as async-modbus has. The work takes the
+/// number of registers from the request.
+fn daqwire_rtu<const COUNT: usize>(requests: Requests, table: &'static [u16]) -> Contender {
+    let work = move |out: &mut [u8; rtu::MAX_FRAME], request: &Vec<u8>| {
+        let frame = rtu::Frame::parse(request).unwrap();
+        frame.serve(UNIT, &mut Table(table), out).unwrap().len()
     };
-    Contender::new(
-        "rmodbus",
-        requests,
-        Vec::with_capacity(260),
-        turn,
-        |out, ()| out.clone(),
-    )
+    Contender::new("daqwire", requests, [0; _], work, filled)
 }
 
-fn core_response<'a>(
+fn daqwire_mbap(requests: Requests, table: &'static [u16]) -> Contender {
+    let work = move |out: &mut [u8; mbap::MAX_FRAME], request: &Vec<u8>| {
+        let frame = mbap::Frame::parse(request).unwrap();
+        frame.serve(&mut Table(table), out).len()
+    };
+    Contender::new("daqwire", requests, [0; _], work, filled)
+}
+
+fn async_modbus_rtu<const COUNT: usize>(requests: Requests, table: &'static [u16]) -> Contender {
+    type Builder<const COUNT: usize> = async_modbus::FrameBuilder<response::ReadHoldings<COUNT>>;
+
+    let work = move |out: &mut Builder<COUNT>, request: &Vec<u8>| {
+        let frame = async_modbus::FrameView::try_from_bytes(request).unwrap();
+        assert!(frame.unit_id() == UNIT);
+        let pdu = frame.pdu().unwrap();
+        let request = pdu.parse::<request::ReadHoldings>().unwrap();
+        assert!(usize::from(request.n_registers().get()) == COUNT);
+
+        let words = &table[request.starting_register().get().into()..][..COUNT];
+        for (slot, &word) in out.pdu_mut().data_mut().iter_mut().zip(words) {
+            slot.set(word);
+        }
+        out.build_ref().as_bytes().len()
+    };
+    let output = |out: &Builder<COUNT>, _| {
+        let response = async_modbus::Frame::new(UNIT, out.pdu().clone());
+        response.as_bytes().to_vec()
+    };
+
+    let builder = async_modbus::Frame::builder(UNIT);
+    Contender::new("async-modbus", requests, builder, work, output)
+}
+
+/// modbus-core first packs the registers into one buffer, and then encodes the frame into another.
+struct ModbusCoreBuffers {
+    /// This has room for the longest read, of 125 registers.
+    registers: [u8; 250],
+    frame: [u8; mbap::MAX_FRAME],
+}
+
+impl ModbusCoreBuffers {
+    const EMPTY: Self = Self {
+        registers: [0; _],
+        frame: [0; _],
+    };
+
+    fn output(&self, len: usize) -> Vec<u8> {
+        filled(&self.frame, len)
+    }
+}
+
+/// `COUNT` has the same purpose as in [`daqwire_rtu`].
+fn modbus_core_rtu<const COUNT: usize>(requests: Requests, table: &'static [u16]) -> Contender {
+    use modbus_core::rtu::{ResponseAdu, server};
+
+    let work = move |buffers: &mut ModbusCoreBuffers, request: &Vec<u8>| {
+        let request = server::decode_request(request).unwrap().unwrap();
+        assert!(request.hdr.slave == UNIT);
+
+        let response = ResponseAdu {
+            hdr: request.hdr,
+            pdu: modbus_core_response(table, request.pdu, &mut buffers.registers),
+        };
+        server::encode_response(response, &mut buffers.frame).unwrap()
+    };
+
+    let buffers = ModbusCoreBuffers::EMPTY;
+    let output = ModbusCoreBuffers::output;
+    Contender::new("modbus-core", requests, buffers, work, output)
+}
+
+fn modbus_core_mbap(requests: Requests, table: &'static [u16]) -> Contender {
+    use modbus_core::tcp::{ResponseAdu, server};
+
+    let work = move |buffers: &mut ModbusCoreBuffers, request: &Vec<u8>| {
+        let request = server::decode_request(request).unwrap().unwrap();
+
+        let response = ResponseAdu {
+            hdr: request.hdr,
+            pdu: modbus_core_response(table, request.pdu, &mut buffers.registers),
+        };
+        server::encode_response(response, &mut buffers.frame).unwrap()
+    };
+
+    let buffers = ModbusCoreBuffers::EMPTY;
+    let output = ModbusCoreBuffers::output;
+    Contender::new("modbus-core", requests, buffers, work, output)
+}
+
+fn modbus_core_response<'a>(
     table: &[u16],
-    request: modbus_core::RequestPdu<'_>,
-    scratch: &'a mut [u8],
+    request: RequestPdu<'_>,
+    buffer: &'a mut [u8],
 ) -> ResponsePdu<'a> {
     let modbus_core::Request::ReadHoldingRegisters(start, count) = request.0 else {
         panic!("another function")
     };
-    let data = Data::from_words(&table[start.into()..][..count.into()], scratch).unwrap();
+    let data = Data::from_words(&table[start.into()..][..count.into()], buffer).unwrap();
     ResponsePdu(Ok(modbus_core::Response::ReadHoldingRegisters(data)))
 }
 
-fn with_scratch((_, out): &([u8; 250], [u8; 260]), len: usize) -> Vec<u8> {
-    filled(out, len)
-}
+fn rmodbus(requests: Requests, protocol: ModbusProto) -> Contender {
+    // The storage has no coils, discrete inputs or input registers.
+    let mut storage = ModbusStorage::<0, 0, 0, REGISTER_COUNT>::new();
+    storage.holdings = *REGISTERS;
 
-/// async-modbus fixes the number of registers at compile time.
-pub(crate) fn rtu<const N: usize>() -> Row {
-    let (requests, table) = (
-        inputs(|random| rtu_request(random.u16(..128), N as u16)),
-        &REGISTERS[..],
-    );
-    let ours = move |out: &mut _, request: &Vec<u8>| {
-        rtu::Frame::parse(request)
-            .unwrap()
-            .serve(1, &mut Table(table), out)
-            .unwrap()
-            .len()
+    let work = move |out: &mut Vec<u8>, request: &Vec<u8>| {
+        let mut frame = ModbusFrame::new(UNIT, request, protocol, out);
+        frame.parse().unwrap();
+        frame.process_read(&storage).unwrap();
+        frame.finalize_response().unwrap();
     };
-    let core = move |(scratch, out): &mut ([u8; 250], [u8; 260]), request: &Vec<u8>| {
-        use modbus_core::rtu::{ResponseAdu, server};
-        let request = server::decode_request(request)
-            .unwrap()
-            .filter(|request| request.hdr.slave == 1)
-            .unwrap();
-        server::encode_response(
-            ResponseAdu {
-                hdr: request.hdr,
-                pdu: core_response(table, request.pdu, scratch),
-            },
-            out,
-        )
-        .unwrap()
-    };
-    let typed = move |out: &mut async_modbus::FrameBuilder<response::ReadHoldings<N>>,
-                      request: &Vec<u8>| {
-        let frame = async_modbus::FrameView::try_from_bytes(request)
-            .filter(|frame| frame.unit_id() == 1)
-            .unwrap();
-        let request = frame
-            .pdu()
-            .unwrap()
-            .parse::<request::ReadHoldings>()
-            .filter(|request| usize::from(request.n_registers().get()) == N)
-            .unwrap();
-        let words = &table[request.starting_register().get().into()..][..N];
-        out.pdu_mut()
-            .data_mut()
-            .iter_mut()
-            .zip(words)
-            .for_each(|(slot, &word)| slot.set(word));
-        out.build_ref().as_bytes().len()
-    };
-    let typed_output = |out: &async_modbus::FrameBuilder<response::ReadHoldings<N>>, _| {
-        async_modbus::Frame::new(1, out.pdu().clone())
-            .as_bytes()
-            .to_vec()
-    };
-    let mut contenders = vec![
-        Contender::new("daqwire", requests, [0; rtu::MAX_FRAME], ours, filled),
-        Contender::new(
-            "async-modbus",
-            requests,
-            async_modbus::Frame::builder(1),
-            typed,
-            typed_output,
-        ),
-        Contender::new(
-            "modbus-core",
-            requests,
-            ([0; 250], [0; 260]),
-            core,
-            with_scratch,
-        ),
-    ];
-    contenders.push(by_rmodbus(requests, ModbusProto::Rtu));
-    Row::new(format!("rtu-turn-{N}"), 13 + 2 * N, contenders)
-}
 
-pub(crate) fn mbap(count: u16) -> Row {
-    let (requests, table) = (
-        inputs(|random| mbap_request(random.u16(..128), count)),
-        &REGISTERS[..],
-    );
-    let ours = move |out: &mut _, request: &Vec<u8>| {
-        mbap::Frame::parse(request)
-            .unwrap()
-            .serve(&mut Table(table), out)
-            .len()
-    };
-    let core = move |(scratch, out): &mut ([u8; 250], [u8; 260]), request: &Vec<u8>| {
-        use modbus_core::tcp::{ResponseAdu, server};
-        let request = server::decode_request(request).unwrap().unwrap();
-        server::encode_response(
-            ResponseAdu {
-                hdr: request.hdr,
-                pdu: core_response(table, request.pdu, scratch),
-            },
-            out,
-        )
-        .unwrap()
-    };
-    let contenders = [
-        Contender::new("daqwire", requests, [0; mbap::MAX_FRAME], ours, filled),
-        Contender::new(
-            "modbus-core",
-            requests,
-            ([0; 250], [0; 260]),
-            core,
-            with_scratch,
-        ),
-        by_rmodbus(requests, ModbusProto::TcpUdp),
-    ];
-    Row::new(
-        format!("mbap-turn-{count}"),
-        21 + 2 * usize::from(count),
-        contenders,
-    )
+    // The vector has its room from the start, so that no allocation is timed.
+    let out = Vec::with_capacity(mbap::MAX_FRAME);
+    Contender::new("rmodbus", requests, out, work, |out, ()| out.clone())
 }
