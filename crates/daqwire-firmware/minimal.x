@@ -5,10 +5,27 @@ EXTERN(VECTORS)
 
 SECTIONS
 {
-  .text : { LONG(ORIGIN(RAM) + LENGTH(RAM)) KEEP(*(.vectors)) *(.text .text.* .rodata .rodata.*) } > FLASH
+  .text :
+  {
+    /* The vector table starts with the initial stack pointer, which is the end of RAM. */
+    LONG(ORIGIN(RAM) + LENGTH(RAM))
+    KEEP(*(.vectors))
+    *(.text .text.* .rodata .rodata.*)
+  } > FLASH
+
+  /* Nothing initialises this, so it must stay empty. */
   .data : { *(.data .data.*) } > RAM
-  /* Nothing clears this. Its one byte is the PAC's flag, which is only written. */
-  .bss (NOLOAD) : { *(.bss .bss.*) . = ALIGN(4); __ebss = .; } > RAM
+
+  /* Nothing clears this. Its one byte is nrf51-pac's flag that the peripherals are taken, which is
+     only ever written. The emulator tests find the end of the statics by `__ebss`. */
+  .bss (NOLOAD) :
+  {
+    *(.bss .bss.*)
+    . = ALIGN(4);
+    __ebss = .;
+  } > RAM
+
+  /* These tables serve only to unwind the stack. */
   /DISCARD/ : { *(.ARM.exidx .ARM.exidx.*) }
 }
 

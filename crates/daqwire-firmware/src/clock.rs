@@ -1,38 +1,59 @@
+//! The crystal, and a microsecond clock on TIMER0.
+
 use daqwire_rtu::Instant;
 use nrf51_pac::{CLOCK, TIMER0};
 
-/// Switches the 16 MHz clock to the crystal. The UART needs it: the internal oscillator may be 5 % off.
+use crate::registers::{NO_EVENT, TRIGGER};
+
+/// Which of the timer's four capture/compare (CC) registers takes the count.
+const CAPTURE_CHANNEL: usize = 0;
+
+/// Switches the 16 MHz clock (HFCLK) to the crystal, and waits until that runs.
+///
+/// The UART needs the crystal, since the internal oscillator may be 5 % off.
 pub fn start_crystal(clock: CLOCK) {
-    // SAFETY: a task takes any value, and 1 triggers it.
-    clock.tasks_hfclkstart.write(|w| unsafe { w.bits(1) });
-    while clock.events_hfclkstarted.read().bits() == 0 {}
+    // SAFETY: a task register takes any value.
+    clock.tasks_hfclkstart.write(|w| unsafe { w.bits(TRIGGER) });
+    while clock.events_hfclkstarted.read().bits() == NO_EVENT {}
 }
 
-/// A hardware timer that counts microseconds. Ask it at least once in 71 minutes.
+/// A clock that counts the microseconds since its start.
+///
+/// The hardware counter has 32 bits, and [`now`](Self::now) extends it to 64 by noticing when it
+/// wraps. So call `now` at least once in 71 minutes.
 pub struct Clock {
     timer: TIMER0,
-    last: u32,
+    last_count: u32,
+    /// How often the counter has wrapped, which is the upper half of the time.
     wraps: u32,
 }
 
 impl Clock {
-    /// After a reset the prescaler already divides the 16 MHz by 16.
+    /// Starts the timer, which must be as a reset leaves it.
     pub fn start(timer: TIMER0) -> Self {
+        // After a reset, PRESCALER already divides the 16 MHz by 16.
         timer.bitmode.write(|w| w.bitmode()._32bit());
-        // SAFETY: a task takes any value, and 1 triggers it.
-        timer.tasks_start.write(|w| unsafe { w.bits(1) });
+        // SAFETY: a task register takes any value.
+        timer.tasks_start.write(|w| unsafe { w.bits(TRIGGER) });
+
         Self {
             timer,
-            last: 0,
+            last_count: 0,
             wraps: 0,
         }
     }
 
+    /// Returns the time since the clock was started.
     pub fn now(&mut self) -> Instant {
-        // SAFETY: a task takes any value, and 1 triggers it.
-        self.timer.tasks_capture[0].write(|w| unsafe { w.bits(1) });
-        let count = self.timer.cc[0].read().bits();
-        (self.wraps, self.last) = (self.wraps + u32::from(count < self.last), count);
-        Instant::from_micros(u64::from(self.wraps) << 32 | u64::from(count))
+        // The counter cannot be read directly. The CAPTURE task copies it to a CC register.
+        // SAFETY: a task register takes any value.
+        self.timer.tasks_capture[CAPTURE_CHANNEL].write(|w| unsafe { w.bits(TRIGGER) });
+        let count = self.timer.cc[CAPTURE_CHANNEL].read().bits();
+
+        let has_wrapped = count < self.last_count;
+        self.wraps += u32::from(has_wrapped);
+        self.last_count = count;
+
+        Instant::from_micros(u64::from(self.wraps) << u32::BITS | u64::from(count))
     }
 }

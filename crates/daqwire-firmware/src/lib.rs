@@ -1,12 +1,16 @@
-//! The little that the images need of the BBC micro:bit (nRF51).
+//! Board support for the BBC micro:bit (nRF51): the little that the images in `bin` need.
+//!
+//! Everything is polled, and no interrupt is ever enabled. `rtu-minimal` uses [`Clock`] and
+//! [`Uart`] and has next to no flash to spare, so check its size after changing them.
 
 #![no_std]
-#![warn(clippy::undocumented_unsafe_blocks)]
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 mod clock;
 mod flash;
 mod memory;
 mod pins;
+mod registers;
 mod uart;
 
 pub use clock::{Clock, start_crystal};
@@ -15,14 +19,14 @@ use nrf51_pac::Peripherals;
 pub use pins::Pins;
 pub use uart::{Uart, set_baud};
 
-/// Call it once, at the start of `main`.
+/// Returns the chip's peripherals. Call this once, at the start of `main`.
 pub fn peripherals() -> Peripherals {
     // SAFETY: there are no interrupts, so nothing else can be in the middle of using them.
     unsafe { Peripherals::steal() }
 }
 
-/// No such function exists, so an image links only if the optimiser has removed every path to a panic. In your own
-/// firmware, put a handler here that resets the processor.
+/// Calls a function that does not exist, so that an image links only if the optimiser has removed
+/// every path to a panic. In your own firmware, put a handler here that resets the processor.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     unsafe extern "C" {

@@ -1,21 +1,29 @@
-//! Copying and clearing a byte at a time, as a small C library does. These take the place of the compiler's own
-//! routines, which are unrolled for speed, and save a few hundred bytes. Volatile writes keep the optimiser from
-//! turning each loop back into a call of itself.
+//! Copying and clearing memory a byte at a time, as a small C library does.
+//!
+//! These routines take the place of the compiler's own, which are unrolled for speed, and so save a
+//! few hundred bytes of flash. Their writes are volatile, or the optimiser would turn each loop
+//! back into a call of the routine itself.
 
+/// # Safety
+///
+/// `len` bytes must be readable at `from` and writable at `to`.
 unsafe fn copy(to: *mut u8, from: *const u8, len: usize) {
-    // SAFETY: the caller vouches for `len` bytes at each.
+    // SAFETY: the caller vouches for `len` bytes at each pointer.
     (0..len).for_each(|index| unsafe { to.add(index).write_volatile(from.add(index).read()) });
 }
 
+/// # Safety
+///
+/// `len` bytes must be writable at `to`.
 #[inline(always)]
 unsafe fn clear(to: *mut u8, len: usize) {
     // SAFETY: the caller vouches for `len` bytes.
     (0..len).for_each(|index| unsafe { to.add(index).write_volatile(0) });
 }
 
-/// The run-time ABI has each routine for three alignments.
+/// Exports [`copy`] and [`clear`] under the names by which compiled code calls them.
 macro_rules! export {
-    ($($copy:ident $clear:ident),*) => {$(
+    ($copy:ident, $clear:ident) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $copy(to: *mut u8, from: *const u8, len: usize) {
             // SAFETY: the ABI asks the same of its callers.
@@ -27,7 +35,10 @@ macro_rules! export {
             // SAFETY: the ABI asks the same of its callers.
             unsafe { clear(to, len) }
         }
-    )*};
+    };
 }
 
-export!(__aeabi_memcpy __aeabi_memclr, __aeabi_memcpy4 __aeabi_memclr4, __aeabi_memcpy8 __aeabi_memclr8);
+// ARM's run-time ABI has each routine three times: for any alignment, for 4 bytes and for 8.
+export!(__aeabi_memcpy, __aeabi_memclr);
+export!(__aeabi_memcpy4, __aeabi_memclr4);
+export!(__aeabi_memcpy8, __aeabi_memclr8);

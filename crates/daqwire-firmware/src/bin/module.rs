@@ -1,4 +1,5 @@
-//! A whole SYAD08A on the UART, in ASCII and RTU. Hold button A at reset for configuration mode.
+//! A whole SYAD08A analog-input module on the UART, in ASCII and Modbus RTU, with its settings in
+//! flash. Hold button A at reset for configuration mode.
 
 #![no_std]
 #![no_main]
@@ -11,7 +12,8 @@ use daqwire_embedded::model::{Model, RangeOption, models};
 use daqwire_embedded::{Board, Instant, ModuleBoard, Port};
 use daqwire_firmware::{Clock, Flash, Pins, Uart, peripherals, set_baud, start_crystal};
 
-/// With the model in a type, the compiler leaves out the code for all that it lacks.
+/// The model as a type. Unlike with a `&Model`, the compiler then knows the model, and leaves out
+/// the code for every feature that the model lacks.
 struct Syad08a;
 
 impl Borrow<Model> for Syad08a {
@@ -20,6 +22,7 @@ impl Borrow<Model> for Syad08a {
     }
 }
 
+/// The board around the UART. Replace this with your own hardware.
 struct Microbit {
     clock: Clock,
     pins: Pins,
@@ -43,7 +46,8 @@ impl Board for Microbit {
 impl ModuleBoard for Microbit {
     /// A real converter goes here. The emulator has none, so channel n carries a steady 4 + 2n mA.
     fn sample(&mut self, channel: u8, _range: &RangeOption) -> Sample {
-        Sample::Signal(Value::from(4 + 2 * i32::from(channel)))
+        let milliamps = 4 + 2 * i32::from(channel);
+        Sample::Signal(Value::from(milliamps))
     }
 
     fn store(&mut self, settings: &[u8]) -> bool {
@@ -61,20 +65,21 @@ fn main() -> ! {
         clock: Clock::start(chip.TIMER0),
         flash: Flash::new(chip.NVMC),
     };
-    let (mut port, mut device, mut serial) = (
-        Port::new(uart, board),
-        Device::new(Syad08a),
-        SerialSide::new(),
-    );
+    let mut port = Port::new(uart, board);
+
+    let mut device = Device::new(Syad08a);
+    let mut serial = SerialSide::new();
     let mode = if port.board.pins.is_config_grounded() {
         Mode::Config
     } else {
         Mode::Normal
     };
+
     loop {
-        // On a new chip there is nothing to restore, and it starts from the factory settings.
+        // A new chip has nothing stored, and the device then starts from its factory settings.
         device.restore(port.board.flash.load(), mode).ok();
-        // Only a failed store ends this, and the module then goes back to what is still stored.
+
+        // Only a failed store ends this loop. The device then goes back to what is still stored.
         while port.serve(&mut device, &mut serial).is_ok() {}
     }
 }

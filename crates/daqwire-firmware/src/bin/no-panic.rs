@@ -1,219 +1,246 @@
-//! Never run. It calls the parsers, encoders and state machines of every `no_std` crate with arguments of which the
-//! compiler knows nothing, so that it links only if none of them can panic.
+//! The proof that the `no_std` crates cannot panic. This image is linked, but never run.
+//!
+//! It calls their parsers, encoders and state machines with arguments of which the compiler knows
+//! nothing. The panic handler calls a function that does not exist, so the image links only if the
+//! optimiser has removed every path to a panic.
+//!
+//! To cover a new function, add `keep(function(any(), any()))` below.
 
 #![no_std]
 #![no_main]
 
 use core::hint::black_box;
+use core::ops::ControlFlow;
 
 use daqwire_embedded::device::{Device, SerialSide, Settings};
-use daqwire_embedded::host::{Host, Module, Node, Operation, sample_together, send_line};
+use daqwire_embedded::host::operation::{Either, ready, repeat};
+use daqwire_embedded::host::{
+    Host, List, Module, ModuleOperation, Node, NodeOperation, Operation, Readings, sample_together,
+    send_line,
+};
 use daqwire_embedded::model::format::{Code, Decimal, Field, Format, Range, Unit, Value};
 use daqwire_embedded::model::{Model, ascii, models};
+// This brings in the panic handler.
+use daqwire_firmware as _;
 use daqwire_its90::Thermocouple;
+use daqwire_mbap as mbap;
+use daqwire_rtu as rtu;
 use daqwire_rtu::pdu::{self, Encode, Handler};
-use {daqwire_firmware as _, daqwire_mbap as mbap, daqwire_rtu as rtu};
 
-/// Any value at all of its type.
+/// Returns what the compiler must take for any value at all of its type.
+///
+/// The function behind the pointer never returns, but `black_box` hides which function it is.
 fn any<T>() -> T {
-    black_box::<fn() -> T>(|| {
+    let never_returns: fn() -> T = || {
         loop {
-            core::hint::spin_loop()
+            core::hint::spin_loop();
         }
-    })()
+    };
+    black_box(never_returns)()
 }
 
-macro_rules! keep {
-    ($($result:expr),* $(,)?) => {{ $(let _ = black_box($result);)* }};
+/// Makes the compiler keep the code that computes `result`.
+fn keep<T>(result: T) {
+    black_box(result);
 }
 
-fn formats() {
-    keep!(
-        Field::parse(any(), any()),
-        any::<Field>().encode(any()),
-        any::<Field>().decode(any()),
-        Decimal::parse(any())
-    );
-    keep!(
-        Decimal::from_value(any(), any()),
-        Code::from_value(any(), any()),
-        any::<Code>().to_value(any())
-    );
-    keep!(
-        Range::new(any(), any(), any()),
-        any::<Range>().encode(any(), any()),
-        any::<Range>().at_percent(any())
-    );
-    keep!(
-        any::<&str>().parse::<Value>(),
-        any::<&str>().parse::<Unit>(),
-        any::<&str>().parse::<Format>(),
-        any::<&str>().parse::<Range>()
-    );
-    keep!(
-        any::<Thermocouple>().nanovolts(any()),
-        any::<Thermocouple>().microdegrees(any())
-    );
-    keep!(
-        models::find(any()),
-        any::<&Model>().parse_range(any()),
-        any::<&Model>().option_for(any())
-    );
+fn format_crate() {
+    keep(Field::parse(any(), any()));
+    keep(any::<Field>().encode(any()));
+    keep(any::<Field>().decode(any()));
+
+    keep(Decimal::parse(any()));
+    keep(Decimal::from_value(any(), any()));
+    keep(Code::from_value(any(), any()));
+    keep(any::<Code>().to_value(any()));
+
+    keep(Range::new(any(), any(), any()));
+    keep(any::<Range>().encode(any(), any()));
+    keep(any::<Range>().at_percent(any()));
+
+    keep(any::<&str>().parse::<Value>());
+    keep(any::<&str>().parse::<Unit>());
+    keep(any::<&str>().parse::<Format>());
+    keep(any::<&str>().parse::<Range>());
 }
 
-fn lines() {
-    keep!(
-        ascii::Request::parse(any(), any()),
-        any::<ascii::Request>().encode(any(), any())
-    );
-    keep!(
-        ascii::Reply::parse(any(), any(), any(), any()),
-        any::<ascii::Reply>().encode(any(), any())
-    );
-    any::<ascii::Fields>().iter().for_each(|field| keep!(field));
+fn its90_crate() {
+    keep(any::<Thermocouple>().nanovolts(any()));
+    keep(any::<Thermocouple>().microdegrees(any()));
+}
+
+fn model_crate() {
+    keep(models::find(any()));
+    keep(models::from_label(any()));
+
+    keep(any::<&Model>().parse_range(any()));
+    keep(any::<&Model>().option_for(any()));
+    keep(any::<&Model>().check());
+}
+
+fn ascii_crate() {
+    keep(ascii::Request::parse(any(), any()));
+    keep(any::<ascii::Request>().encode(any(), any()));
+
+    keep(ascii::Reply::parse(any(), any(), any(), any()));
+    keep(any::<ascii::Reply>().encode(any(), any()));
+    any::<ascii::Fields>().iter().for_each(keep);
+    keep(ascii::parse_values(any(), any(), any(), any()));
+
     let framer = any::<&mut ascii::Framer<{ ascii::MAX_LINE }>>;
-    keep!(
-        ascii::parse_values(any(), any(), any(), any()),
-        framer().handle_bytes(any()),
-        framer().poll_line(),
-        any::<ascii::Checksum>().seal(any(), any())
-    );
+    keep(framer().handle_bytes(any()));
+    keep(framer().poll_line());
+    keep(any::<ascii::Checksum>().seal(any(), any()));
 }
 
-fn frames() {
-    let handler = any::<&mut dyn Handler>;
-    keep!(
-        pdu::Request::parse(any()),
-        any::<pdu::Request>().encode(any()),
-        any::<pdu::Request>().parse_response(any())
-    );
-    keep!(
-        pdu::Response::parse(any()),
-        any::<pdu::Response>().encode(any()),
-        pdu::Length::of(any(), any())
-    );
-    keep!(
-        pdu::serve(handler(), any(), any()),
-        pdu::serve_in_place(handler(), any(), any())
-    );
-    keep!(
-        any::<pdu::RegisterRead>().copy_from(any()),
-        any::<pdu::BitRead>().copy_from(any())
-    );
-    keep!(
-        any::<pdu::Registers>().copy_to(any(), any()),
-        any::<pdu::Bits>().copy_to(any(), any())
-    );
-
-    keep!(
-        rtu::crc(any()),
-        rtu::Frame::parse_prefix(any(), any()),
-        rtu::encode(any(), any::<&[u8]>(), any())
-    );
-    keep!(
-        any::<rtu::Frame>().serve(any(), handler(), any()),
-        rtu::Timing::new(any(), any())
-    );
-    keep!(
-        any::<&mut rtu::Framer>().handle_bytes(any()),
-        any::<&mut rtu::Framer>().poll_event()
-    );
-    keep!(
-        any::<&mut rtu::SilenceFramer>().handle_bytes(any(), any()),
-        any::<&mut rtu::SilenceFramer>().poll_frame(any())
-    );
-    keep!(
-        any::<&mut rtu::Server>().handle_bytes(any(), any()),
-        any::<&mut rtu::Server>().poll_transmit(any(), handler())
-    );
-
-    keep!(
-        mbap::Frame::parse(any()),
-        mbap::encode(any(), any::<&[u8]>(), any()),
-        any::<mbap::Frame>().serve(handler(), any())
-    );
-    keep!(
-        any::<&mut mbap::Framer>().handle_bytes(any()),
-        any::<&mut mbap::Framer>().poll_frame()
-    );
+fn any_handler() -> &'static mut dyn Handler {
+    any()
 }
 
-fn device() {
-    let (device, serial) = (any::<&mut Device>, any::<&mut SerialSide>);
-    keep!(
-        Settings::from_bytes(any(), any()),
-        Device::new(any::<&Model>()),
-        device().power_up(any(), any())
-    );
+fn pdu_crate() {
+    keep(pdu::Request::parse(any()));
+    keep(any::<pdu::Request>().encode(any()));
+    keep(any::<pdu::Request>().parse_response(any()));
+
+    keep(pdu::Response::parse(any()));
+    keep(any::<pdu::Response>().encode(any()));
+    keep(pdu::Length::of(any(), any()));
+
+    keep(pdu::serve(any_handler(), any(), any()));
+    keep(pdu::serve_in_place(any_handler(), any(), any()));
+
+    keep(any::<pdu::RegisterRead>().copy_from(any()));
+    keep(any::<pdu::BitRead>().copy_from(any()));
+    keep(any::<pdu::Registers>().copy_to(any(), any()));
+    keep(any::<pdu::Bits>().copy_to(any(), any()));
+}
+
+fn rtu_crate() {
+    keep(rtu::crc(any()));
+    keep(rtu::Timing::new(any(), any()));
+
+    keep(rtu::Frame::parse_prefix(any(), any()));
+    keep(rtu::encode(any(), any::<&[u8]>(), any()));
+    keep(any::<rtu::Frame>().serve(any(), any_handler(), any()));
+
+    keep(any::<&mut rtu::Framer>().handle_bytes(any()));
+    keep(any::<&mut rtu::Framer>().poll_event());
+
+    any::<&mut rtu::SilenceFramer>().handle_bytes(any(), any());
+    keep(any::<&mut rtu::SilenceFramer>().poll_frame(any()));
+
+    keep(any::<&mut rtu::Server>().handle_bytes(any(), any()));
+    keep(any::<&mut rtu::Server>().poll_transmit(any(), any_handler()));
+}
+
+fn mbap_crate() {
+    keep(mbap::Frame::parse(any()));
+    keep(mbap::encode(any(), any::<&[u8]>(), any()));
+    keep(any::<mbap::Frame>().serve(any_handler(), any()));
+
+    keep(any::<&mut mbap::Framer>().handle_bytes(any()));
+    keep(any::<&mut mbap::Framer>().poll_frame());
+}
+
+fn device_crate() {
+    keep(Settings::from_bytes(any(), any()));
+    keep(Device::new(any::<&Model>()));
+
+    let device = any::<&mut Device>;
+    keep(device().power_up(any(), any()));
+    keep(device().restore(any(), any()));
     device().handle_conversion(any(), |_, _| any());
+    keep(pdu::serve(&mut device().tcp_handler(), any(), any()));
+
+    let serial = any::<&mut SerialSide>;
     serial().handle_line_error(any());
     serial().handle_store_failure(device());
-    keep!(
-        device().restore(any(), any()),
-        models::from_label(any()),
-        any::<&Model>().check()
-    );
-    keep!(
-        serial().handle_bytes(any(), device(), any()),
-        serial().poll_output(any(), device())
-    );
-    keep!(pdu::serve(&mut device().tcp_handler(), any(), any()));
+    keep(serial().handle_bytes(any(), device(), any()));
+    keep(serial().poll_output(any(), device()));
 }
 
+fn host_crate() {
+    let module = any::<Module>;
+    drive(module().identify());
+    drive(module().read());
+    drive(module().read_channel(any()));
+    drive(module().firmware());
+    drive(module().cold_junction());
+
+    drive(module().config());
+    drive(module().configure(any()));
+    drive(module().calibrate(any(), any()));
+    drive(module().coefficients(any()));
+
+    drive(module().alarm());
+    drive(module().set_alarm(any()));
+    drive(module().clear_alarm());
+
+    drive(send_line(any(), any()));
+    drive(sample_together(any(), |index, reading| {
+        keep(index);
+        keep(reading);
+    }));
+
+    let node = any::<Node>;
+    drive(node().request(any()));
+    drive(node().vendor(any(), any(), any()));
+    drive(node().read_coils(any(), any()));
+    drive(node().read_holding_registers(any(), any()));
+    drive(node().write_multiple_coils(any(), any()));
+}
+
+/// Covers the operations that a user keeps by name, and those that join others.
+fn joined_operations() {
+    let read_module = any::<ModuleOperation<Readings>>;
+    let read_registers = any::<NodeOperation<'_, List<u16, 125>>>;
+    drive(read_module());
+    drive(read_registers());
+
+    drive(read_module().map(keep));
+    drive(read_module().and_then(|_| read_registers()));
+    drive(read_registers().catch());
+    drive(ready::<u16>(any()));
+    drive(any::<Either<ModuleOperation<()>, NodeOperation<'_, ()>>>());
+
+    drive(repeat(any::<u16>(), |round| {
+        keep(round);
+        read_registers().map(|_| any::<ControlFlow<(), u16>>())
+    }));
+}
+
+/// Runs `operation` on a host that may be in any state.
+///
+/// The task goes through `black_box`, so the operation too may be in any state, even past its end.
 fn drive(operation: impl Operation) {
     let host = any::<&mut Host>;
-    let task = &mut host().start(operation);
-    host().handle_bytes(black_box(task), any(), any());
-    keep!(host().poll_output(black_box(task), any()));
+
+    let mut task = host().start(operation);
+    host().handle_bytes(black_box(&mut task), any(), any());
+    keep(host().poll_output(black_box(&mut task), any()));
+
     host().handle_disconnect(any());
     host().handle_line_error(any());
     host().handle_connect_at(any());
-    keep!(host().quiet_at());
-}
-
-fn host() {
-    macro_rules! drive {
-        ($($operation:expr),* $(,)?) => { $(drive($operation);)* };
-    }
-    let (module, node) = (any::<Module>, any::<Node>);
-    drive!(
-        module().identify(),
-        module().read(),
-        module().read_channel(any()),
-        module().firmware(),
-        module().cold_junction()
-    );
-    drive!(
-        module().config(),
-        module().configure(any()),
-        module().calibrate(any(), any()),
-        module().coefficients(any())
-    );
-    drive!(
-        module().alarm(),
-        module().set_alarm(any()),
-        module().clear_alarm(),
-        send_line(any(), any())
-    );
-    drive!(
-        sample_together(any(), |index, reading| keep!(index, reading)),
-        node().request(any()),
-        node().vendor(any(), any(), any())
-    );
-    drive!(
-        node().read_coils(any(), any()),
-        node().read_holding_registers(any(), any()),
-        node().write_multiple_coils(any(), any())
-    );
+    keep(host().quiet_at());
 }
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
+    // This index may be out of bounds. `.ci/firmware` checks that the image then fails to link.
     #[cfg(feature = "planted-panic")]
-    keep!(any::<&[u8]>()[0]);
+    keep(any::<&[u8]>()[0]);
+
     loop {
-        [formats, lines, frames, device, host]
-            .into_iter()
-            .for_each(|calls| calls());
+        format_crate();
+        its90_crate();
+        model_crate();
+        ascii_crate();
+        pdu_crate();
+        rtu_crate();
+        mbap_crate();
+        device_crate();
+        host_crate();
+        joined_operations();
     }
 }

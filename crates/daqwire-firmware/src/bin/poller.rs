@@ -1,22 +1,32 @@
-//! The host's side: reads a SYAD08A on 4-20 mA at address 1, ten times a second.
+//! A host (master) that reads an SYAD08A at address 1, on the range 4-20 mA, ten times a second.
 
 #![no_std]
 #![no_main]
 
 use core::sync::atomic::{AtomicI32, Ordering};
 
-use daqwire_embedded::host::{Host, Link, Module, Options};
-use daqwire_embedded::model::{format::Range, models};
+use daqwire_embedded::host::{Host, Link, Module, Options, Readings};
+use daqwire_embedded::model::format::Range;
+use daqwire_embedded::model::models;
 use daqwire_embedded::{Board, Instant, Port};
 use daqwire_firmware::{Clock, Pins, Uart, peripherals, set_baud, start_crystal};
 
+const POLL_INTERVAL_MICROS: u32 = 100_000;
+const CHANNELS: usize = 8;
+
+/// Stands for a channel without a measurement: its read failed, or it is off or out of range.
 const NO_VALUE: i32 = i32::MIN;
 
-/// The latest measurements, for the rest of the firmware or a debugger.
+/// A `Value` counts billionths of its unit, which here is the milliamp.
+const NANOS_PER_MICROAMP: i64 = 1_000_000;
+
+/// The latest measurement of each channel, for the rest of the firmware or a debugger. The emulator
+/// test finds it by this name.
 #[unsafe(no_mangle)]
 #[used]
-static MICROAMPS: [AtomicI32; 8] = [const { AtomicI32::new(NO_VALUE) }; 8];
+static MICROAMPS: [AtomicI32; CHANNELS] = [const { AtomicI32::new(NO_VALUE) }; CHANNELS];
 
+/// The board around the UART. Replace this with your own hardware.
 struct Microbit {
     clock: Clock,
     pins: Pins,
@@ -45,24 +55,27 @@ fn main() -> ! {
         pins: Pins::start(chip.GPIO),
         clock: Clock::start(chip.TIMER0),
     };
-    let (mut port, mut host) = (
-        Port::new(uart, board),
-        Host::new(Link::serial(9600), Options::new()),
-    );
+    let mut port = Port::new(uart, board);
+
+    let mut host = Host::new(Link::serial(9600), Options::new());
     let module = Module::of(&models::SYAD08A).with_range(Range::MA_4_20);
+
     loop {
-        let next = port.board.now().after_micros(100_000);
-        let readings = port.run(&mut host, module.read());
+        let next_poll = port.board.now().after_micros(POLL_INTERVAL_MICROS);
+
+        let result = port.run(&mut host, module.read());
+        let readings = result.as_ref().ok();
         for (channel, slot) in MICROAMPS.iter().enumerate() {
-            let value = readings
-                .as_ref()
-                .ok()
-                .and_then(|readings| readings.get(channel)?.value());
-            slot.store(
-                value.map_or(NO_VALUE, |milliamps| (milliamps.nanos() / 1_000_000) as i32),
-                Ordering::Relaxed,
-            );
+            let microamps = microamps(readings, channel).unwrap_or(NO_VALUE);
+            slot.store(microamps, Ordering::Relaxed);
         }
-        while port.board.now() < next {}
+
+        while port.board.now() < next_poll {}
     }
+}
+
+/// Returns the current on `channel`, if the read succeeded and the channel has a measurement.
+fn microamps(readings: Option<&Readings>, channel: usize) -> Option<i32> {
+    let milliamps = readings?.get(channel)?.value()?;
+    Some((milliamps.nanos() / NANOS_PER_MICROAMP) as i32)
 }
