@@ -1,3 +1,8 @@
+//! The drivers for `embedded-io-async`, which sleep until a byte comes or a deadline passes.
+//!
+//! Each method has a twin in `blocking.rs`. The twins differ only in how they wait for the UART, so
+//! change them together. What they share is in `receive.rs`, `transmit.rs` and `module.rs`.
+
 use core::borrow::Borrow;
 
 use daqwire_device::model::Model;
@@ -9,42 +14,52 @@ use embassy_futures::select::{Either, select};
 use embassy_futures::yield_now;
 use embedded_io_async::{Read, Write};
 
-use crate::port::{CHUNK, Driving, Received, advance, carry_out, convert_if_due};
-use crate::{Board, Error, ModuleBoard, Port};
+use crate::board::{Board, ModuleBoard};
+use crate::error::Error;
+use crate::module::{Outcome, carry_out, convert_if_due};
+use crate::port::Port;
+use crate::receive::{READ_BUFFER_LEN, Received};
+use crate::transmit::DriverEnabled;
 
-const REST_AFTER_ERROR_MICROS: u32 = 1000;
+/// How long a driver sleeps after a failed read.
+const PAUSE_AFTER_LINE_ERROR_MICROS: u32 = 1000;
 
-/// A board with a timer to wait on.
+/// A board with a timer that the async drivers can wait on.
 pub trait Sleep: Board {
-    /// Returns once [`Board::now`] has reached `deadline`.
+    /// Returns once [`Board::now`] has reached `deadline`, which may have passed already.
+    ///
+    /// The future is dropped if a byte comes first.
     fn sleep_until(&mut self, deadline: Instant) -> impl Future<Output = ()>;
 }
 
 impl<U: Read + Write, B: Sleep> Port<U, B> {
-    /// Runs `operation` to its end. The future may be dropped; the next operation then waits out the reply.
+    /// Runs a host's `operation` to its end, with its retries, and returns its result.
+    ///
+    /// The future may be dropped. The next operation then waits until the abandoned reply is over.
     ///
     /// # Errors
     ///
-    /// If the operation or the UART fails. The host stays usable.
+    /// Returns [`Error::Operation`] if the operation fails, [`Error::Write`] if the UART cannot
+    /// send, and [`Error::Closed`] if the connection must be opened again. The host stays usable
+    /// after any of them.
     pub async fn run_async<O: Operation>(
         &mut self,
         host: &mut Host,
         operation: O,
     ) -> Result<O::Output, Error<U::Error>> {
-        let (mut task, mut buffer) = (host.start(operation), [0; CHUNK]);
+        let mut task = host.start(operation);
+        let mut buffer = [0; READ_BUFFER_LEN];
+
         loop {
             match host.poll_output(&mut task, self.board.now()) {
-                Output::Transmit(bytes) => self.send_async(bytes).await?,
+                Output::Transmit(request) => self.send_async(request).await?,
                 Output::Listen { until } => {
-                    let Received {
-                        bytes,
-                        has_line_error,
-                    } = self.receive_async(&mut buffer, Some(until)).await?;
+                    let received = self.receive_async(&mut buffer, Some(until)).await?;
                     let now = self.board.now();
-                    if has_line_error {
+                    if received.has_line_error {
                         host.handle_line_error(now);
                     }
-                    host.handle_bytes(&mut task, now, bytes);
+                    host.handle_bytes(&mut task, now, received.bytes);
                 }
                 Output::SetBaud(baud) => self.board.set_baud(baud),
                 Output::Connect { .. } => return Err(Error::Closed),
@@ -53,11 +68,13 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
         }
     }
 
-    /// Waits until something is due for a module, and does it. Call it in a loop.
+    /// Waits until an analog-input module has bytes to take, a reply to send or a conversion to
+    /// make, and does that. Call this in a loop.
     ///
     /// # Errors
     ///
-    /// If the UART or the storing fails.
+    /// Returns [`Error::NotStored`] if the board cannot store a change of settings,
+    /// [`Error::Write`] if the UART cannot send, and [`Error::Closed`] if the connection has ended.
     pub async fn serve_async(
         &mut self,
         device: &mut Device<impl Borrow<Model>>,
@@ -66,101 +83,129 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
     where
         B: ModuleBoard,
     {
-        let mut buffer = [0; CHUNK];
-        let due = serial
-            .poll_deadline()
-            .into_iter()
-            .fold(device.poll_conversion(), Instant::min);
-        let Received {
-            mut bytes,
-            has_line_error,
-        } = self.receive_async(&mut buffer, Some(due)).await?;
+        let wake_at = match serial.poll_deadline() {
+            Some(deadline) => deadline.min(device.poll_conversion()),
+            None => device.poll_conversion(),
+        };
+
+        let mut buffer = [0; READ_BUFFER_LEN];
+        let received = self.receive_async(&mut buffer, Some(wake_at)).await?;
         let now = self.board.now();
-        if has_line_error {
+        if received.has_line_error {
             serial.handle_line_error(now);
         }
 
+        // The module stops taking bytes at the end of a request, to answer it before the next one.
+        let mut unread = received.bytes;
         loop {
+            // This is in the loop for the reason that `serve` gives.
             convert_if_due(&mut self.board, device, now);
-            let taken = serial.handle_bytes(now, device, bytes);
+            let taken = serial.handle_bytes(now, device, unread);
+
             while let Some(output) = serial.poll_output(now, device) {
                 match carry_out(&mut self.board, output) {
-                    Ok(Some(reply)) => self.send_async(reply).await?,
-                    Ok(None) => {}
-                    Err(error) => {
+                    Outcome::Done => {}
+                    Outcome::Send(reply) => self.send_async(reply).await?,
+                    Outcome::NotStored => {
                         serial.handle_store_failure(device);
-                        return Err(error);
+                        return Err(Error::NotStored);
                     }
                 }
             }
-            if !advance(&mut bytes, taken) {
+
+            unread = unread.get(taken..).unwrap_or_default();
+            if unread.is_empty() {
                 return Ok(());
             }
         }
     }
 
-    /// Waits until something is due for a Modbus RTU server, and does it. Call it in a loop.
+    /// Waits until a Modbus RTU server has bytes to take or a response of `handler` to send, and
+    /// does that. Call this in a loop.
     ///
     /// # Errors
     ///
-    /// If the UART fails.
+    /// Returns [`Error::Write`] if the UART cannot send, and [`Error::Closed`] if the connection
+    /// has ended.
     pub async fn serve_rtu_async(
         &mut self,
         server: &mut Server,
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
-        let mut buffer = [0; CHUNK];
-        let Received {
-            mut bytes,
-            has_line_error,
-        } = self
-            .receive_async(&mut buffer, server.poll_deadline())
-            .await?;
+        let wake_at = server.poll_deadline();
+
+        let mut buffer = [0; READ_BUFFER_LEN];
+        let received = self.receive_async(&mut buffer, wake_at).await?;
         let now = self.board.now();
-        if has_line_error {
+        if received.has_line_error {
             server.handle_line_error(now);
         }
+
+        // The server stops taking bytes at the end of a request, to answer it before the next one.
+        let mut unread = received.bytes;
         loop {
-            let taken = server.handle_bytes(now, bytes);
+            let taken = server.handle_bytes(now, unread);
             if let Some(response) = server.poll_transmit(now, handler) {
                 self.send_async(response).await?;
             }
-            if !advance(&mut bytes, taken) {
+
+            unread = unread.get(taken..).unwrap_or_default();
+            if unread.is_empty() {
                 return Ok(());
             }
         }
     }
 
+    /// Waits for bytes, until `deadline` if there is one.
     async fn receive_async<'a>(
         &mut self,
         buffer: &'a mut [u8],
-        until: Option<Instant>,
+        deadline: Option<Instant>,
     ) -> Result<Received<'a>, Error<U::Error>> {
-        let first = match until {
-            Some(until) => select(self.uart.read(buffer), self.board.sleep_until(until)).await,
-            None => Either::First(self.uart.read(buffer).await),
-        };
-        let Either::First(read) = first else {
-            return Ok(Received::default());
+        let result = if let Some(deadline) = deadline {
+            // `select` polls the read first, so bytes that are already there win over a deadline
+            // that has already passed.
+            match select(self.uart.read(buffer), self.board.sleep_until(deadline)).await {
+                Either::First(result) => result,
+                Either::Second(()) => return Ok(Received::NOTHING),
+            }
+        } else {
+            self.uart.read(buffer).await
         };
 
-        let received = Received::of(read, buffer)?;
+        let received = Received::from_read(result, buffer)?;
         if received.has_line_error {
-            // A UART may fail at once at every read, as during a break. Other tasks must still get their turn.
-            let rested = self.board.now().after_micros(REST_AFTER_ERROR_MICROS);
-            self.board.sleep_until(rested).await;
-            yield_now().await;
+            self.pause_after_line_error().await;
         }
         Ok(received)
     }
 
-    async fn send_async(&mut self, mut bytes: &[u8]) -> Result<(), Error<U::Error>> {
-        let _driving = Driving::start(&mut self.board);
-        while let written @ 1.. = self.uart.write(bytes).await.map_err(Error::Write)? {
-            if !advance(&mut bytes, written) {
+    /// Gives other tasks their turn. A UART may fail at once at every read, as during a break, and
+    /// a loop around a driver would then never yield.
+    async fn pause_after_line_error(&mut self) {
+        let resume_at = self.board.now().after_micros(PAUSE_AFTER_LINE_ERROR_MICROS);
+        self.board.sleep_until(resume_at).await;
+
+        // Nothing obliges `sleep_until` to yield.
+        yield_now().await;
+    }
+
+    /// Sends `bytes` with the RS-485 driver on, and returns when the last bit has left.
+    async fn send_async(&mut self, bytes: &[u8]) -> Result<(), Error<U::Error>> {
+        let _driver = DriverEnabled::new(&mut self.board);
+
+        // A UART may take only some of the bytes. `write_all` would panic if it took none.
+        let mut unsent = bytes;
+        loop {
+            let written = self.uart.write(unsent).await.map_err(Error::Write)?;
+            if written == 0 {
+                return Err(Error::Closed);
+            }
+
+            unsent = unsent.get(written..).unwrap_or_default();
+            if unsent.is_empty() {
                 return self.uart.flush().await.map_err(Error::Write);
             }
         }
-        Err(Error::Closed)
     }
 }

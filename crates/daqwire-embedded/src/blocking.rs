@@ -1,3 +1,8 @@
+//! The drivers for `embedded-io`, which poll the UART.
+//!
+//! Each method has a twin in `asynch.rs`. The twins differ only in how they wait for the UART, so
+//! change them together. What they share is in `receive.rs`, `transmit.rs` and `module.rs`.
+
 use core::borrow::Borrow;
 
 use daqwire_device::model::Model;
@@ -7,34 +12,41 @@ use daqwire_device::{Device, SerialSide};
 use daqwire_host::{Host, Operation, Output};
 use embedded_io::{Read, ReadReady, Write};
 
-use crate::port::{CHUNK, Driving, Received, advance, carry_out, convert_if_due};
-use crate::{Board, Error, ModuleBoard, Port};
+use crate::board::{Board, ModuleBoard};
+use crate::error::Error;
+use crate::module::{Outcome, carry_out, convert_if_due};
+use crate::port::Port;
+use crate::receive::{READ_BUFFER_LEN, Received};
+use crate::transmit::DriverEnabled;
 
 impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
-    /// Runs `operation` to its end, polling the UART meanwhile.
+    /// Runs a host's `operation` to its end, with its retries, and returns its result. The UART is
+    /// polled in a busy loop meanwhile.
     ///
     /// # Errors
     ///
-    /// If the operation or the UART fails. The host stays usable.
+    /// Returns [`Error::Operation`] if the operation fails, [`Error::Write`] if the UART cannot
+    /// send, and [`Error::Closed`] if the connection must be opened again. The host stays usable
+    /// after any of them.
     pub fn run<O: Operation>(
         &mut self,
         host: &mut Host,
         operation: O,
     ) -> Result<O::Output, Error<U::Error>> {
-        let (mut task, mut buffer) = (host.start(operation), [0; CHUNK]);
+        let mut task = host.start(operation);
+        let mut buffer = [0; READ_BUFFER_LEN];
+
         loop {
             match host.poll_output(&mut task, self.board.now()) {
-                Output::Transmit(bytes) => self.send(bytes)?,
+                Output::Transmit(request) => self.send(request)?,
+                // `receive` does not wait, and the host checks its deadline at the next poll.
                 Output::Listen { .. } => {
-                    let Received {
-                        bytes,
-                        has_line_error,
-                    } = self.receive(&mut buffer)?;
+                    let received = self.receive(&mut buffer)?;
                     let now = self.board.now();
-                    if has_line_error {
+                    if received.has_line_error {
                         host.handle_line_error(now);
                     }
-                    host.handle_bytes(&mut task, now, bytes);
+                    host.handle_bytes(&mut task, now, received.bytes);
                 }
                 Output::SetBaud(baud) => self.board.set_baud(baud),
                 Output::Connect { .. } => return Err(Error::Closed),
@@ -43,12 +55,13 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
         }
     }
 
-    /// Does what is due for a module: a conversion, and the answers to the bytes that have come. It does not wait
-    /// for more, so call it in a loop.
+    /// Does what is due for an analog-input module: takes a conversion, and answers the requests
+    /// that have come. This does not wait for bytes, so call it in a loop.
     ///
     /// # Errors
     ///
-    /// If the UART or the storing fails.
+    /// Returns [`Error::NotStored`] if the board cannot store a change of settings,
+    /// [`Error::Write`] if the UART cannot send, and [`Error::Closed`] if the connection has ended.
     pub fn serve(
         &mut self,
         device: &mut Device<impl Borrow<Model>>,
@@ -57,80 +70,100 @@ impl<U: Read + ReadReady + Write, B: Board> Port<U, B> {
     where
         B: ModuleBoard,
     {
-        let mut buffer = [0; CHUNK];
-        let Received {
-            mut bytes,
-            has_line_error,
-        } = self.receive(&mut buffer)?;
+        let mut buffer = [0; READ_BUFFER_LEN];
+        let received = self.receive(&mut buffer)?;
         let now = self.board.now();
-        if has_line_error {
+        if received.has_line_error {
             serial.handle_line_error(now);
         }
 
+        // The module stops taking bytes at the end of a request, to answer it before the next one.
+        let mut unread = received.bytes;
         loop {
+            // This is in the loop because a request that changes a range makes a conversion due at
+            // once, and the next request may be a read.
             convert_if_due(&mut self.board, device, now);
-            let taken = serial.handle_bytes(now, device, bytes);
+            let taken = serial.handle_bytes(now, device, unread);
+
             while let Some(output) = serial.poll_output(now, device) {
                 match carry_out(&mut self.board, output) {
-                    Ok(Some(reply)) => self.send(reply)?,
-                    Ok(None) => {}
-                    Err(error) => {
+                    Outcome::Done => {}
+                    Outcome::Send(reply) => self.send(reply)?,
+                    Outcome::NotStored => {
                         serial.handle_store_failure(device);
-                        return Err(error);
+                        return Err(Error::NotStored);
                     }
                 }
             }
-            if !advance(&mut bytes, taken) {
+
+            unread = unread.get(taken..).unwrap_or_default();
+            if unread.is_empty() {
                 return Ok(());
             }
         }
     }
 
-    /// Does what is due for a Modbus RTU server. It does not wait for more, so call it in a loop.
+    /// Does what is due for a Modbus RTU server: takes the bytes that have come, and sends the
+    /// response of `handler` once the line has been silent for t3.5. This does not wait for bytes,
+    /// so call it in a loop.
     ///
     /// # Errors
     ///
-    /// If the UART fails.
+    /// Returns [`Error::Write`] if the UART cannot send, and [`Error::Closed`] if the connection
+    /// has ended.
     pub fn serve_rtu(
         &mut self,
         server: &mut Server,
         handler: &mut (impl Handler + ?Sized),
     ) -> Result<(), Error<U::Error>> {
-        let mut buffer = [0; CHUNK];
-        let Received {
-            mut bytes,
-            has_line_error,
-        } = self.receive(&mut buffer)?;
+        let mut buffer = [0; READ_BUFFER_LEN];
+        let received = self.receive(&mut buffer)?;
         let now = self.board.now();
-        if has_line_error {
+        if received.has_line_error {
             server.handle_line_error(now);
         }
+
+        // The server stops taking bytes at the end of a request, to answer it before the next one.
+        let mut unread = received.bytes;
         loop {
-            let taken = server.handle_bytes(now, bytes);
-            server
-                .poll_transmit(now, handler)
-                .map_or(Ok(()), |response| self.send(response))?;
-            if !advance(&mut bytes, taken) {
+            let taken = server.handle_bytes(now, unread);
+            if let Some(response) = server.poll_transmit(now, handler) {
+                self.send(response)?;
+            }
+
+            unread = unread.get(taken..).unwrap_or_default();
+            if unread.is_empty() {
                 return Ok(());
             }
         }
     }
 
+    /// Reads the bytes that have already come, without waiting.
     fn receive<'a>(&mut self, buffer: &'a mut [u8]) -> Result<Received<'a>, Error<U::Error>> {
         match self.uart.read_ready() {
-            Ok(false) => Ok(Received::default()),
-            ready => Received::of(ready.and_then(|_| self.uart.read(buffer)), buffer),
+            Ok(false) => Ok(Received::NOTHING),
+            // An error of `read_ready` counts as one of `read`. A local for the result would cost
+            // a host 24 bytes of flash.
+            ready => Received::from_read(ready.and_then(|_| self.uart.read(buffer)), buffer),
         }
     }
 
-    /// Not by `write_all`, which has a panic in it.
-    fn send(&mut self, mut bytes: &[u8]) -> Result<(), Error<U::Error>> {
-        let _driving = Driving::start(&mut self.board);
-        while let written @ 1.. = self.uart.write(bytes).map_err(Error::Write)? {
-            if !advance(&mut bytes, written) {
+    /// Sends `bytes` with the RS-485 driver on, and returns when the last bit has left.
+    fn send(&mut self, bytes: &[u8]) -> Result<(), Error<U::Error>> {
+        let _driver = DriverEnabled::new(&mut self.board);
+
+        // A UART may take only some of the bytes. `write_all` would panic if it took none.
+        let mut unsent = bytes;
+        loop {
+            let written = self.uart.write(unsent).map_err(Error::Write)?;
+            if written == 0 {
+                return Err(Error::Closed);
+            }
+
+            unsent = unsent.get(written..).unwrap_or_default();
+            if unsent.is_empty() {
                 return self.uart.flush().map_err(Error::Write);
             }
         }
-        Err(Error::Closed)
     }
 }

@@ -21,7 +21,10 @@ mod asynch;
 mod blocking;
 mod board;
 mod error;
+mod module;
 mod port;
+mod receive;
+mod transmit;
 
 #[cfg(feature = "async")]
 pub use asynch::Sleep;
