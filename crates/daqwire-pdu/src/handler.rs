@@ -110,6 +110,7 @@ pub trait Handler {
     /// | To stay silent | Do this | And return `false` for |
     /// |---|---|---|
     /// | in listen-only mode | return `false` from [`serves`](Self::serves) | every request |
+    /// | on certain registers | return an exception that you use for nothing else | that exception |
     /// | on a request for another device | return an exception without acting | that exception |
     /// | on a vendor's function without a reply | act in [`other`](Self::other), and return `Ok(0)` | that function |
     /// | when a gateway's target does not answer | return [`Exception::GATEWAY_TARGET_FAILED`] | that exception |

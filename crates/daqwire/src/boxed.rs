@@ -10,6 +10,9 @@ use daqwire_host::Operation;
 /// Use it to keep operations of different types in one list, or to keep one that holds a closure in a
 /// struct field. The lifetime is that of whatever the operation borrows, and is mostly `'static`.
 ///
+/// An operation runs once, since `run` consumes it. In a struct field, keep it in an `Option` and
+/// `take` it. To run it again and again, keep what it is made from, such as the `Module`.
+///
 /// ```
 /// use daqwire::{BoxedOperation, Client, Module, Operation, models};
 /// # use daqwire_sim::{SimModule, Simulator};

@@ -5,7 +5,7 @@ use std::io;
 use daqwire::host::{Damage, Error as HostError, Stray};
 use daqwire::model::ConfigMode;
 use daqwire::pdu::Exception;
-use daqwire::{Error, ErrorKind, Model};
+use daqwire::{Error, Model};
 
 const SEE_THE_MODEL: &str = "`daqwire models MODEL` lists a model's ranges, commands and registers";
 
@@ -13,6 +13,8 @@ const SEE_THE_MODEL: &str = "`daqwire models MODEL` lists a model's ranges, comm
 pub fn for_error(error: &Error) -> Option<&'static str> {
     match error {
         Error::Operation(error) => for_operation(error),
+        // The port is there, and this error names its own cure.
+        Error::Open { cause, .. } if cause.to_string().contains("no RS-485 mode") => None,
         Error::Open { endpoint, cause } if endpoint.is_serial() => {
             Some(for_serial_port(cause.kind()))
         }
@@ -43,10 +45,8 @@ fn for_serial_port(cause: io::ErrorKind) -> &'static str {
 
 fn for_operation(error: &HostError) -> Option<&'static str> {
     let hint = match error {
-        // A stray reply shows that the line works, so it comes before the general hint for silence.
         HostError::Unanswered { stray, .. } => for_stray_reply(stray),
-        // This comes before the exceptions, because a gateway reports a silent device with one.
-        _ if error.kind() == ErrorKind::Silence => {
+        HostError::NoReply { .. } => {
             "check the power, the wiring, --address, --baud, --protocol and --checksum; a slow \
              device may need --timeout, --pause or --connect-delay; `daqwire scan` searches for \
              modules"
@@ -111,7 +111,10 @@ fn for_damage(damage: &Damage) -> &'static str {
 }
 
 fn for_exception(exception: Exception) -> &'static str {
-    if exception.means_later() {
+    if exception == Exception::GATEWAY_TARGET_FAILED {
+        "the gateway works, but its device is silent; check --address, the device's power and \
+         wiring, and the gateway's serial settings"
+    } else if exception.means_later() {
         "the device or its gateway is busy; try again, or with a --pause; a read can also have \
          more --retries"
     } else if exception == Exception::ILLEGAL_DATA_ADDRESS {
@@ -143,4 +146,21 @@ pub fn config_mode_steps(model: Option<&Model>, address: u8) -> String {
          2. {second_step}\n\
          3. Take the jumper off and cycle the power."
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gateway_that_reports_silence_is_not_taken_for_a_silent_line() {
+        let error = HostError::Exception {
+            address: 9,
+            exception: Exception::GATEWAY_TARGET_FAILED,
+        };
+
+        let hint = for_operation(&error).unwrap();
+        assert!(hint.contains("the gateway's serial settings"), "{hint}");
+        assert!(!hint.contains("--baud"), "{hint}");
+    }
 }

@@ -15,7 +15,7 @@ pub enum Error {
     #[error("the comma could mark decimals or thousands; write a point, or leave it out")]
     AmbiguousComma,
     /// A number does not fit a [`Value`](crate::Value).
-    #[error("a number is below 9e9 and has at most 9 decimals")]
+    #[error("a number must be below 9e9 and have at most 9 decimals")]
     Precision,
     /// The two ends of a span have different units.
     #[error("its ends have different units")]

@@ -1,7 +1,7 @@
 //! The points in time that the host waits for.
 //!
 //! ```text
-//! sent                                     deadline           end of guard
+//! sent                                           deadline      end of guard
 //!  |-- request and reply on the line --|-- timeout --|-- guard time --|
 //! ```
 

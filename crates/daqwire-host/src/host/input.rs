@@ -33,7 +33,7 @@ impl Host {
         self.note_activity(now, bytes.len());
         self.first_bytes.handle_bytes(bytes);
 
-        // Every byte counts as discarded, until `accept_reply` takes those of a reply off again.
+        // Every byte counts as discarded, until `offer_reply` takes those of a reply off again.
         let discarded = &mut self.counters.discarded_bytes;
         *discarded = discarded.wrapping_add(bytes.len() as u64);
 
@@ -69,7 +69,9 @@ impl Host {
         self.noise.bytes = self.noise.bytes.saturating_add(bytes);
 
         match &mut self.state {
-            State::Due { is_drained, .. } => *is_drained = false,
+            State::Due {
+                has_asked_to_drain, ..
+            } => *has_asked_to_drain = false,
             State::Awaiting(attempt) => attempt.has_seen_idle_gap = false,
             State::Starting | State::Ended(_) => {}
         }
@@ -112,7 +114,7 @@ impl Host {
                 // Another master's traffic matters in every state.
                 (Content::OtherRequest(address), _) => self.overhear_request(now, framing, address),
                 (Content::OtherReply(sender), _) => self.overhear_reply(now, framing, sender),
-                (Content::Echo | Content::Noise, _) | (_, None) => {}
+                (Content::EchoOrDuplicate | Content::Noise, _) | (_, None) => {}
 
                 // The attempt goes on after these two, since the true reply may still come.
                 (Content::OtherTransaction(stray), Some(attempt)) => attempt.stray = Some(stray),
@@ -127,7 +129,7 @@ impl Host {
                     let transcript = &mut self.transcript;
                     match attempt.handle_reply(now, reply, wire_len, &self.request, transcript) {
                         Verdict::KeepListening => {}
-                        Verdict::Accept(reply) => self.accept_reply(now, reply, script),
+                        Verdict::Accept(reply) => self.offer_reply(now, reply, script),
                         Verdict::SecondReply => self.overhear_second_reply(now, framing),
                     }
                 }

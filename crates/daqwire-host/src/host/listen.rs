@@ -45,7 +45,7 @@ impl Host {
         } else if !attempt.is_ambiguous && self.may_have_missed_request(now) {
             self.handle_missed_request(attempt);
         } else if let Some(reply) = attempt.held_reply {
-            self.accept_reply(now, reply, script);
+            self.offer_reply(now, reply, script);
         } else {
             self.time_out(now, attempt, script);
         }

@@ -15,13 +15,17 @@
 //! |---|---|---|---|
 //! | any | An operation is started. | `Starting` | [`Host::start`] |
 //! | `Starting` | The host is polled. | the script decides | `advance` |
-//! | `Due` | The line is connected, free and silent. | `Awaiting` | `advance_due` |
+//! | `Due` | The line is connected and free, and is silent or never goes quiet. | `Awaiting` | `advance_due` |
 //! | `Due` | Another master never leaves a gap. | the script decides | `advance_due` |
 //! | `Due` | A new connection fails. | `Ended` | [`Host::handle_disconnect`] |
-//! | `Awaiting` | A reply comes, and nothing speaks against it. | the script decides | `accept_reply` |
+//! | `Awaiting` | A reply comes, and nothing speaks against it. | the script decides | `offer_reply` |
 //! | `Awaiting` | The timeout ends or the device is busy, and a retry is left. | `Due` | `retry_or_fail` |
 //! | `Awaiting` | The same, and no retry is left. | the script decides | `retry_or_fail` |
-//! | `Awaiting` | The connection is lost. | `Due` for a retry, or `Ended` | `interrupt_attempt` |
+//! | `Awaiting` | The timeout ends while the module may be deaf after a change. | `Due`, and no retry is used up | `time_out` |
+//! | `Awaiting` | The wait after a broadcast ends, which is its success. | the script decides | `time_out` |
+//! | `Awaiting` | The connection is lost after a whole reply. | `Awaiting`, until the next poll | `interrupt_attempt` |
+//! | `Awaiting` | The connection is lost before that. | `Due` for a retry, or `Ended` | `interrupt_attempt` |
+//! | any | Bytes are handed to a task that has been abandoned. | `Ended` | [`Host::handle_bytes`] |
 //!
 //! Where the script decides, it makes its next request (`Due`), returns its result or its error
 //! (`Ended`), or rejects the reply (the attempt goes on in `Awaiting`).
@@ -295,9 +299,15 @@ impl Host {
 
     /// Says that the port or the connection has failed, or could not be opened.
     ///
-    /// The operation goes on over a new connection in two cases: if no request was under way, and if
-    /// the old connection had brought replies and the request may be retried. Otherwise it ends in
-    /// [`Error::Disconnected`]. Attempts to connect are up to a second apart.
+    /// | At that moment | The operation |
+    /// |---|---|
+    /// | The request has not been sent. | Goes on over a new connection, and ends if that fails too. |
+    /// | The whole reply has come. | Takes the reply, unless another master is active. |
+    /// | The connection had brought earlier replies, and the request may be retried. | Retries over a new connection. |
+    /// | None of these holds. | Ends. |
+    ///
+    /// It ends in [`Error::Disconnected`], or in [`Error::Damaged`] if the peer has answered in another
+    /// protocol. Attempts to connect are up to a second apart.
     pub fn handle_disconnect(&mut self, now: Instant) {
         increment(&mut self.counters.disconnects);
         let had_brought_replies = self.connection.has_brought_replies();
@@ -321,9 +331,10 @@ impl Host {
                     self.continue_script(now, None, script);
                     None
                 }
-                State::Due { since, is_drained } => {
-                    self.advance_due(now, since, is_drained, script)
-                }
+                State::Due {
+                    not_before,
+                    has_asked_to_drain,
+                } => self.advance_due(now, not_before, has_asked_to_drain, script),
                 State::Awaiting(attempt) => self.advance_awaiting(now, attempt, script),
                 State::Ended(error) => Some(Action::Done(error)),
             };

@@ -20,7 +20,7 @@ const SHORTEST_WAIT_WHEN_BUSY: Micros = Micros::from_millis(100);
 
 impl Host {
     /// Hands a reply to the script. If the script rejects it, the attempt goes on.
-    pub(super) fn accept_reply(&mut self, now: Instant, reply: RecordedReply, script: Script<'_>) {
+    pub(super) fn offer_reply(&mut self, now: Instant, reply: RecordedReply, script: Script<'_>) {
         // The script replaces the pending request with its next one.
         let answered = self.request.info;
         self.last_reply_at = Some(reply.came_at);
@@ -38,13 +38,13 @@ impl Host {
             return;
         }
 
-        let is_listening = match answered.deaf_afterwards {
+        let module_is_not_deaf = match answered.deaf_afterwards {
             // A module that has refused a change has nothing to store.
             Some(_) => is_refusal,
             // The module that was feared to be deaf has just answered.
             None => self.may_be_deaf(answered.address, now),
         };
-        if is_listening {
+        if module_is_not_deaf {
             self.deaf_module = None;
         }
 
@@ -225,8 +225,8 @@ impl Host {
         self.retries.has_reconnected = false;
         self.retries.has_waited_out_noise = false;
         self.state = State::Due {
-            since: at,
-            is_drained: false,
+            not_before: at,
+            has_asked_to_drain: false,
         };
     }
 }

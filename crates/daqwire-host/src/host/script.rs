@@ -67,8 +67,8 @@ impl Host {
         };
         self.retries = Retries::new(retries);
         self.state = State::Due {
-            since: now,
-            is_drained: false,
+            not_before: now,
+            has_asked_to_drain: false,
         };
     }
 }

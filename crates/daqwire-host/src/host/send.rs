@@ -23,8 +23,8 @@ impl Host {
     pub(super) fn advance_due(
         &mut self,
         now: Instant,
-        since: Instant,
-        is_drained: bool,
+        not_before: Instant,
+        has_asked_to_drain: bool,
         script: Script<'_>,
     ) -> Option<Action> {
         let info = self.request.info;
@@ -40,9 +40,10 @@ impl Host {
 
         // 2. Another master must not be waiting for a reply like ours. It gets the time of two whole
         //    exchanges to leave a gap, and then the request fails.
-        let own_turn = self.own_turn(now, since);
+        let own_turn = self.own_turn(now, not_before);
         let other_master_done = self.other_master.awaits_reply_until(&info);
-        if now < other_master_done && now >= self.end_of_exchange(self.end_of_exchange(own_turn)) {
+        let give_up_at = || self.end_of_exchange(self.end_of_exchange(own_turn));
+        if now < other_master_done && now >= give_up_at() {
             let failure = Outcome::Damaged(Damage::AnotherMaster);
             self.continue_script(now, Some(failure), script);
             return None;
@@ -52,14 +53,14 @@ impl Host {
         //    quiet holds the request up for only one timeout.
         let earliest = own_turn.max(other_master_done);
         let quiet_at = earliest.max(self.end_of_silence(now));
-        let is_quiet = is_drained && now >= quiet_at;
+        let is_quiet = has_asked_to_drain && now >= quiet_at;
         let never_goes_quiet = self
             .last_byte_at
             .is_some_and(|byte_at| byte_at > self.options.timeout.after(earliest));
         if !is_quiet && !never_goes_quiet {
             self.state = State::Due {
-                since,
-                is_drained: true,
+                not_before,
+                has_asked_to_drain: true,
             };
             return Some(Action::Listen(quiet_at));
         }
@@ -101,10 +102,12 @@ impl Host {
     }
 
     /// Returns when the request could be sent if this host were alone on a silent line.
-    fn own_turn(&mut self, now: Instant, since: Instant) -> Instant {
+    fn own_turn(&mut self, now: Instant, not_before: Instant) -> Instant {
         let opened_at = self.connection.opened_at(now);
         let end_of_connect_delay = self.options.connect_delay.after(opened_at);
-        let turn = since.max(end_of_connect_delay).max(self.end_of_pause());
+        let turn = not_before
+            .max(end_of_connect_delay)
+            .max(self.end_of_pause());
 
         if self.guard.delays(&self.request.info) {
             turn.max(self.guard.until())

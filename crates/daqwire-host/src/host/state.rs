@@ -14,10 +14,10 @@ pub(super) enum State {
     /// A request is ready, and waits for a connection and for its turn on the line.
     Due {
         /// The request is not sent before this time.
-        since: Instant,
+        not_before: Instant,
         /// Whether the caller has been asked for the bytes that came before the request, and has had
         /// no more. Old bytes that stayed in the port's buffer could pass for the reply.
-        is_drained: bool,
+        has_asked_to_drain: bool,
     },
     /// The request has been sent.
     Awaiting(Attempt),

@@ -65,7 +65,7 @@ impl Receiver {
         let content = if let Some(request) = request_in(line) {
             if self.may_echo && awaited.is_some_and(|sent| is_echo(request, sent)) {
                 self.may_echo = false;
-                Content::Echo
+                Content::EchoOrDuplicate
             } else {
                 classify_other_request(request)
             }

@@ -124,7 +124,7 @@ impl Receiver {
             }
         } else {
             // The attempt with this transaction id has ended.
-            Content::Echo
+            Content::EchoOrDuplicate
         };
         Received { wire_len, content }
     }

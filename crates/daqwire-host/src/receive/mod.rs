@@ -3,6 +3,8 @@
 //! There is a receiver for each framing. Each takes bytes in pieces of any size, and says what every
 //! line or frame in them is to the host: the reply, an echo, another master's traffic or damage. A
 //! receiver has no clock, and does not look at the values in a reply. That is the script's job.
+//!
+//! [`Content`] lists all that a line or a frame can be. Each receiver's file opens with its rules.
 
 mod ascii;
 mod first_bytes;

@@ -42,8 +42,8 @@ pub(crate) enum Content<'a> {
     OtherReply(Option<u8>),
     /// It is a Modbus TCP response with another transaction id.
     OtherTransaction(Stray),
-    /// It is the echo of the request, or a second copy of its reply.
-    Echo,
+    /// It is the echo of the request, or a copy of a reply that is no longer awaited.
+    EchoOrDuplicate,
     /// It only looks like a line.
     Noise,
 }

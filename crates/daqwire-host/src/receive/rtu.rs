@@ -4,12 +4,12 @@
 //! the front, so that data inside a frame is never taken for the reply. The host's advantage is that it
 //! knows the address, the function and mostly the length of the reply.
 //!
-//! The receiver has two flags and no other state:
+//! Besides the bytes that it has not sorted yet, the receiver keeps two flags:
 //!
 //! | Flag | Is set | Is cleared | While it is set |
 //! |---|---|---|---|
 //! | `may_echo` | when a request is sent, unless its response could be taken for the echo | by the echo | the request's own bytes are its echo |
-//! | `is_at_frame_start` | when a request is sent, and after each frame | by junk | a neighbour's vendor frame is recognised by its CRC alone |
+//! | `is_at_frame_start` | when a request is sent, and after each frame | by any byte that is passed over | a neighbour's vendor frame is recognised by its CRC alone |
 //!
 //! The examples in this file answer the request `01 03 00 00 00 01 84 0A`.
 
@@ -165,7 +165,7 @@ impl Receiver {
 
         // 1. The echo comes first, since its start also looks like a response: `01 03 00` promises
         //    one without data.
-        if self.may_echo && awaits_more_than_a_line(awaited) {
+        if self.may_echo && may_have_sent_rtu(awaited) {
             if bytes.starts_with(sent) {
                 return Front::Frame(FrameKind::Echo, sent.len());
             }
@@ -234,7 +234,7 @@ impl Receiver {
         }
 
         // A neighbour's vendor frame is taken whole, since its data may look like the reply.
-        if self.is_at_frame_start && awaits_more_than_a_line(awaited) && resync::is_frame(bytes) {
+        if self.is_at_frame_start && may_have_sent_rtu(awaited) && resync::is_frame(bytes) {
             Front::Frame(FrameKind::OtherReply, bytes.len())
         } else {
             Front::Junk
@@ -278,7 +278,7 @@ impl ResponseStart {
 }
 
 /// Whether the host has sent something that may be an RTU frame: a request, or a broadcast.
-fn awaits_more_than_a_line(awaited: Option<&PendingRequest>) -> bool {
+fn may_have_sent_rtu(awaited: Option<&PendingRequest>) -> bool {
     awaited.is_some_and(|request| request.info.framing() != Some(Framing::Ascii))
 }
 
@@ -344,12 +344,12 @@ fn content_of<'a>(
 ) -> Content<'a> {
     match (kind, awaited) {
         (FrameKind::Reply, Some(request)) => Content::Reply(reply_to(request, pdu)),
-        (FrameKind::Echo | FrameKind::Reply, _) => Content::Echo,
+        (FrameKind::Echo | FrameKind::Reply, _) => Content::EchoOrDuplicate,
         (FrameKind::OtherRequest, _) if address == BROADCAST => Content::OtherRequest(None),
         (FrameKind::OtherRequest, _) => Content::OtherRequest(Some(address)),
         // Without the echo option, the echo of such a write has been accepted as its response. The
         // true response then comes unawaited, and is no sign of another master.
-        (FrameKind::OtherReply, None) if repeats_its_request(pdu) => Content::Echo,
+        (FrameKind::OtherReply, None) if repeats_its_request(pdu) => Content::EchoOrDuplicate,
         (FrameKind::OtherReply, _) => Content::OtherReply(Some(address)),
     }
 }

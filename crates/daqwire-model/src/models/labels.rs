@@ -117,7 +117,7 @@ where
     Some(letters)
 }
 
-/// Returns whether `letters` are exactly one of the [`INTERFACES`], which includes no letters.
+/// Returns whether `letters` are exactly one of the [`INTERFACES`], one of which is empty.
 fn is_interface(letters: impl Iterator<Item = char> + Clone) -> bool {
     INTERFACES
         .iter()

@@ -9,21 +9,23 @@
 //! | `Idle` | nothing, or the latest response | none |
 //! | `Receiving` | the start of a frame, or nothing | t3.5 after the latest byte |
 //! | `Paused` | the start of a frame, which may go on after a gap | 100 ms after t3.5 |
-//! | `Ready` | a request and nothing else | t3.5 after the latest byte |
+//! | `Ready` | a request and nothing else | t3.5 after the latest byte, or at once if the next frame has begun |
 //!
 //! | From | When | To |
 //! |---|---|---|
 //! | `Idle`, `Paused` | a byte or a UART error comes | `Receiving` |
 //! | `Receiving` | a byte completes a request | `Ready` |
-//! | `Receiving` | t3.5 passes, and the silence ends or reveals a request | `Ready` |
+//! | `Receiving` | t3.5 passes, and a request is then found | `Ready` |
 //! | `Receiving` | t3.5 passes with an unfinished frame in the buffer | `Paused` |
 //! | `Receiving` | t3.5 passes with nothing unfinished | `Idle` |
-//! | `Paused` | the deadline passes, and a request stands behind the unfinished frame | `Ready` |
+//! | `Paused` | the deadline passes, and a request that is still answerable stands behind the unfinished frame | `Ready` |
 //! | `Paused` | the deadline passes otherwise | `Idle` |
 //! | `Ready` | a stray byte or a UART error comes | `Ready`, with t3.5 counted anew |
 //! | `Ready` | the next frame begins | `Ready`, with the deadline now |
 //! | `Ready` | too many stray bytes follow, so the request is given up | `Receiving` |
 //! | `Ready` | `poll_transmit` is called at the deadline, and serves the request | `Idle` |
+//!
+//! `try_accept_request` says when a request is no longer answerable.
 //!
 //! All of this must fit the flash budget of the `rtu-minimal` firmware image, which has only a few
 //! bytes to spare. Savings that the comments state were measured on that image.
@@ -43,9 +45,9 @@ use crate::time::{Instant, Timing};
 /// The server follows its neighbours' frames by length and CRC, so it answers its own requests,
 /// and only those, however the bytes are grouped. Request and response use the same buffer.
 ///
-/// - A whole frame between two silences counts whatever came before, unless it happens to give an
-///   unfinished frame a good CRC.
-/// - A request that stands inside another frame does not count.
+/// - A whole frame between two silences is accepted, whatever came before it. The exception is one
+///   that happens to give an unfinished frame a good CRC.
+/// - A request that stands inside another frame is ignored.
 /// - A response waits for t3.5 of silence, unless the next frame has already begun.
 ///
 /// ```

@@ -16,15 +16,15 @@ const MAX_PAUSE_MICROS: u32 = 100_000;
 /// would collide with them.
 const MAX_STRAY_BYTES: usize = 32;
 
-/// How many stray bytes a driver may leave when it switches off. Two could be the CRC of a frame
-/// around the bytes before them.
+/// How many stray bytes a driver may leave when it switches off. Two stray bytes could be the CRC
+/// of a longer frame that contains the request.
 const MAX_GLITCH_BYTES: usize = 1;
 
 impl Server {
     /// Acts on the silences that have passed by `now`.
     pub(super) fn handle_time(&mut self, now: Instant) {
         if self.state == State::Receiving && now >= self.deadline {
-            self.scan(State::Paused);
+            self.enter_and_scan(State::Paused);
             if self.state == State::Paused {
                 self.deadline = later(self.deadline, MAX_PAUSE_MICROS);
             }
@@ -32,7 +32,7 @@ impl Server {
 
         // This is no `else`, since both deadlines may have passed since the latest call.
         if self.state == State::Paused && now >= self.deadline {
-            self.scan(State::Idle);
+            self.enter_and_scan(State::Idle);
         }
     }
 
@@ -53,7 +53,7 @@ impl Server {
             self.burst_start = self.len;
         }
         self.push(byte);
-        self.scan(State::Receiving);
+        self.enter_and_scan(State::Receiving);
     }
 
     /// Takes a byte behind the request that is ready. Only the latest such byte is kept.
@@ -108,11 +108,11 @@ impl Server {
     ///
     /// The server ends in `Ready` instead if it finds a request, and in `Idle` if the line is
     /// silent and no bytes are left.
-    fn scan(&mut self, state: State) {
+    fn enter_and_scan(&mut self, state: State) {
         self.state = state;
 
-        // A whole frame between two silences counts, whatever came before. So half a frame,
-        // `02 03 F0`, does not hold up the request that comes after a silence.
+        // A whole frame between two silences is accepted, whatever came before it. So half a
+        // frame, `02 03 F0`, does not hold up the request that comes after a silence.
         let mut start = 0;
         if state == State::Paused && self.burst_is_one_frame() {
             start = self.burst_start;

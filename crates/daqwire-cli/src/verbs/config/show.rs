@@ -52,7 +52,7 @@ fn setting_text(config: Config, key: Key) -> Option<String> {
     if key == Key::Address {
         return match config.address() {
             Some(address) => Some(decimal_and_hex(address)),
-            None => Some("not told at address 0".to_owned()),
+            None => Some("unknown, since the module was asked at address 0".to_owned()),
         };
     }
 
