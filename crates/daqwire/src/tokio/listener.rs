@@ -3,6 +3,7 @@
 use std::future::poll_fn;
 use std::io;
 use std::net::SocketAddr;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Poll;
 
@@ -16,7 +17,8 @@ use crate::limits::{ACCEPT_PAUSE, Admission, Limits};
 /// A listening socket that a [`Server`](super::Server) serves in background tasks.
 ///
 /// Dropping it stops the server. The listening socket closes at once, so its address can be bound
-/// again. The clients' tasks are cancelled, and their connections close when the runtime next runs.
+/// again, and no request that comes later is carried out. The clients' tasks are cancelled, and their
+/// connections close when the runtime next runs.
 ///
 /// ```
 /// use daqwire::tokio::Server;
@@ -38,6 +40,23 @@ pub struct Serving {
     address: SocketAddr,
     shared: Arc<Shared>,
     accept_task: JoinHandle<()>,
+    stop_flag: StopFlag,
+}
+
+/// Tells the clients' tasks that the server has stopped.
+///
+/// Aborting a task takes effect only when it next waits. Until then it could take another request.
+#[derive(Clone, Debug, Default)]
+pub(super) struct StopFlag(Arc<AtomicBool>);
+
+impl StopFlag {
+    pub(super) fn is_set(&self) -> bool {
+        self.0.load(Ordering::Acquire)
+    }
+
+    fn set(&self) {
+        self.0.store(true, Ordering::Release);
+    }
 }
 
 impl Serving {
@@ -45,7 +64,7 @@ impl Serving {
     pub(super) async fn start<F>(
         address: impl ToSocketAddrs,
         limits: Limits,
-        serve: impl Fn(TcpStream, AcceptedClient) -> F + Send + 'static,
+        serve: impl Fn(TcpStream, AcceptedClient, StopFlag) -> F + Send + 'static,
     ) -> io::Result<Self>
     where
         F: Future<Output = ()> + Send + 'static,
@@ -56,12 +75,17 @@ impl Serving {
         let address = socket.local_addr()?;
         ServerEvents::at(&address).serving();
 
+        let stop_flag = StopFlag::default();
+        let flag_for_clients = stop_flag.clone();
+        let serve = move |socket, client| serve(socket, client, flag_for_clients.clone());
+
         let shared = Arc::new(Shared::new(socket));
         let accept_task = tokio::spawn(accept_clients(Arc::clone(&shared), address, limits, serve));
         Ok(Self {
             address,
             shared,
             accept_task,
+            stop_flag,
         })
     }
 
@@ -74,6 +98,7 @@ impl Serving {
 
 impl Drop for Serving {
     fn drop(&mut self) {
+        self.stop_flag.set();
         self.shared.stop();
         self.accept_task.abort();
     }

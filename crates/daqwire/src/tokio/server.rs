@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use tokio::net::{TcpStream, ToSocketAddrs};
 
-use super::listener::Serving;
+use super::listener::{Serving, StopFlag};
 use super::stream::Stream;
 use crate::endpoint::Endpoint;
 use crate::error::Error;
@@ -122,10 +122,11 @@ impl Server {
 
     async fn listen(&self, address: impl ToSocketAddrs, framing: Framing) -> io::Result<Serving> {
         let setup = Arc::new(self.setup.clone());
-        Serving::start(address, setup.limits, move |socket, client| {
+        Serving::start(address, setup.limits, move |socket, client, stop_flag| {
             let setup = Arc::clone(&setup);
             async move {
-                let Err(cause) = serve_client(socket, &setup, framing, client.events()).await;
+                let Err(cause) =
+                    serve_client(socket, &setup, framing, client.events(), stop_flag).await;
                 client.close(Err(cause));
             }
         })
@@ -157,7 +158,9 @@ impl Server {
         let events = ServerEvents::at(endpoint);
         events.serving();
 
-        let Err(cause) = answer_requests(stream, responder, events).await;
+        // This future runs in the caller's task, so dropping it is enough to stop it.
+        let never_set = StopFlag::default();
+        let Err(cause) = answer_requests(stream, responder, events, never_set).await;
         events.lost(&cause);
         Err(Error::lost(endpoint, cause))
     }
@@ -174,16 +177,19 @@ async fn serve_client(
     setup: &Setup,
     framing: Framing,
     events: ServerEvents<'_>,
+    stop_flag: StopFlag,
 ) -> io::Result<Infallible> {
     let stream = Stream::from_socket(socket)?;
-    answer_requests(stream, Responder::for_client(setup, framing), events).await
+    let responder = Responder::for_client(setup, framing);
+    answer_requests(stream, responder, events, stop_flag).await
 }
 
-/// Answers requests until the stream fails or the idle timeout passes.
+/// Answers requests until the stream fails, the idle timeout passes or the server stops.
 async fn answer_requests(
     mut stream: Stream,
     mut responder: Responder<'_>,
     events: ServerEvents<'_>,
+    stop_flag: StopFlag,
 ) -> io::Result<Infallible> {
     let mut buffer = [0; RECEIVE_BUFFER_LEN];
     loop {
@@ -195,6 +201,9 @@ async fn answer_requests(
                 bytes => bytes,
             },
         };
+        if stop_flag.is_set() {
+            return Err(io::Error::other("the server has stopped"));
+        }
         events.received(bytes);
 
         let mut responses = responder.handle_bytes(bytes);
