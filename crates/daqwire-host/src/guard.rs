@@ -6,7 +6,7 @@
 
 use daqwire_rtu::Instant;
 
-use crate::request::{ExpectedReply, RequestInfo};
+use crate::request::{ExpectedReply, RequestInfo, Sender};
 
 /// The addresses that may still send a late reply, and until when.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub(crate) struct Guard {
     /// One time serves all the addresses: the latest that any of them needs.
     until: Instant,
     late_senders: AddressSet,
+    /// Whether a late reply may be a `>` line, which could pass for any module's.
+    may_be_anonymous: bool,
 }
 
 impl Guard {
@@ -21,6 +23,7 @@ impl Guard {
         Self {
             until: Instant::from_micros(0),
             late_senders: AddressSet::EMPTY,
+            may_be_anonymous: false,
         }
     }
 
@@ -28,27 +31,42 @@ impl Guard {
         self.until
     }
 
-    /// Notes that `address`, or with `None` any address, may send a late reply before `until`.
-    pub(crate) fn start(&mut self, address: Option<u8>, until: Instant) {
+    /// Notes that a late reply to `request`, or with `None` any reply at all, may come before `until`.
+    pub(crate) fn start(&mut self, request: Option<&RequestInfo>, until: Instant) {
         self.until = self.until.max(until);
-        match address {
-            Some(address) => self.late_senders.insert(address),
-            None => self.late_senders = AddressSet::ALL,
-        }
+
+        let Some(request) = request else {
+            self.late_senders = AddressSet::ALL;
+            self.may_be_anonymous = true;
+            return;
+        };
+        self.late_senders.insert(request.address);
+        // The requests that are never retried include `$AA4`, which some modules answer with a `>`.
+        self.may_be_anonymous |= request.has_anonymous_reply() || !request.may_retry;
     }
 
     /// Forgets the late senders if their time is over.
     pub(crate) fn handle_time(&mut self, now: Instant) {
         if now >= self.until {
             self.late_senders = AddressSet::EMPTY;
+            self.may_be_anonymous = false;
         }
     }
 
     /// Whether `request` must wait for the end of the guard time. It must if a late reply could pass
     /// for its answer, or could spoil it as a broadcast, which nobody acknowledges.
     pub(crate) fn delays(&self, request: &RequestInfo) -> bool {
-        let is_broadcast = matches!(request.expected, ExpectedReply::Nothing(_));
-        is_broadcast || request.has_anonymous_reply() || self.expects_reply(Some(request.address))
+        let could_take_anothers = match request.expected {
+            ExpectedReply::Nothing(_) => true,
+            // Only a `>` line can pass for the reply to `#AA`. So the `$AA2` that a dead module does
+            // not answer holds up no other module's readings.
+            ExpectedReply::Line {
+                sender: Sender::Unnamed,
+                ..
+            } => self.may_be_anonymous,
+            _ => request.has_anonymous_reply(),
+        };
+        could_take_anothers || self.expects_reply(Some(request.address))
     }
 
     /// Whether a reply from `sender` may be a late one. `None` is a reply that names no sender.

@@ -46,8 +46,8 @@ pub use link::Link;
 pub use list::List;
 pub use mismatch::ModelMismatch;
 pub use module::{
-    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, Module,
-    ModuleOperation, Readings, sample_together, send_line,
+    Alarm, AlarmChange, CalibrationStep, Coefficients, Config, Configured, Identity, KnownSetup,
+    Module, ModuleOperation, Readings, sample_together, send_line,
 };
 pub use node::{Node, NodeOperation};
 pub use operation::Operation;

@@ -5,7 +5,7 @@ mod common;
 use std::time::Duration;
 
 use common::scripted::*;
-use daqwire_host::{Host, Instant, Link, Options};
+use daqwire_host::{Host, Instant, Link, Module, Options};
 
 /// 3.5 characters of 10 bits at 9600 baud.
 const T35_MICROS: u64 = 3_646;
@@ -72,4 +72,39 @@ fn a_silent_device_server_is_reconnected_unless_that_is_switched_off() {
 
         assert_eq!(line.connects.len(), connects);
     }
+}
+
+#[test]
+fn only_a_clean_line_before_another_line_needs_less_than_t35() {
+    /// 1.5 characters of 10 bits at 9600 baud.
+    const T15_MICROS: u64 = 1_563;
+
+    for (first_reply, is_rtu_next, gap) in [
+        (">+04.000\r", false, T15_MICROS),
+        (">+04.000\r\n", false, T35_MICROS),
+        (">+04.000\r", true, T35_MICROS),
+    ] {
+        let mut line = ascii(&[&[(5, first_reply)]]);
+        assert!(reading(&mut line, meter(1)).is_ok());
+
+        if is_rtu_next {
+            assert!(register(&mut line).is_err());
+        } else {
+            assert!(reading(&mut line, meter(1)).is_err());
+        }
+        assert_eq!(line.sent_at(1).micros(), 5_000 + gap, "{first_reply:?}");
+    }
+}
+
+#[test]
+fn a_late_reply_that_names_its_sender_holds_up_no_other_modules_readings() {
+    let options = Options::new().with_retries(0);
+    let mut line = ascii(&[&[(340, "!09000600\r")], &[(20, ">+04.000\r")]]).with(options);
+
+    assert!(line.run(Module::at(9).read()).is_err());
+    let timed_out_at = line.now;
+    assert_eq!(reading(&mut line, meter(1)).unwrap(), "4.000 mA");
+
+    assert_eq!(line.lines_sent(), ["$092", "#01"]);
+    assert_eq!(line.sent_at(1), timed_out_at);
 }

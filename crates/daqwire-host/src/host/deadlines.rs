@@ -8,7 +8,7 @@
 use daqwire_rtu::{Instant, Timing};
 
 use super::Host;
-use crate::request::ExpectedReply;
+use crate::request::{ExpectedReply, Framing};
 
 /// The silence that ends any frame, on top of t3.5. It is longer than the 16 ms for which a USB adapter
 /// holds bytes back, so it cannot occur inside a frame.
@@ -40,13 +40,13 @@ impl Host {
         self.last_byte_at.unwrap_or_default().after_micros(gap)
     }
 
-    /// Returns when the silence that must follow the latest reply has passed.
-    pub(super) fn end_of_pause(&self) -> Instant {
+    /// Returns when the pause and a silence of `gap_micros` after the latest reply have both passed.
+    pub(super) fn end_of_pause(&self, gap_micros: u32) -> Instant {
         let Some(reply_at) = self.last_reply_at else {
             return Instant::default();
         };
-        let end_of_t35 = reply_at.after_micros(self.t35_micros());
-        self.options.pause.after(reply_at).max(end_of_t35)
+        let end_of_gap = reply_at.after_micros(gap_micros);
+        self.options.pause.after(reply_at).max(end_of_gap)
     }
 
     /// Returns when the silence that must follow the latest byte has passed.
@@ -56,14 +56,26 @@ impl Host {
             return self.end_of_idle_gap();
         }
         match self.last_byte_at {
-            Some(byte_at) => byte_at.after_micros(self.t35_micros()),
+            Some(byte_at) => byte_at.after_micros(self.gap_micros()),
             None => Instant::default(),
+        }
+    }
+
+    /// Returns the silence that must come before the pending request.
+    ///
+    /// A CR ends an ASCII line, so two lines need no t3.5 between them, which would take a twentieth of
+    /// a polling line's time. t1.5 lets the module release the line, and shows an LF that follows.
+    pub(super) fn gap_micros(&self) -> u32 {
+        if self.has_ended_with_line && self.request.info.framing() == Some(Framing::Ascii) {
+            self.current_link.timing().map_or(0, Timing::t15_micros)
+        } else {
+            self.t35_micros()
         }
     }
 
     /// Returns the silence of 3.5 characters that must part two RTU frames (Modbus over Serial Line,
     /// 2.5.1.1). Modbus TCP needs none.
-    fn t35_micros(&self) -> u32 {
+    pub(super) fn t35_micros(&self) -> u32 {
         self.current_link.timing().map_or(0, Timing::t35_micros)
     }
 

@@ -66,6 +66,7 @@ impl Host {
     /// Notes that the line is not silent. The bytes are noise until they turn out to be a frame.
     fn note_activity(&mut self, now: Instant, bytes: usize) {
         self.last_byte_at = Some(now);
+        self.has_ended_with_line = false;
         self.noise.bytes = self.noise.bytes.saturating_add(bytes);
 
         match &mut self.state {

@@ -129,6 +129,8 @@ pub struct Host {
     noise: Noise,
     last_byte_at: Option<Instant>,
     last_reply_at: Option<Instant>,
+    /// Whether the latest attempt has brought an ASCII reply, with no noise and nothing after it.
+    has_ended_with_line: bool,
 
     // What is remembered from one operation to the next.
     connection: Connection,
@@ -168,6 +170,7 @@ impl Host {
             noise: Noise::NONE,
             last_byte_at: None,
             last_reply_at: None,
+            has_ended_with_line: false,
 
             connection: Connection::new(matches!(link, Link::ModbusTcp)),
             guard: Guard::new(),
@@ -219,7 +222,7 @@ impl Host {
     /// Returns when another host may safely take over the line. By then no late reply can come, and
     /// the silence that must follow the last reply has passed.
     pub fn quiet_at(&self) -> Instant {
-        let quiet_at = self.guard.until().max(self.end_of_pause());
+        let quiet_at = self.guard.until().max(self.end_of_pause(self.t35_micros()));
         match self.state {
             State::Awaiting(attempt) if self.link != Link::ModbusTcp => {
                 quiet_at.max(self.end_of_guard(attempt.deadline))
@@ -285,6 +288,7 @@ impl Host {
         self.connection.handle_connect();
         self.current_link = self.link;
         self.receiver.clear();
+        self.has_ended_with_line = false;
     }
 
     /// Says that the port or the connection was opened at `now`, either again or for the first time.

@@ -5,13 +5,13 @@ use daqwire_rtu::pdu::Exception;
 
 use super::Host;
 use super::attempt::{Attempt, RecordedReply};
-use super::state::{Noise, State};
+use super::state::{LateReply, Noise, State};
 use super::task::Script;
 use crate::counters::increment;
 use crate::dialogue::OnRejection;
 use crate::error::{Damage, Error};
 use crate::link::Link;
-use crate::request::{ExpectedReply, RequestInfo};
+use crate::request::{ExpectedReply, Framing, RequestInfo};
 use crate::time::Micros;
 use crate::transcript::Outcome;
 
@@ -25,6 +25,9 @@ impl Host {
         let answered = self.request.info;
         self.last_reply_at = Some(reply.came_at);
         self.connection.handle_reply(answered.address);
+        self.has_ended_with_line = answered.framing() == Some(Framing::Ascii)
+            && self.last_byte_at == self.last_reply_at
+            && self.noise.bytes == 0;
 
         let outcome = self.transcript.outcome_at(reply.position);
         let is_refusal = !matches!(outcome, Some(Outcome::Reply(_)));
@@ -73,7 +76,7 @@ impl Host {
         let wait = self.options.guard().max(SHORTEST_WAIT_WHEN_BUSY);
         let retry_at = wait.after(now);
         // Some devices send the data after all, and it must not pass for the answer to another request.
-        self.start_guard(Some(self.request.info.address), retry_at);
+        self.start_guard(LateReply::ToOwnRequest, retry_at);
 
         self.retries.failure = Outcome::Exception(exception);
         self.retry_or_fail(now, retry_at, script);
@@ -88,12 +91,12 @@ impl Host {
         }
 
         // The reply that another master has asked for may come from any address.
-        let late_sender = if attempt.is_ambiguous {
-            None
+        let late_reply = if attempt.is_ambiguous {
+            LateReply::FromAnyone
         } else {
-            Some(info.address)
+            LateReply::ToOwnRequest
         };
-        self.start_guard(late_sender, self.end_of_guard(attempt.deadline));
+        self.start_guard(late_reply, self.end_of_guard(attempt.deadline));
 
         if self.link == Link::ModbusTcp && self.receiver.is_inside_reply(&self.request) {
             // The next response would be taken for the rest of this one.
@@ -191,15 +194,20 @@ impl Host {
     pub(super) fn abandon_attempt(&mut self) {
         if let State::Awaiting(attempt) = self.state {
             // The reply may be on the line at this moment, so no other address may be asked either.
-            self.start_guard(None, self.end_of_guard(attempt.deadline));
+            self.start_guard(LateReply::FromAnyone, self.end_of_guard(attempt.deadline));
         }
     }
 
-    /// Notes that `address`, or with `None` any address, may send a late reply before `until`.
-    pub(super) fn start_guard(&mut self, address: Option<u8>, until: Instant) {
+    /// Notes that `late_reply` may come before `until`.
+    pub(super) fn start_guard(&mut self, late_reply: LateReply, until: Instant) {
+        let request = match late_reply {
+            LateReply::ToOwnRequest => Some(&self.request.info),
+            LateReply::FromAnyone => None,
+        };
+
         // Over Modbus TCP, the transaction id gives a late response away.
         if self.link != Link::ModbusTcp {
-            self.guard.start(address, until);
+            self.guard.start(request, until);
         }
     }
 

@@ -4,7 +4,7 @@ use daqwire_rtu::Instant;
 
 use super::Host;
 use super::attempt::Attempt;
-use super::state::{Action, DeafModule, Noise, State};
+use super::state::{Action, DeafModule, LateReply, Noise, State};
 use super::task::Script;
 use crate::counters::increment;
 use crate::error::Damage;
@@ -76,7 +76,7 @@ impl Host {
         if !self.retries.has_waited_out_noise && self.may_have_missed_request(now) {
             self.retries.has_waited_out_noise = true;
             let noise_at = self.last_byte_at.unwrap_or(now);
-            self.start_guard(None, self.end_of_exchange(noise_at));
+            self.start_guard(LateReply::FromAnyone, self.end_of_exchange(noise_at));
             return None;
         }
 
@@ -107,7 +107,7 @@ impl Host {
         let end_of_connect_delay = self.options.connect_delay.after(opened_at);
         let turn = not_before
             .max(end_of_connect_delay)
-            .max(self.end_of_pause());
+            .max(self.end_of_pause(self.gap_micros()));
 
         if self.guard.delays(&self.request.info) {
             turn.max(self.guard.until())

@@ -90,3 +90,12 @@ pub(super) struct DeafModule {
     pub(super) address: u8,
     pub(super) until: Instant,
 }
+
+/// Which reply may still come after an attempt has ended.
+#[derive(Clone, Copy)]
+pub(super) enum LateReply {
+    /// The reply to the pending request.
+    ToOwnRequest,
+    /// Any reply from any address.
+    FromAnyone,
+}

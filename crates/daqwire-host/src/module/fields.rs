@@ -87,7 +87,7 @@ impl Module {
         if fits_a_member { Some(placed) } else { None }
     }
 
-    fn wrong_field_count(&self, fields: Fields<'_>) -> Damage {
+    pub(super) fn wrong_field_count(&self, fields: Fields<'_>) -> Damage {
         Damage::FieldCount {
             expected: self.max_channels(),
             found: fields.iter().count() as u8,
@@ -135,7 +135,11 @@ pub(super) fn ask_confirmed_field(
     }
 }
 
-fn parse_fields(line: &[u8], command: Command, format: Format) -> Result<Fields<'_>, Damage> {
+pub(super) fn parse_fields(
+    line: &[u8],
+    command: Command,
+    format: Format,
+) -> Result<Fields<'_>, Damage> {
     match parse_reply(line, command, format)? {
         Reply::Fields(fields) => Ok(fields),
         _ => Err(NOT_A_REPLY),
@@ -148,6 +152,6 @@ fn has_usual_widths(fields: Fields<'_>, format: Format) -> bool {
         .all(|field| is_blank(field) || field.width() == format.width())
 }
 
-fn is_blank(field: Field) -> bool {
+pub(super) fn is_blank(field: Field) -> bool {
     matches!(field, Field::Blank(_))
 }

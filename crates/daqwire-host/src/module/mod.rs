@@ -10,6 +10,7 @@
 //! | `identify`, `identify_modbus` | finding out the model |
 //! | `model_check` | checking a model that was given, over Modbus |
 //! | `read`, `read_ascii`, `read_modbus`, `readings` | reading channels, and the result |
+//! | `refresh`, `known` | reading them again with one request, and what that relies on |
 //! | `setup`, `scale` | the format and the range, which give a field its meaning |
 //! | `fields`, `hex_width`, `placement` | getting a field for each channel out of `>` lines |
 //! | `config`, `configure/`, `mask` | reading and changing settings |
@@ -58,6 +59,7 @@ mod fields;
 mod hex_width;
 mod identify;
 mod identify_modbus;
+mod known;
 mod lines;
 mod mask;
 mod model_check;
@@ -68,6 +70,7 @@ mod read;
 mod read_ascii;
 mod read_modbus;
 mod readings;
+mod refresh;
 mod registers;
 mod sampling;
 mod scale;
@@ -80,6 +83,7 @@ pub use config::Config;
 pub use configure::Configured;
 pub use description::Module;
 pub use identify::Identity;
+pub use known::KnownSetup;
 pub use operation::ModuleOperation;
 pub use readings::Readings;
 pub use sampling::sample_together;

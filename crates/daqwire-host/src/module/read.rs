@@ -34,7 +34,7 @@ impl Module {
     pub fn read(self) -> ModuleOperation<Readings> {
         ModuleOperation::new(self, (), |module, (), dialogue| {
             if module.uses_modbus(dialogue) {
-                module.read_modbus(dialogue)
+                module.read_modbus(dialogue, None)
             } else {
                 module.read_ascii(dialogue)
             }

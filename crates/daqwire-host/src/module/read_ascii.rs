@@ -12,6 +12,7 @@ use daqwire_model::ascii::CommandKind;
 use daqwire_model::format::{Field, Reading, Value};
 
 use super::description::Module;
+use super::known::{KnownMask, KnownSetup, LineLayout, zeros_in};
 use super::lines::NOT_A_REPLY;
 use super::mask::is_channel_on;
 use super::readings::Readings;
@@ -48,36 +49,64 @@ impl Module {
         Ok(*reading)
     }
 
-    /// Asks for the channel mask if one of `fields` is zero.
+    /// Returns the channel mask, and asks for it if the `known` one does not explain the zeros in
+    /// `fields`.
     ///
     /// That a channel which is off prints spaces is only assumed. It may print zero instead, and
     /// that must not pass for a measurement.
-    fn ask_mask_if_any_zero(
+    fn mask_for(
         &self,
         dialogue: &mut Dialogue<'_>,
         fields: &[Field],
-    ) -> Step<Option<u16>> {
-        let has_zero = fields
-            .iter()
-            .any(|field| field.decode(None).value() == Some(Value::ZERO));
-        if !has_zero || !self.has(CommandKind::ReadMask) {
-            return Ok(None);
+        known: KnownMask,
+    ) -> Step<KnownMask> {
+        let is_zero = |field: &Field| field.decode(None).value() == Some(Value::ZERO);
+        let zeros = zeros_in(fields, is_zero);
+        if known.explains(zeros) || !self.has(CommandKind::ReadMask) {
+            return Ok(known);
         }
 
-        let mask = tolerate(self.ask_mask(dialogue), &[Refusal, Silence])?;
-        Ok(mask.map(|mask| self.whole_mask(mask)))
+        let channels_on = match tolerate(self.ask_mask(dialogue), &[Refusal, Silence])? {
+            Some(mask) => self.whole_mask(mask),
+            None => u16::MAX,
+        };
+        Ok(known.updated(channels_on, zeros))
+    }
+}
+
+impl Setup {
+    /// Turns a field for each channel into the readings. This may send requests.
+    pub(super) fn decode_all(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        fields: &[Field],
+        known_mask: KnownMask,
+    ) -> Step<Readings> {
+        let known = KnownSetup {
+            reported_range: self.reported_range,
+            line: Some(LineLayout::of(self.format, fields)),
+            mask: self.module.mask_for(dialogue, fields, known_mask)?,
+        };
+
+        Readings::collect(self.module, known, |channel| {
+            let field = if is_channel_on(known.mask.channels_on, channel) {
+                *fields.get(usize::from(channel)).ok_or(NOT_A_REPLY)?
+            } else {
+                Field::Blank(0)
+            };
+            self.decode(dialogue, channel, field)
+        })
     }
 }
 
 fn read_all_channels(dialogue: &mut Dialogue<'_>, setup: &Setup) -> Step<Readings> {
-    let (module, fields) = setup.module.ask_all_fields(dialogue, setup.format)?;
-    let mask = module.ask_mask_if_any_zero(dialogue, &fields)?;
+    let (module, format) = setup.module.with_hex_width(dialogue, setup.format)?;
+    let (module, fields) = module.ask_all_fields(dialogue, format)?;
 
-    Readings::collect(module, setup.reported_range, |channel| {
-        let field = match mask {
-            Some(mask) if !is_channel_on(mask, channel) => Field::Blank(0),
-            _ => *fields.get(usize::from(channel)).ok_or(NOT_A_REPLY)?,
-        };
-        setup.decode(dialogue, channel, field)
-    })
+    let setup = Setup {
+        module,
+        format,
+        ..*setup
+    };
+    setup.decode_all(dialogue, &fields, KnownMask::ALL_ON)
 }

@@ -11,6 +11,7 @@ use daqwire_model::format::{Code, Field, Range, Reading, Status, Unit, Value};
 use daqwire_model::{Content, RegisterMap};
 
 use super::description::Module;
+use super::known::{KnownMask, KnownSetup, zeros_in};
 use super::mask::{CHANNELS_ABOVE_7, is_channel_on};
 use super::readings::Readings;
 use super::registers::{TOO_FEW_REGISTERS, Words, join_words};
@@ -40,20 +41,30 @@ struct Batch {
     first_channel: u8,
     /// The values from `first_channel` on. There are none if each channel has its own block.
     words: Words,
-    mask: u16,
+    mask: KnownMask,
 }
 
 impl Module {
-    pub(super) fn read_modbus(&self, dialogue: &mut Dialogue<'_>) -> Step<Readings> {
+    /// Reads all channels. With a `known_mask`, the mask is read only if the values cast doubt on it.
+    pub(super) fn read_modbus(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        known_mask: Option<KnownMask>,
+    ) -> Step<Readings> {
         let (model, _) = self.register_map(dialogue)?;
         let module = Self {
             channels: Some(self.channels.unwrap_or(model.channels())),
             ..*self
         };
 
-        let batch = module.read_batch(dialogue, 0, model.channels())?;
+        let batch = module.read_batch(dialogue, 0, model.channels(), known_mask)?;
         let module = module.with_model_checked(dialogue)?;
-        Readings::collect(module, None, |channel| {
+        let known = KnownSetup {
+            reported_range: None,
+            line: None,
+            mask: batch.mask,
+        };
+        Readings::collect(module, known, |channel| {
             module.reading_from_batch(dialogue, &batch, channel)
         })
     }
@@ -63,7 +74,7 @@ impl Module {
         dialogue: &mut Dialogue<'_>,
         channel: u8,
     ) -> Step<Reading> {
-        let batch = self.read_batch(dialogue, channel, 1)?;
+        let batch = self.read_batch(dialogue, channel, 1, None)?;
         self.with_model_checked(dialogue)?;
         self.reading_from_batch(dialogue, &batch, channel)
     }
@@ -74,6 +85,7 @@ impl Module {
         dialogue: &mut Dialogue<'_>,
         first_channel: u8,
         channels: u8,
+        known_mask: Option<KnownMask>,
     ) -> Step<Batch> {
         let (_, map) = self.register_map(dialogue)?;
         // A range that the model does not have is reported before anything is sent.
@@ -100,9 +112,17 @@ impl Module {
             None => Words::new(0),
         };
 
-        let mask = match self.read_setting(dialogue, map, Content::Mask)? {
-            Some(mask) => mask | CHANNELS_ABOVE_7,
-            None => u16::MAX,
+        let zeros = match layout {
+            ValueLayout::Codes => zeros_in(words.as_chunks().0, |&pair| pair == [0, 0]),
+            _ => zeros_in(&words, |&word| word == 0),
+        };
+        let mask = match known_mask {
+            Some(known) if known.explains(zeros) => known,
+            _ => {
+                let channels_on = self.read_mask(dialogue, map)?;
+                let earlier = known_mask.unwrap_or(KnownMask::ALL_ON);
+                earlier.updated(channels_on, zeros)
+            }
         };
 
         Ok(Batch {
@@ -112,6 +132,12 @@ impl Module {
             words,
             mask,
         })
+    }
+
+    /// Reads the channel mask. If the model has none, all channels are on.
+    fn read_mask(&self, dialogue: &mut Dialogue<'_>, map: &RegisterMap) -> Step<u16> {
+        let mask = self.read_setting(dialogue, map, Content::Mask)?;
+        Ok(mask.map_or(u16::MAX, |mask| mask | CHANNELS_ABOVE_7))
     }
 
     /// Returns a channel's reading. This sends a request if the channel has a block of its own.
@@ -139,7 +165,7 @@ impl Module {
             }
         };
 
-        if is_channel_on(batch.mask, channel) {
+        if is_channel_on(batch.mask.channels_on, channel) {
             Ok(reading)
         } else {
             Ok(Field::Blank(0).decode(range).with_status(Status::Disabled))

@@ -2,10 +2,11 @@
 
 use core::ops::Deref;
 
+use daqwire_model::MAX_CHANNELS;
 use daqwire_model::format::{Field, Range, Reading};
-use daqwire_model::{MAX_CHANNELS, RangeOption};
 
 use super::description::Module;
+use super::known::KnownSetup;
 use crate::List;
 use crate::dialogue::Step;
 
@@ -42,19 +43,19 @@ use crate::dialogue::Step;
 /// assert_eq!(readings.module().model(), Some(&models::SYAD04A));
 /// # Ok::<(), daqwire_host::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Readings {
     readings: List<Reading, MAX_CHANNELS>,
     module: Module,
-    reported_range: Option<&'static RangeOption>,
+    pub(super) known: KnownSetup,
 }
 
 impl Readings {
     /// Calls `read_channel` for each of the module's channels, in order.
     pub(super) fn collect(
         module: Module,
-        reported_range: Option<&'static RangeOption>,
+        known: KnownSetup,
         mut read_channel: impl FnMut(u8) -> Step<Reading>,
     ) -> Step<Self> {
         let filler = Field::Blank(0).decode(None);
@@ -66,7 +67,7 @@ impl Readings {
         Ok(Self {
             readings,
             module,
-            reported_range,
+            known,
         })
     }
 
@@ -81,10 +82,21 @@ impl Readings {
         if usize::from(channel) >= self.len() {
             return None;
         }
-        let scale = self.module.scale(self.reported_range, channel).ok()?;
+        let scale = self.module.scale(self.known.reported_range, channel).ok()?;
         scale.range
     }
 }
+
+/// Compares the readings, the module and its range, but not how the module has spelt its reply.
+impl PartialEq for Readings {
+    fn eq(&self, other: &Self) -> bool {
+        self.readings == other.readings
+            && self.module == other.module
+            && self.known.reported_range == other.known.reported_range
+    }
+}
+
+impl Eq for Readings {}
 
 impl Deref for Readings {
     type Target = [Reading];

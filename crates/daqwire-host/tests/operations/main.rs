@@ -8,6 +8,7 @@ mod calibrate;
 mod configure;
 mod identify;
 mod read;
+mod refresh;
 
 use common::{Line, Peer, Rig};
 use daqwire_host::model::{Model, Protocol, models};
