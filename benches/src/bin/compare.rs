@@ -1,5 +1,6 @@
 //! Compares daqwire with its peers, and prints a line for each row: daqwire's time, the fastest
-//! peer and its time, and how many times faster daqwire is.
+//! peer and its time, how many times faster daqwire is, and the target for that ratio. The line of
+//! a row that is below its target ends in `MISSED`.
 //!
 //! ```sh
 //! cargo run --release -p daqwire-benches --bin compare -- [--alone] [PART...]
@@ -13,9 +14,32 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use daqwire_benches::{Contender, contests, solos};
+use daqwire_benches::{Contender, Row, contests, solos};
 
 const ALONE_FLAG: &str = "--alone";
+
+/// For each row that has peers, the lowest ratio that we accept: the fastest peer's time divided by
+/// ours. `docs/performance.md` lists the same targets.
+const TARGETS: &[(&str, f64)] = &[
+    ("host-ascii-8", 0.5),
+    ("host-rtu-8", 2.0),
+    ("host-rtu-125", 10.0),
+    ("server-rtu-8", 4.0),
+    ("crc-6", 1.5),
+    ("crc-19", 1.4),
+    ("crc-64", 2.0),
+    ("crc-254", 3.0),
+    ("crc-65536", 1.5),
+    ("rtu-turn-8", 1.5),
+    ("rtu-turn-125", 12.0),
+    ("rtu-client-8", 1.7),
+    ("mbap-turn-8", 2.0),
+    ("mbap-turn-125", 2.0),
+    ("mbap-client-8", 1.0),
+    ("ascii-parse-8", 2.0),
+    ("ascii-format-8", 6.0),
+    ("tcp-loopback", 1.0),
+];
 
 /// How many batches each contender runs. Every round goes through all rows, so that a busy spell of
 /// the machine cannot spoil all the batches of one.
@@ -70,11 +94,33 @@ impl Timed {
 
 struct TimedRow {
     name: String,
+    /// A row without peers has no target.
+    target: Option<f64>,
     /// daqwire is the first.
     contenders: Vec<Timed>,
 }
 
 impl TimedRow {
+    /// Prepares `row` for timing, or says why its ratio could not be judged.
+    fn new(row: Row) -> Result<Self, String> {
+        let name = &row.name;
+        if let Some(peer) = row.dissenter() {
+            return Err(format!("{name}: the output of {peer} differs from ours"));
+        }
+
+        let target = target_of(name);
+        let has_peers = row.contenders.len() > 1;
+        if has_peers && target.is_none() {
+            return Err(format!("{name}: the row has no target; add one to TARGETS"));
+        }
+
+        Ok(Self {
+            name: row.name,
+            target,
+            contenders: row.contenders.into_iter().map(Timed::new).collect(),
+        })
+    }
+
     fn print(&self) {
         let name = &self.name;
         let ours = self.contenders[0].least_nanos_per_run;
@@ -82,18 +128,48 @@ impl TimedRow {
             .iter()
             .min_by(|a, b| a.least_nanos_per_run.total_cmp(&b.least_nanos_per_run));
 
-        let Some(peer) = fastest_peer else {
+        let (Some(peer), Some(target)) = (fastest_peer, self.target) else {
             println!("{name:25} {ours:10.1} ns");
             return;
         };
         let peer_name = peer.contender.name;
         let theirs = peer.least_nanos_per_run;
         let ratio = theirs / ours;
-        println!("{name:15} {ours:8.1} ns  {peer_name:17} {theirs:8.1} ns  {ratio:5.2}");
+        let verdict = if ratio < target { "  MISSED" } else { "" };
+        println!(
+            "{name:15} {ours:8.1} ns  {peer_name:17} {theirs:8.1} ns  {ratio:5.2}  \
+             target {target:4.1}{verdict}"
+        );
     }
 }
 
-fn main() -> ExitCode {
+fn target_of(row_name: &str) -> Option<f64> {
+    let (_, target) = TARGETS.iter().find(|(name, _)| *name == row_name)?;
+    Some(*target)
+}
+
+/// Keeps the rows whose names contain one of `name_parts`, or all rows if there are no parts.
+///
+/// A part that no name contains is an error, so that a misspelt row is not left out in silence.
+fn pick(mut rows: Vec<Row>, name_parts: &[String]) -> Result<Vec<Row>, String> {
+    for part in name_parts {
+        if !rows.iter().any(|row| row.name.contains(part)) {
+            let names: Vec<&str> = rows.iter().map(|row| row.name.as_str()).collect();
+            return Err(format!(
+                "no row has `{part}` in its name. The rows are:\n  {}\n\
+                 The rows without peers run only with {ALONE_FLAG}, and the others only without it.",
+                names.join("\n  ")
+            ));
+        }
+    }
+
+    if !name_parts.is_empty() {
+        rows.retain(|row| name_parts.iter().any(|part| row.name.contains(part)));
+    }
+    Ok(rows)
+}
+
+fn run() -> Result<(), String> {
     let mut name_parts: Vec<String> = std::env::args().skip(1).collect();
     let is_alone = name_parts.iter().any(|argument| argument == ALONE_FLAG);
     name_parts.retain(|argument| argument != ALONE_FLAG);
@@ -102,20 +178,8 @@ fn main() -> ExitCode {
     let rounds = if is_alone { SOLO_ROUNDS } else { ROUNDS };
 
     let mut rows = Vec::new();
-    for row in all_rows {
-        let is_named = name_parts.iter().any(|part| row.name.contains(part));
-        if !name_parts.is_empty() && !is_named {
-            continue;
-        }
-
-        if let Some(peer) = row.dissenter() {
-            eprintln!("{}: the output of {peer} differs from ours", row.name);
-            return ExitCode::FAILURE;
-        }
-        rows.push(TimedRow {
-            name: row.name,
-            contenders: row.contenders.into_iter().map(Timed::new).collect(),
-        });
+    for row in pick(all_rows, &name_parts)? {
+        rows.push(TimedRow::new(row)?);
     }
 
     for _ in 0..rounds {
@@ -125,5 +189,15 @@ fn main() -> ExitCode {
     }
 
     rows.iter().for_each(TimedRow::print);
-    ExitCode::SUCCESS
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("{message}");
+            ExitCode::FAILURE
+        }
+    }
 }
