@@ -26,6 +26,7 @@ pub fn contests() -> Vec<Row> {
         // This is the longest RTU frame without its CRC.
         crc::row(254),
         crc::row(65_536),
+        server::on_a_line(),
         server::rtu::<8>(),
         server::rtu::<125>(),
         client::rtu(),
@@ -49,7 +50,7 @@ pub fn solos() -> Vec<Row> {
 #[test]
 fn every_peer_gives_the_same_output_as_daqwire() {
     let rows = contests();
-    assert_eq!(rows.len(), 14);
+    assert_eq!(rows.len(), 15);
 
     for row in rows {
         assert_eq!(row.dissenter(), None, "{}", row.name);

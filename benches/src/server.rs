@@ -19,6 +19,23 @@ use crate::row::{Contender, Inputs, Row, filled, inputs};
 
 type Requests = Inputs<Vec<u8>>;
 
+/// `server-rtu-8` times what a program on a serial line runs: [`rtu::Server`] takes a request for 8
+/// registers in one piece, names its deadline, and gives the response at that time.
+///
+/// The peer is rmodbus, with both CRCs. It is given exactly one frame and keeps no time, whereas
+/// daqwire also finds the frame in the stream and waits for t3.5.
+pub(crate) fn on_a_line() -> Row {
+    const COUNT: u16 = 8;
+    let requests = inputs(|random| rtu_request(random_start(random), COUNT));
+
+    let contenders = [
+        daqwire_server(requests, &REGISTERS[..]),
+        rmodbus(requests, ModbusProto::Rtu),
+    ];
+    let bytes = RTU_REQUEST_LEN + rtu_response_len(COUNT);
+    Row::new(format!("server-rtu-{COUNT}"), bytes, contenders)
+}
+
 /// `rtu-turn-COUNT` times a turn in RTU frames, with both CRCs.
 ///
 /// The peers are async-modbus, modbus-core and rmodbus. `COUNT` is a constant because async-modbus
@@ -52,6 +69,30 @@ pub(crate) fn mbap(count: u16) -> Row {
     ];
     let bytes = MBAP_REQUEST_LEN + mbap_response_len(count);
     Row::new(format!("mbap-turn-{count}"), bytes, contenders)
+}
+
+/// A server and its virtual clock.
+struct Line {
+    server: rtu::Server,
+    now: rtu::Instant,
+}
+
+fn daqwire_server(requests: Requests, table: &'static [u16]) -> Contender {
+    let work = move |line: &mut Line, request: &Vec<u8>| {
+        let taken = line.server.handle_bytes(line.now, request);
+        assert!(taken == request.len());
+
+        line.now = line.server.poll_deadline().unwrap();
+        let response = line.server.poll_transmit(line.now, &mut Table(table));
+        response.unwrap().len()
+    };
+    let output = |line: &Line, len| line.server.response()[..len].to_vec();
+
+    let line = Line {
+        server: rtu::Server::new(UNIT, rtu::Timing::new(9600, 10)),
+        now: rtu::Instant::default(),
+    };
+    Contender::new("daqwire", requests, line, work, output)
 }
 
 /// `COUNT` only gives each row a compiled copy of its own, as async-modbus has. The work takes the
