@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::Sandbox;
 use crate::harness::status::{NO_REPLY, USAGE};
+use crate::harness::{Sandbox, assert_contains};
 
 const BUS: &str = "
 [[module]]
@@ -27,12 +27,12 @@ fn finds_modules_at_several_baud_rates() {
         .json_lines();
     let expected = [
         json!({
-            "address": 2, "baud": 9600, "protocol": "rtu", "checksum": false,
-            "model": "ai-140-16", "name": null,
-        }),
-        json!({
             "address": 1, "baud": 19200, "protocol": "ascii", "checksum": true,
             "model": "syad04a", "name": "SYAD04",
+        }),
+        json!({
+            "address": 2, "baud": 9600, "protocol": "rtu", "checksum": false,
+            "model": "ai-140-16", "name": null,
         }),
     ];
     assert_eq!(found, expected);
@@ -43,4 +43,58 @@ fn finds_modules_at_several_baud_rates() {
     sandbox
         .run("scan ./pty --addresses 9-3")
         .fails(USAGE, "backwards");
+}
+
+#[test]
+fn a_pipe_gets_each_module_while_the_scan_goes_on() {
+    let sandbox = Sandbox::new();
+    let _sim = sandbox.start_sim("--model syad04a --baud 38400 --strict-baud");
+
+    for (option, expected) in [
+        ("", "address 1 (01h), 38400 baud, ascii: syad04a"),
+        ("--json", r#"{"address":1,"baud":38400,"#),
+    ] {
+        // The whole scan would take most of an hour.
+        let mut scan = sandbox.start(&format!("scan ./pty --bauds all {option}"));
+        assert_contains(&scan.read_line(), expected);
+        assert!(scan.child.try_wait().unwrap().is_none());
+    }
+}
+
+#[test]
+fn a_short_scan_writes_no_progress_into_a_pipe() {
+    let scan = Sandbox::new().run("scan sim://syad04a --address 1");
+    assert_eq!(scan.stderr, "");
+    assert_contains(&scan.succeeds(), "syad04a");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_shows_the_time_left_from_the_start() {
+    use std::io::Read;
+
+    use crate::harness::{Running, Terminal};
+
+    let sandbox = Sandbox::new();
+    let _sim = sandbox.start_sim("--model syad04a");
+
+    let mut terminal = Terminal::new();
+    let child = sandbox
+        .detached_command()
+        .args("scan ./pty --addresses 101-200 --protocol rtu --bauds 115200,300".split(' '))
+        .env("TERM", "xterm")
+        .stderr(terminal.slave())
+        .spawn();
+    let _scan = Running::new(child.unwrap());
+
+    let mut shown = Vec::new();
+    while !shown.ends_with(b" left") {
+        let mut byte = [0];
+        terminal.master.read_exact(&mut byte).unwrap();
+        shown.extend(byte);
+    }
+
+    // Each place takes the timeout of 120 ms, and 15 bytes on the line. That makes 12.1 s at 115200
+    // baud and 62 s at 300. Repeating the first request at 300 baud adds 0.7 s.
+    assert_contains(&String::from_utf8_lossy(&shown), "0%, 1 min 15 s left");
 }

@@ -1,8 +1,9 @@
 //! `daqwire scan`: searches a line for modules.
 //!
 //! A place is one combination of address, baud rate, protocol and checksum. This file chooses the
-//! places to try, and `report.rs` shows what answers there.
+//! places to try, `report.rs` shows what answers there, and `progress.rs` shows the time left.
 
+mod progress;
 mod report;
 
 use std::time::Duration;
@@ -22,21 +23,22 @@ use crate::parse::parse_number_list;
 const AFTER_HELP: &str = "\
 Examples:
   daqwire scan sim://dam-804x --addresses 0-3
-  daqwire scan /dev/ttyUSB0 --addresses 0-15 --bauds all";
+  daqwire scan /dev/ttyUSB0 --bauds all";
 
 /// The timeout at each place. Modules answer within 100 ms, and a USB adapter adds 16 ms.
 const DEFAULT_TIMEOUT: Duration = Duration::from_millis(120);
 
-/// The rates of `--bauds all`, with the likeliest first.
+/// The rates of `--bauds all`, with the likeliest first, and the slow and the rare ones last.
 const ALL_BAUDS: [u32; 11] = [
     9600, 38_400, 19_200, 115_200, 57_600, 4800, 2400, 14_400, 1200, 600, 300,
 ];
 
 /// Find the modules on a line, by reading only
 ///
-/// It tries ASCII without a checksum, ASCII with one, and then RTU. --protocol, --checksum and
-/// --address narrow the search. --model gives the baud rate, and points out the modules that are of
-/// another model.
+/// It tries addresses 0 and 1 at every rate, then those up to 16, and then the rest, each in ASCII
+/// without a checksum, in ASCII with one, and in RTU. It prints each module as it is found, so press
+/// Ctrl-C when you have seen yours. --protocol, --checksum and --address narrow the search. --model
+/// gives the baud rate, and points out the modules that are of another model.
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Arguments {
@@ -82,6 +84,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             link,
             expected_model: target.module.model(),
             prints_json: arguments.json,
+            is_traced: target.trace,
         };
         reporter.follow(scan)
     })

@@ -1,17 +1,15 @@
-//! Runs a scan with a progress bar, and prints what it finds.
+//! Runs a scan, and prints each module as soon as it is found.
 
 use std::io;
 
 use daqwire::host::Link;
 use daqwire::{ErrorKind, Identity, Model, Module};
 use daqwire_bus::Scan;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value as Json, json};
 
+use super::progress::Progress;
 use crate::failure::{ExitStatus, Failure, Outcome};
 use crate::output::{decimal_and_hex, note, print, print_json};
-
-const PROGRESS_TEMPLATE: &str = "{wide_bar} {percent:>3}%  {eta} left  {msg:44}";
 
 /// How the findings of a scan are shown.
 pub struct Reporter {
@@ -21,6 +19,8 @@ pub struct Reporter {
     pub expected_model: Option<&'static Model>,
     /// Whether `--json` was given.
     pub prints_json: bool,
+    /// Whether `--trace` was given. Its lines would tear a progress bar apart.
+    pub is_traced: bool,
 }
 
 impl Reporter {
@@ -31,21 +31,24 @@ impl Reporter {
     /// Fails if the connection is lost, or if no module is found. In that case the failure is the
     /// latest bad reply, if there was one, because it says more than silence does.
     pub fn follow(&self, mut scan: Scan<'_>) -> Outcome {
-        let total = scan.remaining() as u64;
-        let progress = progress_bar(total);
+        let mut progress = if self.is_traced {
+            Progress::start_without_bar()
+        } else {
+            Progress::start(scan.time_left())
+        };
         let mut has_found_module = false;
         let mut latest_error = None;
 
         while let Some(probe) = scan.next() {
             let place = self.place_text(probe.place);
-            progress.set_position(total - scan.remaining() as u64);
-            progress.set_message(place.clone());
+            progress.update(&place, scan.time_left());
 
             match probe.found {
                 Ok(None) => {}
                 Ok(Some(identity)) => {
                     has_found_module = true;
-                    progress.suspend(|| self.print_module(&identity))?;
+                    progress.hide_until_update();
+                    self.print_module(&identity)?;
                 }
                 Err(error) if error.kind() == ErrorKind::Connection => return Err(error.into()),
                 Err(error) => {
@@ -65,6 +68,8 @@ impl Reporter {
         }
     }
 
+    /// Prints a module's line. Standard output is flushed after each line, also into a pipe, so
+    /// Ctrl-C loses nothing and needs no handler.
     fn print_module(&self, identity: &Identity) -> io::Result<()> {
         let place = self.place_text(identity.module);
         if let Some(expected) = self.expected_model
@@ -118,14 +123,6 @@ impl Reporter {
             "name": identity.name.as_deref(),
         })
     }
-}
-
-fn progress_bar(total: u64) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template(PROGRESS_TEMPLATE).unwrap_or(ProgressStyle::default_bar());
-    ProgressBar::new(total)
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear)
 }
 
 /// Returns whether the module that was found cannot be of the `expected` model.
