@@ -59,6 +59,34 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(ProptestConfig::with_cases(1))]
+
+    /// Nothing is folded below two rounds of 512 bytes, and nothing that was dropped is dropped
+    /// again below three. The offsets cover a cache line.
+    #[test]
+    fn every_kernel_is_right_around_each_number_of_rounds_at_every_alignment(
+        bytes in vec(any::<u8>(), 3200),
+        state: u16,
+    ) {
+        let kernels = kernels();
+        for offset in 0..64 {
+            let state = state.rotate_left(offset as u32);
+            for rounds in 2..=5 {
+                for head_len in [0, 1, 16 + offset, 256 + offset, 511] {
+                    let len = 512 * rounds + head_len;
+                    let input = &bytes[offset..offset + len];
+                    let expected = bitwise(state, input);
+                    for (index, kernel) in kernels.iter().enumerate() {
+                        let found = kernel(state, input);
+                        prop_assert_eq!(found, expected, "kernel {}, {} at {}", index, len, offset);
+                    }
+                }
+            }
+        }
+    }
+}
+
+proptest! {
     #![proptest_config(ProptestConfig::with_cases(64))]
 
     #[test]

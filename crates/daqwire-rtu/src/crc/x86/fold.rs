@@ -1,4 +1,4 @@
-//! The kernel for long inputs, which shortens them to 512 bytes by XOR alone.
+//! The kernels for long inputs, which shorten them to 512 bytes by XOR alone.
 //!
 //! Squaring a polynomial over GF(2) only spreads its terms, so x^16 + x^15 + x^2 + 1 divides the
 //! same polynomial in x^256. A word of 256 bits can therefore be dropped without changing the
@@ -12,25 +12,55 @@
 //! | 1 | `previous` |
 //! | 14 | `dropped[(index + 2) % 16]` |
 //! | 16 | `dropped[index]` |
+//!
+//! Only the bytes that are left are multiplied, with VPCLMULQDQ if the processor has it. To
+//! multiply them all would be slower: on an AMD Zen 4, VPCLMULQDQ takes in 55 GB/s even with 512-bit
+//! vectors, and XOR keeps up with the 90 GB/s that the L3 cache delivers.
 
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use super::multiply::{MAX_PASS_LEN, multiply};
+use super::update_in_passes;
 
 const WORDS_PER_ROUND: usize = 16;
 const ROUND_LEN: usize = WORDS_PER_ROUND * size_of::<__m256i>();
 
 type Round = [__m256i; WORDS_PER_ROUND];
 
-/// Takes any number of bytes.
-#[target_feature(enable = "avx2,pclmulqdq")]
-pub(super) fn fold(mut state: u16, bytes: &[u8]) -> u16 {
+/// The truth table that makes AVX-512's logic instruction the XOR of its three operands.
+const XOR_OF_THREE: i32 = 0b1001_0110;
+
+/// Takes any number of bytes, with three instructions for each word.
+#[target_feature(enable = "avx2")]
+pub(super) fn fold_avx2(state: u16, bytes: &[u8]) -> u16 {
+    fold(state, bytes, |a, b, c| {
+        _mm256_xor_si256(_mm256_xor_si256(a, b), c)
+    })
+}
+
+/// Takes any number of bytes, with two instructions for each word.
+///
+/// AVX-512 also has enough registers for all of `dropped`, and the two together save a third of the
+/// time. The words keep their 256 bits, since wider ones measure no faster and leave twice as many
+/// bytes to multiply.
+#[target_feature(enable = "avx2,avx512f,avx512vl")]
+pub(super) fn fold_avx512(state: u16, bytes: &[u8]) -> u16 {
+    fold(state, bytes, |a, b, c| {
+        _mm256_ternarylogic_epi64::<XOR_OF_THREE>(a, b, c)
+    })
+}
+
+/// Does the work of both kernels. It is inlined into each, and so gets that kernel's instructions.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn fold(
+    state: u16,
+    bytes: &[u8],
+    xor_of_three: impl Fn(__m256i, __m256i, __m256i) -> __m256i,
+) -> u16 {
     // The bytes that fill no round go first, so that the last round ends with the input.
     let (head, rounds) = bytes.as_rchunks::<ROUND_LEN>();
-    for pass in head.chunks(MAX_PASS_LEN) {
-        state = multiply(state, pass);
-    }
+    let state = update_in_passes(state, head);
     let Some((last_round, rounds)) = rounds.split_last() else {
         return state;
     };
@@ -47,8 +77,8 @@ pub(super) fn fold(mut state: u16, bytes: &[u8]) -> u16 {
         for (index, word) in words(round).into_iter().enumerate() {
             let back_16 = word_or_zero(&dropped, index);
             let back_14 = word_or_zero(&dropped, index.wrapping_add(2) % WORDS_PER_ROUND);
-            let carried = _mm256_xor_si256(back_16, back_14);
-            previous = _mm256_xor_si256(_mm256_xor_si256(word, carried), previous);
+            // `previous` comes last, so that each word waits only one instruction for it.
+            previous = _mm256_xor_si256(xor_of_three(word, back_16, back_14), previous);
             if let Some(slot) = dropped.get_mut(index) {
                 *slot = previous;
             }
@@ -61,13 +91,11 @@ pub(super) fn fold(mut state: u16, bytes: &[u8]) -> u16 {
     for (index, word) in rest.iter_mut().enumerate() {
         let back_16 = word_or_zero(&dropped, index);
         let back_14 = word_or_zero(&dropped, index.wrapping_add(2));
-        let carried = _mm256_xor_si256(back_16, back_14);
-        *word = _mm256_xor_si256(_mm256_xor_si256(*word, carried), previous);
+        *word = _mm256_xor_si256(xor_of_three(*word, back_16, back_14), previous);
         previous = zero;
     }
 
     // SAFETY: both types are 512 bytes, and every bit pattern is valid.
-    let [first_half, second_half] = unsafe { transmute::<Round, [[u8; MAX_PASS_LEN]; 2]>(rest) };
-    let state = multiply(0, &first_half);
-    multiply(state, &second_half)
+    let rest = unsafe { transmute::<Round, [u8; ROUND_LEN]>(rest) };
+    update_in_passes(0, &rest)
 }

@@ -7,7 +7,8 @@
 //! | 16 to 23 | `multiply_short` | PCLMULQDQ |
 //! | 32 to 256 | `multiply_wide` | AVX2 and VPCLMULQDQ |
 //! | 24 to 256 otherwise | `multiply` | PCLMULQDQ |
-//! | 2048 and more | `fold` | AVX2 and PCLMULQDQ |
+//! | 2048 and more | `fold_avx512`, and the first three for what it leaves | AVX-512 F and VL |
+//! | 2048 and more otherwise | `fold_avx2`, likewise | AVX2 |
 //! | more than 256 otherwise | the first three, 256 bytes at a time | PCLMULQDQ |
 //!
 //! A processor without PCLMULQDQ (carry-less multiplication) gets the sliced tables.
@@ -15,14 +16,15 @@
 mod fold;
 mod multiply;
 
-use self::fold::fold;
+use self::fold::{fold_avx2, fold_avx512};
 use self::multiply::{
     MAX_PASS_LEN, SHORT_LEN_LIMIT, WIDE_BLOCK_LEN, multiply, multiply_short, multiply_wide,
 };
 use super::sliced;
 
 cpufeatures::new!(has_clmul, "pclmulqdq");
-cpufeatures::new!(has_avx2, "avx2", "pclmulqdq");
+cpufeatures::new!(has_avx2, "avx2");
+cpufeatures::new!(has_avx512, "avx2", "avx512f", "avx512vl");
 cpufeatures::new!(has_wide_clmul, "avx2", "pclmulqdq", "vpclmulqdq");
 
 /// The length from which multiplying beats the tables.
@@ -54,10 +56,22 @@ pub(super) fn update(state: u16, bytes: &[u8]) -> u16 {
 /// Takes more bytes than a frame has, or any number on a processor that cannot multiply.
 #[inline(never)]
 fn update_long(state: u16, bytes: &[u8]) -> u16 {
-    if bytes.len() >= MIN_FOLD_LEN && has_avx2::get() {
+    let is_worth_folding = bytes.len() >= MIN_FOLD_LEN;
+    if is_worth_folding && has_avx512::get() {
         // SAFETY: the processor has the features, as just checked.
-        unsafe { fold(state, bytes) }
-    } else if has_clmul::get() {
+        unsafe { fold_avx512(state, bytes) }
+    } else if is_worth_folding && has_avx2::get() {
+        // SAFETY: the processor has the features, as just checked.
+        unsafe { fold_avx2(state, bytes) }
+    } else {
+        update_in_passes(state, bytes)
+    }
+}
+
+/// Takes any number of bytes without folding, by the widest multiplication that the processor has.
+#[inline(never)]
+fn update_in_passes(state: u16, bytes: &[u8]) -> u16 {
+    if has_clmul::get() {
         bytes.chunks(MAX_PASS_LEN).fold(state, update)
     } else {
         sliced::update(state, bytes)
@@ -86,7 +100,11 @@ pub(super) fn kernels() -> impl Iterator<Item = fn(u16, &[u8]) -> u16> {
     }
     if has_avx2::get() {
         // SAFETY: the processor has the features, as just checked.
-        kernels.push(|state, bytes| unsafe { fold(state, bytes) });
+        kernels.push(|state, bytes| unsafe { fold_avx2(state, bytes) });
+    }
+    if has_avx512::get() {
+        // SAFETY: the processor has the features, as just checked.
+        kernels.push(|state, bytes| unsafe { fold_avx512(state, bytes) });
     }
     kernels.into_iter()
 }
