@@ -58,7 +58,7 @@ impl Server {
         let Some(bytes @ [address, pdu @ ..]) = self.buffer.get(start..self.len) else {
             return Head::Junk;
         };
-        let is_for_this_server = *address == self.address || *address == BROADCAST;
+        let is_for_this_server = self.listens_to(*address);
 
         // 1. The echo of the latest response. It has this server's address, so it must be ruled
         //    out first: `01 03 02 19 99 73 BE` and a stray `00` are a request with a good CRC.
@@ -118,6 +118,26 @@ impl Server {
             //    is given up, as a good frame may start at the next.
             Head::Junk
         }
+    }
+
+    /// Returns whether `bytes` are exactly one request for this server, by cases 1 and 2 of
+    /// [`head`](Self::head).
+    ///
+    /// No shorter run of their first bytes is then an echo or a whole request, so each is case 3.
+    #[inline]
+    pub(super) fn is_whole_request(&self, bytes: &[u8]) -> bool {
+        let [address, ..] = *bytes else {
+            return false;
+        };
+        self.listens_to(address)
+            && self.expected_echo.find_at_front(bytes).is_none()
+            && fit(bytes, Direction::Request) == Fit::Whole(bytes.len())
+    }
+
+    /// Returns whether the server carries out a request to `address`.
+    #[inline(always)]
+    fn listens_to(&self, address: u8) -> bool {
+        address == self.address || address == BROADCAST
     }
 
     /// Returns whether so many bytes were dropped that the next may be the data of a lost frame.

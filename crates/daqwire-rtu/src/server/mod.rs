@@ -13,6 +13,7 @@
 //!
 //! | From | When | To |
 //! |---|---|---|
+//! | `Idle` | exactly one request comes in one piece (a shortcut through the next two rows) | `Ready` |
 //! | `Idle`, `Paused` | a byte or a UART error comes | `Receiving` |
 //! | `Receiving` | a byte completes a request | `Ready` |
 //! | `Receiving` | t3.5 passes, and a request is then found | `Ready` |
@@ -176,6 +177,11 @@ impl Server {
     /// at once, as the line is not going to be silent.
     pub fn handle_bytes(&mut self, now: Instant, bytes: &[u8]) -> usize {
         self.handle_time(now);
+
+        // A small processor gets its bytes one at a time, and has no flash for the shortcut.
+        if cfg!(target_pointer_width = "64") && self.try_receive_whole_request(now, bytes) {
+            return bytes.len();
+        }
 
         for (taken, &byte) in bytes.iter().enumerate() {
             if self.state == State::Ready {

@@ -4,6 +4,7 @@
 mod common;
 mod line;
 
+mod cutting;
 mod echo;
 mod nested;
 mod noise;
