@@ -26,7 +26,7 @@ pub enum Checksum {
 }
 
 /// Selects the low byte of each of the four 16-bit lanes of a word.
-const LOW_BYTE_OF_EACH_LANE: u64 = 0x00FF_00FF_00FF_00FF;
+pub(crate) const LOW_BYTE_OF_EACH_LANE: u64 = 0x00FF_00FF_00FF_00FF;
 /// Multiplying by this adds all four lanes up in the top one.
 const ONE_IN_EACH_LANE: u64 = 0x0001_0001_0001_0001;
 const TOP_LANE_SHIFT: u32 = 48;
@@ -56,7 +56,7 @@ impl Checksum {
         let lanes = words.iter().fold(pair_sums(tail_word), |lanes, &word| {
             lanes.wrapping_add(pair_sums(u64::from_le_bytes(word)))
         });
-        (lanes.wrapping_mul(ONE_IN_EACH_LANE) >> TOP_LANE_SHIFT) as u8
+        lane_total(lanes)
     }
 
     /// Returns whether this is [`On`](Self::On).
@@ -112,4 +112,10 @@ fn pair_sums(word: u64) -> u64 {
     let low_bytes = word & LOW_BYTE_OF_EACH_LANE;
     let high_bytes = (word >> 8) & LOW_BYTE_OF_EACH_LANE;
     low_bytes.wrapping_add(high_bytes)
+}
+
+/// Returns the sum of the four 16-bit lanes, modulo 256. The whole sum must fit 16 bits.
+#[inline(always)]
+pub(crate) fn lane_total(lanes: u64) -> u8 {
+    (lanes.wrapping_mul(ONE_IN_EACH_LANE) >> TOP_LANE_SHIFT) as u8
 }

@@ -59,6 +59,15 @@ impl<'a> Fields<'a> {
         Iter(self.0)
     }
 
+    /// Returns the caller's own fields, or `None` if these are borrowed from a line.
+    #[inline]
+    pub(crate) fn as_slice(&self) -> Option<&'a [Field]> {
+        match self.0 {
+            Source::Slice(fields) => Some(fields),
+            _ => None,
+        }
+    }
+
     /// Appends the fields to a line that already has its `>`.
     #[inline]
     pub(crate) fn write<'w, 'out>(self, writer: &'w mut Writer<'out>) -> &'w mut Writer<'out> {

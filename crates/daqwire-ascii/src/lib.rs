@@ -30,6 +30,7 @@ mod reply;
 mod request;
 mod tokens;
 mod values;
+mod word_writer;
 mod writer;
 #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
 #[expect(unsafe_code, reason = "a vector kernel")]

@@ -4,7 +4,7 @@ use daqwire_format::{Decimal, Field};
 
 use crate::line::{is_printable, is_reply_lead};
 use crate::writer::Writer;
-use crate::{Checksum, Configuration, DigitalState, Error, Fields};
+use crate::{Checksum, Configuration, DigitalState, Error, Fields, word_writer};
 
 /// A line from a module.
 ///
@@ -84,6 +84,21 @@ impl Reply<'_> {
     /// or a name with a CR in it, and [`Error::TooLong`] if `out` is too short.
     #[inline]
     pub fn encode(&self, checksum: Checksum, out: &mut [u8]) -> Result<usize, Error> {
+        if cfg!(target_pointer_width = "64")
+            && let Self::Fields(fields) = self
+            && let Some(fields) = fields.as_slice()
+            && let Some(len) = word_writer::write_line(fields, checksum, out)
+        {
+            return Ok(len);
+        }
+        self.encode_any(checksum, out)
+    }
+
+    /// Writes any reply. Where there is a fast path, callers of [`encode`](Self::encode) take in
+    /// only that.
+    #[cfg_attr(target_pointer_width = "64", inline(never))]
+    #[cfg_attr(not(target_pointer_width = "64"), inline)]
+    fn encode_any(&self, checksum: Checksum, out: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(out);
         match *self {
             Self::Fields(fields) => fields.write(writer.byte(b'>')),

@@ -28,10 +28,14 @@ impl Range {
         let (lowest, highest) = self.limits();
         let value = value.max(lowest).min(highest);
 
-        // `steps` counts last digits. Within the limits that is 99,600 at most in the range's unit
-        // and 12,000 in percent, so the cast loses nothing.
-        let decimal = |steps: u64, decimals| {
-            let negative = value < Value::ZERO && steps != 0;
+        // A step is what the last digit is worth. Within the limits there are 99,600 steps at most
+        // in the range's unit and 12,000 in percent, so the casts lose nothing.
+        let decimal = |step_nanos: u64, decimals| {
+            let steps = value.rounded_steps(step_nanos);
+
+            // A value that rounds to zero gets a `+`. Every step is an even number of nanos.
+            let half_step = (step_nanos / 2).cast_signed();
+            let negative = value.nanos() <= half_step.wrapping_neg();
             Decimal::saturating(negative, steps as u32, decimals)
         };
 
@@ -39,14 +43,13 @@ impl Range {
         // to a multiplication where the processor has wide ones. A range has four decimals at most.
         let in_range_unit = || match self.decimals() {
             decimals if cfg!(not(target_pointer_width = "64")) => {
-                let step_nanos = last_digit_nanos(decimals).into();
-                decimal(value.rounded_steps(step_nanos), decimals)
+                decimal(last_digit_nanos(decimals).into(), decimals)
             }
-            0 => decimal(value.rounded_steps(1_000_000_000), 0),
-            1 => decimal(value.rounded_steps(100_000_000), 1),
-            2 => decimal(value.rounded_steps(10_000_000), 2),
-            3 => decimal(value.rounded_steps(1_000_000), 3),
-            _ => decimal(value.rounded_steps(100_000), 4),
+            0 => decimal(1_000_000_000, 0),
+            1 => decimal(100_000_000, 1),
+            2 => decimal(10_000_000, 2),
+            3 => decimal(1_000_000, 3),
+            _ => decimal(100_000, 4),
         };
 
         match format {
@@ -55,7 +58,7 @@ impl Range {
             Format::Percent => {
                 // Full scale is a multiple of 100,000 nanos, so this division is exact.
                 let step_nanos = self.full_scale().nanos().unsigned_abs() / PERCENT_STEPS;
-                Field::Percent(decimal(value.rounded_steps(step_nanos), PERCENT_DECIMALS))
+                Field::Percent(decimal(step_nanos, PERCENT_DECIMALS))
             }
             Format::Hex => Field::Hex(Code::from_value(value, self.full_scale())),
             Format::Hex16 => Field::Hex16(Code::from_value(value, self.full_scale()).register()),

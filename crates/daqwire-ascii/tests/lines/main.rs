@@ -7,3 +7,4 @@ mod fast_paths;
 mod framer;
 mod replies;
 mod requests;
+mod written_fields;

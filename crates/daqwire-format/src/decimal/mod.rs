@@ -165,21 +165,28 @@ impl Decimal {
     /// Returns `None` if `out` is too short.
     #[inline(always)]
     pub fn encode(self, out: &mut [u8]) -> Option<usize> {
-        // The fast path works in a `u64`, so smaller processors leave it out.
-        if cfg!(target_pointer_width = "64") && self.has_usual_layout() {
-            let [text @ .., _unused] = self.as_word().to_le_bytes();
+        if let Some(word) = self.to_word() {
+            let [text @ .., _unused] = word.to_le_bytes();
             *out.first_chunk_mut()? = text;
             return Some(text.len());
         }
         self.encode_any_layout(out)
     }
 
-    /// Returns the seven characters of the usual layout, with the sign in the lowest byte.
+    /// Returns the seven characters of the usual layout, with the sign in the lowest byte and 0 in
+    /// the highest. Returns `None` for any other layout, and always on a processor of fewer than 64
+    /// bits, which leaves the fast path out.
+    ///
+    /// This is internal to the daqwire crates. It is not a stable API, and any release may change
+    /// it.
+    #[doc(hidden)]
     #[inline(always)]
-    fn as_word(self) -> u64 {
-        let digits = word::five_digits(self.digits);
-        let unsigned = word::insert_point(digits, self.whole);
-        (unsigned << 8) | u64::from(self.sign_character())
+    pub fn to_word(self) -> Option<u64> {
+        if cfg!(target_pointer_width = "64") && self.has_usual_layout() {
+            word::characters(self.negative, self.digits, self.decimals)
+        } else {
+            None
+        }
     }
 
     /// Writes the characters one by one. It is not inlined, so that callers of
@@ -209,7 +216,9 @@ impl Decimal {
 
     #[inline(always)]
     const fn has_usual_layout(self) -> bool {
-        self.point && self.digit_count() == USUAL_DIGIT_COUNT
+        // Unlike `digit_count`, this sum cannot wrap, so the compiler learns a limit for `decimals`.
+        let digit_count = (self.whole as usize).wrapping_add(self.decimals as usize);
+        self.point && digit_count == USUAL_DIGIT_COUNT as usize
     }
 
     #[inline]

@@ -1,62 +1,97 @@
 //! The fast path of the field encoder, which builds the usual seven characters in one `u64`.
 //!
-//! It finds the digits side by side in the lanes of one integer (SWAR, "SIMD within a register"),
-//! where the general encoder finds them one after the other. The benchmark `ascii-format-8` times
-//! this code and is close to its target, so measure any change.
+//! It puts the word together from three tables, where the general encoder divides by ten for each
+//! digit. Only 64-bit processors take this path, so the 9 KiB of tables cost a small one no flash.
+//! The benchmark `ascii-format-8` times this code, so measure any change.
+//!
+//! A word has its first character in the lowest byte. `-12.345` is made like this:
+//!
+//! ```text
+//! FIRST_TWO[12]        '1' '2'
+//! LAST_THREE[345]              '3' '4' '5'
+//! before_point         '1' '2'
+//! behind_point << 8                '3' '4' '5'
+//! punctuation      '+'         '.'
+//! PLUS_TO_MINUS     2
+//! result           '-' '1' '2' '.' '3' '4' '5'
+//! ```
 
-/// A `0` character in each of the low five bytes.
-const ASCII_ZEROS: u64 = 0x30_3030_3030;
+/// The characters of each number below 100, in bytes 1 and 2 of a word.
+static FIRST_TWO: [u64; 100] = digit_table(1, 2);
 
-/// `n * 103 >> 10` equals `n / 10` for every `n` below 100.
-const TENTH_FACTOR: u32 = 103;
-const TENTH_SHIFT: u32 = 10;
+/// The characters of each number below 1000, in bytes 3 to 5 of a word.
+static LAST_THREE: [u64; 1000] = digit_table(3, 5);
 
-/// Selects one digit at the bottom of each 16-bit lane.
-const DIGIT_OF_EACH_LANE: u32 = 0x000F_000F;
+/// The layout for each number of decimals.
+static LAYOUTS: [Layout; 6] = [
+    Layout::with_point_at(6),
+    Layout::with_point_at(5),
+    Layout::with_point_at(4),
+    Layout::with_point_at(3),
+    Layout::with_point_at(2),
+    Layout::with_point_at(1),
+];
 
-/// Returns the five characters of `digits`, with the first in the lowest byte.
+/// Adding this turns a `+` into a `-`.
+const PLUS_TO_MINUS: u64 = (b'-' - b'+') as u64;
+
+/// Returns the seven characters of a number, and 0 in the eighth byte.
 ///
-/// `digits` must be below 100,000. For 12345 the steps give these bytes, lowest first:
-///
-/// ```text
-/// pairs       23  0 45  0       two 16-bit lanes
-/// tens         2  0  4  0
-/// ones         3  0  5  0
-/// last_four    2  3  4  5
-/// result      '1' '2' '3' '4' '5'
-/// ```
+/// Returns `None` if `digits` is above 99,999 or `decimals` is above five.
 #[inline(always)]
-pub(super) fn five_digits(digits: u32) -> u64 {
-    let first = digits / 10_000;
-    let rest = digits % 10_000;
-    let pairs = (rest / 100) | ((rest % 100) << 16);
+pub(super) fn characters(negative: bool, digits: u32, decimals: u8) -> Option<u64> {
+    let layout = LAYOUTS.get(usize::from(decimals))?;
+    let first_two = FIRST_TWO.get((digits / 1000) as usize)?;
+    let last_three = LAST_THREE.get((digits % 1000) as usize)?;
 
-    // One multiplication divides both lanes by ten. 99 × 103 fits 16 bits, so no lane carries.
-    let tens = (pairs.wrapping_mul(TENTH_FACTOR) >> TENTH_SHIFT) & DIGIT_OF_EACH_LANE;
-    let ones = pairs.wrapping_sub(tens.wrapping_mul(10));
-    let last_four = tens | (ones << 8);
+    let all_five = first_two | last_three;
+    let behind_point = all_five & layout.decimals_mask;
+    let before_point = all_five ^ behind_point;
 
-    u64::from(first) | (u64::from(last_four) << 8) | ASCII_ZEROS
+    let positive = before_point | (behind_point << 8) | layout.punctuation;
+    let sign_change = if negative { PLUS_TO_MINUS } else { 0 };
+    Some(positive.wrapping_add(sign_change))
 }
 
-/// Inserts a point after the first `whole_digits` (0 to 5) of five characters.
-///
-/// With two whole digits the steps give these bytes, lowest first:
-///
-/// ```text
-/// characters  '1' '2' '3' '4' '5'
-/// point_bit    0   0   1   0   0
-/// before      '1' '2'
-/// point               '.'
-/// after                   '3' '4' '5'
-/// ```
-#[inline(always)]
-pub(super) fn insert_point(characters: u64, whole_digits: u8) -> u64 {
-    let point_bit = 1u64.wrapping_shl(u32::from(whole_digits) << 3);
+/// Where the point stands in a word.
+struct Layout {
+    /// Selects the digits that must move up to make room for the point.
+    decimals_mask: u64,
+    /// The sign `+` and the point, with zero bytes in place of the digits.
+    punctuation: u64,
+}
 
-    // A single bit minus one masks all that is below it, and its negative masks all the rest.
-    let before = characters & point_bit.wrapping_sub(1);
-    let point = point_bit.wrapping_mul(b'.'.into());
-    let after = (characters & point_bit.wrapping_neg()) << 8;
-    before | point | after
+impl Layout {
+    #[allow(clippy::arithmetic_side_effects, reason = "runs at compile time")]
+    const fn with_point_at(byte: u32) -> Self {
+        let shift = 8 * byte;
+        Self {
+            decimals_mask: u64::MAX << shift,
+            punctuation: b'+' as u64 | ((b'.' as u64) << shift),
+        }
+    }
+}
+
+/// Returns a word for each number below `N`, with its digits from `first_byte` to `last_byte`.
+#[allow(
+    clippy::arithmetic_side_effects,
+    clippy::indexing_slicing,
+    reason = "runs at compile time"
+)]
+const fn digit_table<const N: usize>(first_byte: usize, last_byte: usize) -> [u64; N] {
+    let mut table = [0; N];
+    let mut number = 0;
+    while number < N {
+        let mut bytes = [0; 8];
+        let mut remaining = number;
+        let mut byte = last_byte;
+        while byte >= first_byte {
+            bytes[byte] = b'0' + (remaining % 10) as u8;
+            remaining /= 10;
+            byte -= 1;
+        }
+        table[number] = u64::from_le_bytes(bytes);
+        number += 1;
+    }
+    table
 }

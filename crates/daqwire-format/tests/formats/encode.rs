@@ -1,6 +1,6 @@
 //! From values to fields, and the round trip back.
 
-use daqwire_format::{Code, Field, Format, Range, Value};
+use daqwire_format::{Code, Decimal, Field, Format, Range, Value};
 use proptest::prelude::*;
 
 use crate::common::{any_range, value};
@@ -39,7 +39,43 @@ fn values_encode_as_the_manuals_show() {
     }
 }
 
+#[test]
+fn every_five_digits_are_written_as_the_standard_library_writes_them() {
+    for digits in 0..=99_999 {
+        // The place of the point and the sign go round, as neither affects the digits.
+        let decimals = digits % 6;
+        let negative = digits % 7 == 0;
+        let sign = if negative { '-' } else { '+' };
+        let mut expected = format!("{sign}{digits:05}");
+        expected.insert(6 - decimals as usize, '.');
+
+        let number = Decimal::new(negative, digits, decimals as u8).unwrap();
+        let mut out = [0; 7];
+        assert_eq!(number.encode(&mut out), Some(7));
+        assert_eq!(out, expected.as_bytes());
+    }
+}
+
 proptest! {
+    #[test]
+    fn the_minus_sign_starts_half_a_step_below_zero(range in any_range()) {
+        let last_digit_nanos = 10i64.pow(9 - u32::from(range.decimals()));
+        let percent_step_nanos = range.full_scale().nanos() / 10_000;
+        prop_assume!(range.limits().0 < Value::ZERO);
+
+        for (format, step_nanos) in [
+            (Format::Engineering, last_digit_nanos),
+            (Format::Percent, percent_step_nanos),
+        ] {
+            let sign_and_digits = |nanos| {
+                let field = range.encode(Value::from_nanos(nanos), format);
+                field.to_string().replace('.', "")
+            };
+            prop_assert_eq!(sign_and_digits(-step_nanos / 2), "-00001");
+            prop_assert_eq!(sign_and_digits(-step_nanos / 2 + 1), "+00000");
+        }
+    }
+
     #[test]
     fn codes_match_128_bit_arithmetic(range in any_range(), fraction in -1.3..1.3) {
         let full_scale = i128::from(range.full_scale().nanos());
