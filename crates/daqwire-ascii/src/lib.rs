@@ -46,4 +46,6 @@ pub use framer::Framer;
 pub use line::{MAX_LINE, MAX_REQUEST};
 pub use reply::{Answer, Reply};
 pub use request::Request;
+#[doc(hidden)]
+pub use values::parse_regular_values;
 pub use values::parse_values;

@@ -37,6 +37,7 @@ impl Request {
     ///
     /// Returns [`Error::Unencodable`] if an argument does not fit its digits, such as channel 16,
     /// and [`Error::TooLong`] if `out` is too short.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn encode(self, checksum: Checksum, out: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(out);
         match self {
@@ -54,6 +55,7 @@ impl Request {
 
 /// Returns what stands before the address, and what stands between the address and the argument.
 /// In `$2A537` those are `$` and `5`.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
 fn lead_and_letters(command: Command) -> (u8, &'static [u8]) {
     use Command::*;
 
@@ -96,6 +98,7 @@ fn lead_and_letters(command: Command) -> (u8, &'static [u8]) {
 }
 
 /// Appends the command's argument, if it has one.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
 fn write_argument<'w, 'out>(
     writer: &'w mut Writer<'out>,
     command: Command,

@@ -1,7 +1,8 @@
 //! The short way from a `>` line to plain numbers.
 
-use daqwire_format::{Format, Value};
+use daqwire_format::{Format, Range, Value};
 
+use crate::regular::RegularFields;
 use crate::{Checksum, Command, Error, Reply};
 
 /// Parses a reply to `#AA` straight to numbers, which is the fastest way to get them.
@@ -42,6 +43,37 @@ pub fn parse_values(
         return Ok(count);
     }
     parse_field_by_field(line, format, checksum, values)
+}
+
+/// Does the work of [`parse_values`] for the host, if `line` is *regular*: it has decimal fields of
+/// seven characters, with the point in the same place and no marker among them.
+///
+/// Returns the number of values, or `None` for any other line. This is not a stable API.
+#[inline(always)]
+pub fn parse_regular_values(
+    line: &[u8],
+    checksum: Checksum,
+    values: &mut [Value],
+) -> Option<usize> {
+    #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(count) = crate::x86::parse_values(line, checksum, values) {
+        return Some(count);
+    }
+    parse_regular_words(line, checksum, values)
+}
+
+/// The portable kernel, which also takes an odd number of fields.
+#[inline(never)]
+fn parse_regular_words(line: &[u8], checksum: Checksum, values: &mut [Value]) -> Option<usize> {
+    let body = checksum.verify(line).ok()?;
+
+    let mut count: usize = 0;
+    for field in RegularFields::check(body, Format::Engineering)? {
+        // The range of percent has every marker that another range has, and leaves a number as it is.
+        *values.get_mut(count)? = field.decode(Some(Range::PERCENT)).reported()?;
+        count = count.wrapping_add(1);
+    }
+    Some(count)
 }
 
 /// The portable path, which takes every line that the vector kernel does not, and finds all errors.

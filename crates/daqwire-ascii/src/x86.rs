@@ -95,7 +95,7 @@ static LAYOUTS: [Layout; 6] = [
 ///
 /// Returns `None` unless the line has an even number of fields in one layout, with nothing wrong
 /// and no marker, and `values` has room for them. `values` may then have been overwritten.
-#[inline]
+#[inline(always)]
 pub(crate) fn parse_values(line: &[u8], checksum: Checksum, values: &mut [Value]) -> Option<usize> {
     let line = line.strip_suffix(b"\r").unwrap_or(line);
     let (body, stated_sum) = match (line, checksum) {

@@ -10,6 +10,8 @@
 //! | a saturated code | `7FFFFF`, `8000` | over-range or under-range | yes |
 //! | a transmitter's fault current | `+03.500` on 4-20 mA | over-range or under-range | yes |
 
+use core::hint::cold_path;
+
 use crate::code::register_to_value;
 use crate::{Code, Decimal, Field, Format, Range, Reading, Status, Unit, Value};
 
@@ -68,12 +70,12 @@ impl Field {
             Self::Hex(_) => scale.fraction_reading(self, Format::Hex),
             Self::Hex16(_) => scale.fraction_reading(self, Format::Hex16),
             // Only a blank comes here, because `decode` keeps the engineering fields.
-            Self::Blank(_) | Self::Engineering(_) => Reading {
-                status: Status::Disabled,
-                value: None,
-                unit: range.map(Range::unit),
-                decimals: scale.decimals(),
-            },
+            Self::Blank(_) | Self::Engineering(_) => Reading::new(
+                Status::Disabled,
+                None,
+                range.map(Range::unit),
+                scale.decimals(),
+            ),
         }
     }
 }
@@ -99,11 +101,39 @@ impl Range {
             Status::Ok
         };
 
-        Reading {
-            status,
-            value: Some(value),
-            unit: Some(self.unit()),
-            decimals: self.decimals(),
+        Reading::new(status, Some(value), Some(self.unit()), self.decimals())
+    }
+
+    /// Writes the [`reading`](Self::reading) for each of `values` to `readings`, with one comparison for
+    /// each that is a measurement. This is for the host, and is not a stable API.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn write_readings(self, values: &[Value], readings: &mut [Reading]) {
+        // A value from `first_good` on and below `first_too_high` is a measurement.
+        let (lowest, highest) = self.limits();
+        let (first_good, first_too_high) = if self.has_live_zero() {
+            let low_fault = self.at_whole_percent(LOW_FAULT_PERCENT);
+            (
+                low_fault.nanos(),
+                self.at_whole_percent(HIGH_FAULT_PERCENT).nanos(),
+            )
+        } else {
+            (lowest.nanos().wrapping_add(1), highest.nanos())
+        };
+        let span = first_too_high.wrapping_sub(first_good).cast_unsigned();
+
+        for (reading, &value) in readings.iter_mut().zip(values) {
+            let offset = value.nanos().wrapping_sub(first_good).cast_unsigned();
+            let status = if offset < span {
+                Status::Ok
+            } else if value.nanos() < first_good {
+                cold_path();
+                Status::UnderRange
+            } else {
+                cold_path();
+                Status::OverRange
+            };
+            *reading = Reading::new(status, Some(value), Some(self.unit()), self.decimals());
         }
     }
 
@@ -154,23 +184,14 @@ impl Range {
 /// Returns the reading for a number that no range scales or limits.
 #[inline]
 fn reading_as_written(number: Decimal, unit: Option<Unit>) -> Reading {
-    Reading {
-        status: Status::Ok,
-        value: Some(number.value()),
-        unit,
-        decimals: number.decimals(),
-    }
+    Reading::new(Status::Ok, Some(number.value()), unit, number.decimals())
 }
 
 /// Replaces the number of `reading` by the marker's status, if there is a marker.
 #[inline]
 fn apply_marker(reading: Reading, marker: Option<Status>) -> Reading {
     match marker {
-        Some(status) => Reading {
-            status,
-            value: None,
-            ..reading
-        },
+        Some(status) => Reading::new(status, None, reading.unit(), reading.decimals()),
         None => reading,
     }
 }

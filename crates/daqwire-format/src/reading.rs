@@ -55,14 +55,46 @@ impl fmt::Display for Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Reading {
-    pub(crate) status: Status,
-    /// The number that the module sent, whatever the status.
-    pub(crate) value: Option<Value>,
-    pub(crate) unit: Option<Unit>,
-    pub(crate) decimals: u8,
+    status: Status,
+    /// The number that the module sent, whatever the status, or zero if it sent none.
+    number: Value,
+    // An `Option<Value>` would make a reading half as large again, and a read copies 16 of them.
+    has_number: bool,
+    unit: Option<Unit>,
+    decimals: u8,
 }
 
 impl Reading {
+    /// Fills the unused places of a list. This is for the host, and is not a stable API.
+    #[doc(hidden)]
+    pub const FILLER: Self = Self::new(Status::Disabled, None, None, 0);
+
+    #[inline]
+    pub(crate) const fn new(
+        status: Status,
+        number: Option<Value>,
+        unit: Option<Unit>,
+        decimals: u8,
+    ) -> Self {
+        Self {
+            status,
+            number: match number {
+                Some(number) => number,
+                None => Value::ZERO,
+            },
+            has_number: number.is_some(),
+            unit,
+            decimals,
+        }
+    }
+
+    /// Returns a measurement whose range is unknown. This is for the host, and is not a stable API.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn without_unit(value: Value, decimals: u8) -> Self {
+        Self::new(Status::Ok, Some(value), None, decimals)
+    }
+
     /// Returns the status, which says whether the number is a measurement.
     pub const fn status(self) -> Status {
         self.status
@@ -72,7 +104,7 @@ impl Reading {
     #[inline]
     pub const fn value(self) -> Option<Value> {
         match self.status {
-            Status::Ok => self.value,
+            Status::Ok => self.reported(),
             _ => None,
         }
     }
@@ -83,7 +115,11 @@ impl Reading {
     /// Returns `None` for a marker, and for a channel that is disabled or open.
     #[inline]
     pub const fn reported(self) -> Option<Value> {
-        self.value
+        if self.has_number {
+            Some(self.number)
+        } else {
+            None
+        }
     }
 
     /// Returns the unit, or `None` if only the range could tell it and the range is unknown.
@@ -104,13 +140,9 @@ impl Reading {
     pub const fn with_status(self, status: Status) -> Self {
         let value = match status {
             Status::Disabled | Status::Open => None,
-            Status::Ok | Status::OverRange | Status::UnderRange => self.value,
+            Status::Ok | Status::OverRange | Status::UnderRange => self.reported(),
         };
-        Self {
-            status,
-            value,
-            ..self
-        }
+        Self::new(status, value, self.unit, self.decimals)
     }
 }
 
@@ -119,7 +151,7 @@ impl fmt::Display for Reading {
         let status = self.status;
         let mut text = TextBuffer::new();
 
-        if let Some(value) = self.value {
+        if let Some(value) = self.reported() {
             let decimals = f.precision().unwrap_or(self.decimals.into());
             write!(text, "{value:.decimals$}")?;
             if let Some(unit) = self.unit {

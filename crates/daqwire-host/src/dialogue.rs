@@ -14,6 +14,8 @@
 //! So a script must make the same requests in the same order on every run. It may change a state of
 //! its own only together with [`Dialogue::forget`].
 
+use daqwire_model::format::Value;
+
 use crate::error::{Damage, Error, ErrorKind};
 use crate::link::Link;
 use crate::request::{PendingRequest, RequestInfo};
@@ -54,6 +56,16 @@ pub(crate) fn tolerate<T>(step: Step<T>, kinds: &[ErrorKind]) -> Step<Option<T>>
     }
 }
 
+/// Runs a script that builds its value in a slot, and returns that value.
+pub(crate) fn from_slot<T>(script: impl FnOnce(&mut Option<T>) -> Step<()>) -> Step<T> {
+    // No script succeeds without a value, so this error only stands in for a panic.
+    const NO_VALUE: Error = Error::Invalid("the operation has given no value");
+
+    let mut slot = None;
+    script(&mut slot)?;
+    Ok(slot.ok_or(NO_VALUE)?)
+}
+
 /// A script's view of the host during one run.
 #[derive(Debug)]
 pub struct Dialogue<'a> {
@@ -66,6 +78,10 @@ pub struct Dialogue<'a> {
     on_rejection: OnRejection,
     has_forgotten: bool,
 }
+
+/// A place among a script's requests.
+#[derive(Clone, Copy)]
+pub(crate) struct Bookmark(usize);
 
 /// What the host does if the script rejects a reply on this run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,22 +117,70 @@ impl<'a> Dialogue<'a> {
         info: RequestInfo,
         encode: impl FnOnce(&mut [u8]) -> Result<usize, Error>,
     ) -> Step<&'a [u8]> {
-        let Some(outcome) = self.next_outcome() else {
-            self.request.len = encode(&mut self.request.buffer)?;
-            self.request.info = info;
-            return Err(Halt::Waiting);
-        };
+        match self.recall(info.address) {
+            Some(outcome) => outcome,
+            None => self.send(info, encode),
+        }
+    }
 
-        let address = info.address;
+    /// Does the work of [`ask`](Self::ask) for a request that [`recall`](Self::recall) does not know.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn send(
+        &mut self,
+        info: RequestInfo,
+        encode: impl FnOnce(&mut [u8]) -> Result<usize, Error>,
+    ) -> Step<&'a [u8]> {
+        self.request.len = encode(&mut self.request.buffer)?;
+        self.request.info = info;
+        Err(Halt::Waiting)
+    }
+
+    /// Returns what [`ask`](Self::ask) would, if the script has made its next request on an earlier run.
+    ///
+    /// Calling this first saves working out a request that is not going to be sent.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn recall(&mut self, address: u8) -> Option<Step<&'a [u8]>> {
+        if self.position == self.transcript.end() {
+            return None;
+        }
+        if let Some((reply, next)) = self.transcript.reply_at(self.position) {
+            self.position = next;
+            return Some(Ok(reply));
+        }
+        self.recall_failure(address).map(Err)
+    }
+
+    #[cold]
+    fn recall_failure(&mut self, address: u8) -> Option<Halt> {
+        let (outcome, next) = self.transcript.entry_at(self.position)?;
+        self.position = next;
+
         let error = match outcome {
-            Outcome::Reply(reply) => return Ok(reply),
+            Outcome::Reply(_) => return None,
             Outcome::Refused => Error::Refused { address },
             Outcome::Exception(exception) => Error::Exception { address, exception },
             Outcome::Silence => Error::NoReply { address },
             Outcome::Stray(stray) => Error::Unanswered { address, stray },
             Outcome::Damaged(damage) => Error::Damaged { address, damage },
         };
-        Err(Halt::Failed(error))
+        Some(Halt::Failed(error))
+    }
+
+    /// Returns the script's place among its requests, for [`rewind`](Self::rewind).
+    pub(crate) fn bookmark(&self) -> Bookmark {
+        Bookmark(self.position)
+    }
+
+    /// Returns the values of the reply that came next after `bookmark`, if that is a regular `>` line
+    /// which the host has already converted.
+    pub(crate) fn values_after(&self, bookmark: Bookmark) -> Option<&'a [Value]> {
+        self.transcript.values_at(bookmark.0)
+    }
+
+    /// Goes back to `bookmark`, so that the script can make the same requests again and gets the same
+    /// replies, with nothing sent.
+    pub(crate) fn rewind(&mut self, bookmark: Bookmark) {
+        self.position = bookmark.0;
     }
 
     /// Has the host empty the transcript after this run, which lets a script be of any length.
@@ -140,11 +204,5 @@ impl<'a> Dialogue<'a> {
             }
             Halt::Rejected(_) | Halt::Waiting => None,
         }
-    }
-
-    fn next_outcome(&mut self) -> Option<Outcome<'a>> {
-        let (outcome, next) = self.transcript.entry_at(self.position)?;
-        self.position = next;
-        Some(outcome)
     }
 }

@@ -1,7 +1,5 @@
 //! The kinds of line that a host can use.
 
-use daqwire_rtu::Timing;
-
 /// The kind of line that carries a host's bytes. It decides the framing and the timing.
 ///
 /// ```
@@ -30,13 +28,5 @@ impl Link {
     /// Returns a serial line at `baud` bits per second, with 8 data bits, no parity and 1 stop bit.
     pub const fn serial(baud: u32) -> Self {
         Self::Serial { baud, bits: 10 }
-    }
-
-    /// Returns the character timing of a serial line. Modbus TCP has none.
-    pub(crate) const fn timing(self) -> Option<Timing> {
-        match self {
-            Self::Serial { baud, bits } => Some(Timing::new(baud, bits)),
-            Self::ModbusTcp => None,
-        }
     }
 }

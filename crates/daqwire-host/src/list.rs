@@ -34,19 +34,31 @@ impl<T: Copy, const N: usize> List<T, N> {
         Some(())
     }
 
-    /// Creates a list of the first `N` of `items`.
-    pub(crate) fn of(items: impl IntoIterator<Item = T>) -> Self
+    /// Puts a list of the first `N` of `items` into `slot`, without moving it once it is filled.
+    #[inline(always)]
+    pub(crate) fn build_in(slot: &mut Option<Self>, items: impl IntoIterator<Item = T>)
     where
         T: Default,
     {
-        let mut list = Self::new(T::default());
+        slot.insert(Self::new(T::default())).fill(items);
+    }
+
+    /// Replaces the values by the first `N` of `items`.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, items: impl IntoIterator<Item = T>) {
         let mut len: usize = 0;
-        for (slot, item) in list.items.iter_mut().zip(items) {
+        for (slot, item) in self.items.iter_mut().zip(items) {
             *slot = item;
             len = len.wrapping_add(1);
         }
-        list.len = len;
-        list
+        self.len = len;
+    }
+
+    /// Sets the length to `len`, or to `N` at most, and returns the values. New ones hold the filler.
+    #[inline(always)]
+    pub(crate) fn resize(&mut self, len: usize) -> &mut [T] {
+        self.len = len.min(N);
+        self.items.get_mut(..self.len).unwrap_or_default()
     }
 }
 

@@ -97,6 +97,8 @@ impl RequestInfo {
 
 /// The kind of reply that a request gets.
 #[derive(Clone, Copy, Debug)]
+// A tag of its own is quicker to test than one that the compiler has folded into a field.
+#[repr(u8)]
 pub(crate) enum ExpectedReply {
     /// An ASCII line.
     Line { checksum: Checksum, sender: Sender },

@@ -16,7 +16,9 @@ impl Text {
     pub(crate) fn new(bytes: &[u8]) -> Option<Self> {
         let is_printable = bytes.iter().all(|byte| matches!(byte, b' '..=b'~'));
         if is_printable {
-            Some(Self(List::of(bytes.iter().copied())))
+            let mut list = List::new(0);
+            list.fill(bytes.iter().copied());
+            Some(Self(list))
         } else {
             None
         }

@@ -109,9 +109,14 @@ impl RangeOption {
     ///
     /// Readings count from zero, so the low end of a range does not matter. For example, a module
     /// on ±20 mA measures 4-20 mA.
-    pub fn measures(&self, range: Range) -> bool {
-        self.range.unit() == range.unit()
-            && self.range.full_scale() == range.full_scale()
-            && self.range.thermocouple() == range.thermocouple()
+    pub const fn measures(&self, range: Range) -> bool {
+        // A `const fn` can use `==` only on numbers and characters.
+        let has_same_thermocouple = match (self.range.thermocouple(), range.thermocouple()) {
+            (Some(own), Some(other)) => own == other,
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        self.range.unit() as u8 == range.unit() as u8
+            && self.range.full_scale().nanos() == range.full_scale().nanos()
+            && has_same_thermocouple
     }
 }

@@ -75,6 +75,11 @@ impl Attempt {
         }
     }
 
+    /// Whether nothing has happened that bears on the next reply, so that it will be held.
+    pub(super) fn is_undisturbed(&self) -> bool {
+        self.held_reply.is_none() && !self.is_ambiguous && !self.has_rejected_reply
+    }
+
     /// Judges a reply to `request` that took `wire_len` bytes, and records it in `transcript` if it
     /// may be the true one.
     pub(super) fn handle_reply(
@@ -117,7 +122,6 @@ impl Attempt {
             came_at: now,
         };
         if transcript.push(reply.outcome).is_none() {
-            transcript.remove_from(recorded.position);
             self.held_reply = None;
             self.damage = Some(Damage::Senseless("it is too long"));
             Verdict::KeepListening

@@ -67,7 +67,7 @@ impl Host {
     /// a polling line's time. t1.5 lets the module release the line, and shows an LF that follows.
     pub(super) fn gap_micros(&self) -> u32 {
         if self.has_ended_with_line && self.request.info.framing() == Some(Framing::Ascii) {
-            self.current_link.timing().map_or(0, Timing::t15_micros)
+            self.port.map_or(0, |port| port.timing.t15_micros())
         } else {
             self.t35_micros()
         }
@@ -76,14 +76,14 @@ impl Host {
     /// Returns the silence of 3.5 characters that must part two RTU frames (Modbus over Serial Line,
     /// 2.5.1.1). Modbus TCP needs none.
     pub(super) fn t35_micros(&self) -> u32 {
-        self.current_link.timing().map_or(0, Timing::t35_micros)
+        self.port.map_or(0, |port| port.timing.t35_micros())
     }
 
     /// Returns the time that the request and its reply take on the serial line. Over Modbus TCP, that
     /// is the line which may lie behind a gateway.
     fn micros_on_line(&self) -> u32 {
-        let timing = match self.current_link.timing() {
-            Some(timing) => timing,
+        let timing = match self.port {
+            Some(port) => port.timing,
             None => {
                 let baud = self.request.info.baud.unwrap_or(self.gateway_line.baud);
                 Timing::new(baud, self.gateway_line.bits)

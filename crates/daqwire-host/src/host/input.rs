@@ -26,16 +26,26 @@ impl Host {
         self.receiver.clear();
     }
 
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn receive(&mut self, now: Instant, bytes: &[u8], script: Script<'_>) {
         if bytes.is_empty() {
             return;
         }
         self.note_activity(now, bytes.len());
-        self.first_bytes.handle_bytes(bytes);
 
         // Every byte counts as discarded, until `offer_reply` takes those of a reply off again.
         let discarded = &mut self.counters.discarded_bytes;
         *discarded = discarded.wrapping_add(bytes.len() as u64);
+
+        if self.hold_whole_reply(now, bytes).is_none() {
+            self.search(now, bytes, script);
+        }
+    }
+
+    /// Has the receivers look for lines and frames in `bytes`.
+    #[inline(never)]
+    fn search(&mut self, now: Instant, bytes: &[u8], script: Script<'_>) {
+        self.first_bytes.handle_bytes(bytes);
 
         let framing = if self.receiver.is_mbap() {
             Framing::Mbap
@@ -70,9 +80,7 @@ impl Host {
         self.noise.bytes = self.noise.bytes.saturating_add(bytes);
 
         match &mut self.state {
-            State::Due {
-                has_asked_to_drain, ..
-            } => *has_asked_to_drain = false,
+            State::Due { send_at, .. } => *send_at = None,
             State::Awaiting(attempt) => attempt.has_seen_idle_gap = false,
             State::Starting | State::Ended(_) => {}
         }

@@ -3,70 +3,94 @@
 use daqwire_rtu::Instant;
 
 use super::Host;
-use super::attempt::Attempt;
-use super::state::{Action, State};
+use super::attempt::{Attempt, RecordedReply};
+use super::state::State;
 use super::task::Script;
 use crate::error::Damage;
 use crate::receive::LineState;
 use crate::request::Framing;
 
+/// What an attempt needs next.
+pub(super) enum ListenStep {
+    /// The caller must listen until this time.
+    Wait(Instant),
+    /// The line has gone idle, so the receiver may look past an unfinished frame.
+    NoteIdleGap,
+    /// Any reply may answer a request that this host took for noise.
+    Distrust(Option<Damage>),
+    /// Nothing speaks against the held reply.
+    Offer(RecordedReply),
+    /// The deadline has passed without a reply.
+    TimeOut,
+}
+
 impl Host {
-    /// Returns how long the caller must listen. `None` means that something has changed, and that the
-    /// state must be looked at again.
-    pub(super) fn advance_awaiting(
-        &mut self,
-        now: Instant,
-        attempt: Attempt,
-        script: Script<'_>,
-    ) -> Option<Action> {
-        let idle_at = self.end_of_idle_gap().min(attempt.deadline);
+    /// Decides what `attempt` needs at `now`.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn next_step(&self, now: Instant, attempt: &Attempt) -> ListenStep {
+        let idle_at = || self.end_of_idle_gap().min(attempt.deadline);
         // Noise that looks like the start of a long frame may hide the reply. The receiver looks past
         // it only once the line has gone idle.
-        let needs_idle_gap = !attempt.has_seen_idle_gap
-            && self.request.info.framing() == Some(Framing::Rtu)
-            && self.receiver.has_unfinished_rtu();
+        let needs_idle_gap = self.receiver.has_unfinished_rtu()
+            && !attempt.has_seen_idle_gap
+            && self.request.info.framing() == Some(Framing::Rtu);
         let may_accept_early = attempt.held_reply.is_some() && !self.is_other_master_active(now);
 
         let until = if may_accept_early {
             // A second reply may have begun right behind the held one, and would speak against it.
             let is_second_reply_coming = self.receiver.is_inside_reply(&self.request);
-            if is_second_reply_coming { idle_at } else { now }
+            if is_second_reply_coming {
+                idle_at()
+            } else {
+                now
+            }
         } else if needs_idle_gap {
-            idle_at
+            idle_at()
         } else {
             attempt.deadline
         };
+
         if now < until {
-            return Some(Action::Listen(until));
-        }
-
-        if needs_idle_gap && now >= idle_at {
-            self.handle_idle_gap(now, attempt, script);
-        } else if !attempt.is_ambiguous && self.may_have_missed_request(now) {
-            self.handle_missed_request(attempt);
+            ListenStep::Wait(until)
+        } else if needs_idle_gap && now >= idle_at() {
+            ListenStep::NoteIdleGap
+        } else if self.may_have_missed_request(now) && !attempt.is_ambiguous {
+            ListenStep::Distrust(self.damage_of_missed_request(attempt))
         } else if let Some(reply) = attempt.held_reply {
-            self.offer_reply(now, reply, script);
+            ListenStep::Offer(reply)
         } else {
-            self.time_out(now, attempt, script);
+            ListenStep::TimeOut
         }
-        None
     }
 
-    fn handle_idle_gap(&mut self, now: Instant, attempt: Attempt, script: Script<'_>) {
-        self.state = State::Awaiting(Attempt {
-            has_seen_idle_gap: true,
-            ..attempt
-        });
-        self.process_frames(now, Framing::Rtu, LineState::Idle, script);
+    /// Carries out `step`, after which the state must be looked at again.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn take_step(&mut self, now: Instant, step: ListenStep, script: Script<'_>) {
+        let State::Awaiting(attempt) = &mut self.state else {
+            return;
+        };
+
+        match step {
+            ListenStep::Wait(_) => {}
+            ListenStep::NoteIdleGap => {
+                attempt.has_seen_idle_gap = true;
+                self.process_frames(now, Framing::Rtu, LineState::Idle, script);
+            }
+            ListenStep::Distrust(damage) => self.distrust_replies(damage),
+            ListenStep::Offer(reply) => self.offer_reply(now, reply, script),
+            ListenStep::TimeOut => {
+                let attempt = *attempt;
+                self.time_out(now, attempt, script);
+            }
+        }
     }
 
-    /// Discards the held reply, which may answer a request that this host took for noise.
-    fn handle_missed_request(&mut self, attempt: Attempt) {
-        let damage = match attempt.held_reply {
+    /// Returns why the held reply is discarded, if there is one.
+    fn damage_of_missed_request(&self, attempt: &Attempt) -> Option<Damage> {
+        match attempt.held_reply {
             None => None,
             Some(_) if self.noise.has_line_error => Some(Damage::Uart),
             Some(_) => Some(Damage::AnotherMaster),
-        };
-        self.distrust_replies(damage);
+        }
     }
 }

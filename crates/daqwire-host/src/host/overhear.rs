@@ -20,8 +20,8 @@ impl Host {
     /// Whether the noise may have been another master's request, which a module has understood and this
     /// host has not. That takes a UART error, or another master that is known to be active.
     pub(super) fn may_have_missed_request(&self, now: Instant) -> bool {
-        let is_likely = self.noise.has_line_error || self.is_other_master_active(now);
-        is_likely && self.noise.could_be_frame() && !self.receiver.is_mbap()
+        let is_likely = || self.noise.has_line_error || self.is_other_master_active(now);
+        self.noise.could_be_frame() && is_likely() && !self.receiver.is_mbap()
     }
 
     /// Acts on a request that this host has not sent. `address` is `None` for a broadcast.

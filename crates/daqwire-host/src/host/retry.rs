@@ -20,6 +20,7 @@ const SHORTEST_WAIT_WHEN_BUSY: Micros = Micros::from_millis(100);
 
 impl Host {
     /// Hands a reply to the script. If the script rejects it, the attempt goes on.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn offer_reply(&mut self, now: Instant, reply: RecordedReply, script: Script<'_>) {
         // The script replaces the pending request with its next one.
         let answered = self.request.info;
@@ -29,9 +30,9 @@ impl Host {
             && self.last_byte_at == self.last_reply_at
             && self.noise.bytes == 0;
 
-        let outcome = self.transcript.outcome_at(reply.position);
-        let is_refusal = !matches!(outcome, Some(Outcome::Reply(_)));
-        if let Some(Outcome::Exception(exception)) = outcome
+        let is_refusal = self.transcript.reply_at(reply.position).is_none();
+        if is_refusal
+            && let Some(Outcome::Exception(exception)) = self.transcript.outcome_at(reply.position)
             && exception.means_later()
         {
             self.transcript.remove_from(reply.position);
@@ -59,6 +60,7 @@ impl Host {
     }
 
     /// Takes a reply that the script has rejected out of the transcript.
+    #[cold]
     fn reject_reply(&mut self, reply: RecordedReply, damage: Damage) {
         self.transcript.remove_from(reply.position);
 
@@ -72,6 +74,7 @@ impl Host {
     }
 
     /// Ends an attempt that a busy device or a gateway has answered with `exception`.
+    #[cold]
     fn retry_when_not_busy(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
         let wait = self.options.guard().max(SHORTEST_WAIT_WHEN_BUSY);
         let retry_at = wait.after(now);
@@ -83,11 +86,12 @@ impl Host {
     }
 
     /// Ends an attempt whose deadline has passed.
+    #[cold]
     pub(super) fn time_out(&mut self, now: Instant, attempt: Attempt, script: Script<'_>) {
         let info = self.request.info;
         if let ExpectedReply::Nothing(_) = info.expected {
             // For a broadcast, the end of the wait is success.
-            return self.continue_script(now, Some(Outcome::Reply(&[])), script);
+            return self.continue_script(now, Outcome::Reply(&[]), script);
         }
 
         // The reply that another master has asked for may come from any address.
@@ -191,8 +195,9 @@ impl Host {
     }
 
     /// Starts the guard time for the attempt that is under way, if any, before its state is left.
+    #[inline]
     pub(super) fn abandon_attempt(&mut self) {
-        if let State::Awaiting(attempt) = self.state {
+        if let State::Awaiting(attempt) = &self.state {
             // The reply may be on the line at this moment, so no other address may be asked either.
             self.start_guard(LateReply::FromAnyone, self.end_of_guard(attempt.deadline));
         }
@@ -223,7 +228,7 @@ impl Host {
                 self.retries.left = left;
                 self.retry(retry_at);
             }
-            None => self.continue_script(now, Some(self.retries.failure), script),
+            None => self.continue_script(now, self.retries.failure, script),
         }
     }
 
@@ -234,7 +239,7 @@ impl Host {
         self.retries.has_waited_out_noise = false;
         self.state = State::Due {
             not_before: at,
-            has_asked_to_drain: false,
+            send_at: None,
         };
     }
 }

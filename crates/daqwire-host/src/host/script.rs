@@ -10,32 +10,39 @@ use crate::error::{Damage, Error};
 use crate::transcript::Outcome;
 
 impl Host {
-    /// Runs the script when no attempt is under way: at the start, or after a request's last `outcome`.
-    ///
-    /// No better reply can come then, so a rejection by the script ends the operation.
+    /// Gives the script the last `outcome` of a request that has brought no reply.
+    #[cold]
     pub(super) fn continue_script(
         &mut self,
         now: Instant,
-        outcome: Option<Outcome<'_>>,
+        outcome: Outcome<'_>,
         script: Script<'_>,
     ) {
-        let result = if let Some(outcome) = outcome
-            && self.transcript.push(outcome).is_none()
-        {
-            Err(Damage::Senseless("the replies are too long"))
-        } else {
-            self.run_script(now, OnRejection::Fail, script)
-        };
-
-        if let Err(damage) = result {
-            let address = self.request.info.address;
-            self.state = State::Ended(Some(Error::Damaged { address, damage }));
+        match self.transcript.push(outcome) {
+            Some(()) => self.run_script_or_fail(now, script),
+            None => self.fail_with(Damage::Senseless("the replies are too long")),
         }
+    }
+
+    /// Runs the script when no attempt is under way. No better reply can come then, so a rejection by
+    /// the script ends the operation.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn run_script_or_fail(&mut self, now: Instant, script: Script<'_>) {
+        if let Err(damage) = self.run_script(now, OnRejection::Fail, script) {
+            self.fail_with(damage);
+        }
+    }
+
+    #[cold]
+    fn fail_with(&mut self, damage: Damage) {
+        let address = self.request.info.address;
+        self.state = State::Ended(Some(Error::Damaged { address, damage }));
     }
 
     /// Runs the script on the transcript, and moves to `Due` or `Ended`.
     ///
     /// If the script rejects the latest reply, this returns its reason and the state stays as it is.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn run_script(
         &mut self,
         now: Instant,
@@ -44,7 +51,7 @@ impl Host {
     ) -> Result<(), Damage> {
         let mut dialogue =
             Dialogue::new(self.link, &self.transcript, &mut self.request, on_rejection);
-        let step = script(&mut dialogue);
+        let step = script.run(&mut dialogue);
         if dialogue.has_forgotten() {
             self.transcript.clear();
         }
@@ -59,6 +66,7 @@ impl Host {
     }
 
     /// Makes the script's new request due.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn queue_request(&mut self, now: Instant) {
         let retries = if self.request.info.may_retry {
             self.options.retries
@@ -68,7 +76,7 @@ impl Host {
         self.retries = Retries::new(retries);
         self.state = State::Due {
             not_before: now,
-            has_asked_to_drain: false,
+            send_at: None,
         };
     }
 }

@@ -8,6 +8,8 @@ use crate::transcript::Outcome;
 
 /// Where the running operation stands. The [module above](super) has the table of transitions.
 #[derive(Clone, Copy, Debug)]
+// A tag of its own is quicker to test than one that the compiler has folded into a field.
+#[repr(u8)]
 pub(super) enum State {
     /// The script has not run yet.
     Starting,
@@ -15,9 +17,10 @@ pub(super) enum State {
     Due {
         /// The request is not sent before this time.
         not_before: Instant,
-        /// Whether the caller has been asked for the bytes that came before the request, and has had
-        /// no more. Old bytes that stayed in the port's buffer could pass for the reply.
-        has_asked_to_drain: bool,
+        /// When to send it, once the caller has been told to listen until then. Whatever happens
+        /// meanwhile takes this back. So the caller has always just emptied the port's buffer, where
+        /// old bytes could pass for the reply.
+        send_at: Option<Instant>,
     },
     /// The request has been sent.
     Awaiting(Attempt),
@@ -31,7 +34,7 @@ pub(super) enum Action {
     Listen(Instant),
     SetBaud(u32),
     Connect(Instant),
-    Done(Option<Error>),
+    Done,
 }
 
 /// What is kept from one attempt at a request to the next.

@@ -46,10 +46,23 @@ pub struct Task<O: Operation> {
     id: u32,
 }
 
-/// A task's script without its types, so that the state machine is compiled only once.
-pub(super) type Script<'a> = &'a mut dyn FnMut(&mut Dialogue<'_>) -> Step<()>;
+/// A task's script without its types, so that a small processor needs the state machine only once.
+pub(super) type Script<'a> = &'a mut dyn RunScript;
+
+pub(super) trait RunScript {
+    /// Runs the script. Its value stays in the task, since it may be large.
+    fn run(&mut self, dialogue: &mut Dialogue<'_>) -> Step<()>;
+}
+
+impl<O: Operation> RunScript for Task<O> {
+    #[inline]
+    fn run(&mut self, dialogue: &mut Dialogue<'_>) -> Step<()> {
+        self.operation.script_into(dialogue, &mut self.output)
+    }
+}
 
 impl<O: Operation> Task<O> {
+    #[inline]
     pub(super) fn new(id: u32, operation: O) -> Self {
         Self {
             operation,
@@ -62,11 +75,7 @@ impl<O: Operation> Task<O> {
         self.id
     }
 
-    pub(super) fn run_script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<()> {
-        self.output = Some(self.operation.script(dialogue)?);
-        Ok(())
-    }
-
+    #[inline]
     pub(super) fn take_output(&mut self) -> Option<O::Output> {
         self.output.take()
     }

@@ -223,7 +223,7 @@ impl Module {
             // The address is the one at which the module answers. If no setting has been read,
             // reading the values shows that it does answer.
             if config.mask.is_none() {
-                self.read_modbus(dialogue, None)?;
+                self.read_modbus(dialogue, None, &mut None)?;
             }
             config.address = Some(self.address);
         }

@@ -6,6 +6,7 @@ use daqwire_model::ascii::{Checksum, CommandKind};
 use daqwire_model::format::{Format, Range};
 use daqwire_model::{MAX_CHANNELS, Model, Protocol, models};
 
+use super::scale::RangeSummary;
 use crate::dialogue::Dialogue;
 use crate::mismatch::ModelCheck;
 use crate::{Error, Link, Node};
@@ -72,6 +73,8 @@ pub struct Module {
     pub(super) assumed_format: Option<Format>,
     /// The range that the user has given for each channel.
     pub(super) given_ranges: [Option<Range>; MAX_CHANNELS],
+    /// What follows from those, which saves working it out at each read.
+    pub(super) range_summary: RangeSummary,
 }
 
 impl Module {
@@ -89,7 +92,7 @@ impl Module {
         Self::unidentified(model.factory_address(), model.factory_protocol(), &[]).with_model(model)
     }
 
-    fn unidentified(
+    pub(super) const fn unidentified(
         address: u8,
         protocol: Protocol,
         candidates: &'static [&'static Model],
@@ -107,6 +110,7 @@ impl Module {
             hex_format: None,
             assumed_format: None,
             given_ranges: [None; MAX_CHANNELS],
+            range_summary: RangeSummary::AllAlike,
         }
     }
 
@@ -172,6 +176,7 @@ impl Module {
     pub const fn with_range(self, range: Range) -> Self {
         Self {
             given_ranges: [Some(range); MAX_CHANNELS],
+            range_summary: self.summary_for(range),
             ..self
         }
     }
@@ -181,6 +186,11 @@ impl Module {
     pub fn with_channel_range(mut self, channel: u8, range: Range) -> Self {
         if let Some(given) = self.given_ranges.get_mut(usize::from(channel)) {
             *given = Some(range);
+            self.range_summary = if self.given_ranges == [Some(range); MAX_CHANNELS] {
+                self.summary_for(range)
+            } else {
+                RangeSummary::Mixed
+            };
         }
         self
     }

@@ -1,5 +1,7 @@
 //! [`KnownSetup`]: what a read has found out, and what a refresh therefore need not ask.
 
+use core::array;
+
 use daqwire_model::format::{Field, Format};
 use daqwire_model::{MAX_CHANNELS, RangeOption};
 
@@ -16,38 +18,60 @@ pub struct KnownSetup {
     pub(super) mask: KnownMask,
 }
 
+impl KnownSetup {
+    pub(super) const NOTHING: Self = Self {
+        reported_range: None,
+        line: None,
+        mask: KnownMask::ALL_ON,
+    };
+}
+
 /// How a `>` line looks apart from its digits and signs. Most changes of format or range show in it,
 /// as when `+04.000` becomes `+020.00`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) struct LineLayout {
     pub(super) format: Format,
-    fields: [FieldLayout; MAX_CHANNELS],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-struct FieldLayout {
-    width: u8,
-    decimals: u8,
+    widths: [u8; MAX_CHANNELS],
+    decimals: [u8; MAX_CHANNELS],
 }
 
 impl LineLayout {
     /// Returns the layout of a line that has these `fields`, one for each channel.
     pub(super) fn of(format: Format, fields: &[Field]) -> Self {
-        let mut layouts = [FieldLayout::default(); MAX_CHANNELS];
-        for (layout, &field) in layouts.iter_mut().zip(fields) {
-            layout.width = field.width() as u8;
-            if let Field::Engineering(number) | Field::Percent(number) | Field::Ohms(number) = field
-            {
-                layout.decimals = number.decimals();
-            }
-        }
+        // The unused places repeat the last field, so that `regular` need not know how many there are.
+        let for_each_place = |property: fn(Field) -> u8| {
+            array::from_fn(|place| {
+                let field = fields.get(place).or(fields.last());
+                field.copied().map_or(0, property)
+            })
+        };
 
         Self {
             format,
-            fields: layouts,
+            widths: for_each_place(|field| field.width() as u8),
+            decimals: for_each_place(decimals_of),
         }
+    }
+
+    /// Returns the layout of a line in engineering units whose fields all have the usual width, and so
+    /// many `decimals`.
+    pub(super) fn regular(decimals: u8) -> Self {
+        let format = Format::Engineering;
+        Self {
+            format,
+            widths: [format.width() as u8; MAX_CHANNELS],
+            decimals: [decimals; MAX_CHANNELS],
+        }
+    }
+}
+
+fn decimals_of(field: Field) -> u8 {
+    match field {
+        Field::Engineering(number) | Field::Percent(number) | Field::Ohms(number) => {
+            number.decimals()
+        }
+        _ => 0,
     }
 }
 

@@ -80,8 +80,30 @@ impl Module {
         self.ask_line_with(dialogue, command, Retry::of(command))
     }
 
+    /// Sends `#AA`. This is [`ask_line`](Self::ask_line), compiled for the one command that polling sends.
+    #[inline(always)]
+    pub(super) fn ask_all_line<'a>(&self, dialogue: &mut Dialogue<'a>) -> Step<&'a [u8]> {
+        match dialogue.recall(self.address) {
+            Some(outcome) => outcome,
+            None => self.send_command(dialogue, Command::ReadAll, Retry::Allowed),
+        }
+    }
+
     /// Does the same as [`ask_line`](Self::ask_line), but lets the caller decide on retries.
     pub(super) fn ask_line_with<'a>(
+        &self,
+        dialogue: &mut Dialogue<'a>,
+        command: Command,
+        retry: Retry,
+    ) -> Step<&'a [u8]> {
+        match dialogue.recall(self.address) {
+            Some(outcome) => outcome,
+            None => self.send_command(dialogue, command, retry),
+        }
+    }
+
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    fn send_command<'a>(
         &self,
         dialogue: &mut Dialogue<'a>,
         command: Command,
@@ -98,7 +120,11 @@ impl Module {
             deaf_afterwards: deaf_address_after(self.address, command),
         };
         let request = Request::To(self.address, command);
-        dialogue.ask(info, |out| self.encode(request, out))
+        dialogue.send(
+            info,
+            #[inline(always)]
+            |out| self.encode(request, out),
+        )
     }
 
     /// Sends a command whose reply starts with `!AA`, and returns the rest of that reply, parsed.
@@ -143,6 +169,7 @@ impl Module {
     }
 
     /// Fails if `command` cannot be sent to this module on this link.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(super) fn check_command(
         &self,
         dialogue: &Dialogue<'_>,
@@ -171,6 +198,7 @@ impl Module {
     }
 
     /// Returns the length of the reply for whose time on the line the timeout must allow.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn likely_reply_len(&self, command: Command) -> usize {
         if command != Command::ReadAll {
             return SHORT_REPLY_LEN;
@@ -181,6 +209,7 @@ impl Module {
             .max(SHORT_REPLY_LEN)
     }
 
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn encode(&self, request: Request, out: &mut [u8]) -> Result<usize, Error> {
         request
             .encode(self.checksum, out)
@@ -199,6 +228,7 @@ pub(super) fn parse_reply(
 }
 
 /// Tells the host how to recognise the reply to `command` among other traffic.
+#[cfg_attr(target_pointer_width = "64", inline(always))]
 pub(super) fn expected_reply(address: u8, command: Command, checksum: Checksum) -> ExpectedReply {
     let sender = match command {
         // `>+04.000` carries no address.

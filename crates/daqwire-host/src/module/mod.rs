@@ -10,6 +10,7 @@
 //! | `identify`, `identify_modbus` | finding out the model |
 //! | `model_check` | checking a model that was given, over Modbus |
 //! | `read`, `read_ascii`, `read_modbus`, `readings` | reading channels, and the result |
+//! | `read_regular` | the short way for the usual `>` line |
 //! | `refresh`, `known` | reading them again with one request, and what that relies on |
 //! | `setup`, `scale` | the format and the range, which give a field its meaning |
 //! | `fields`, `hex_width`, `placement` | getting a field for each channel out of `>` lines |
@@ -69,6 +70,7 @@ mod placement;
 mod read;
 mod read_ascii;
 mod read_modbus;
+mod read_regular;
 mod readings;
 mod refresh;
 mod registers;

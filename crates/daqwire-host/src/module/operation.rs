@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::description::Module;
-use crate::dialogue::{Dialogue, Step};
+use crate::dialogue::{Dialogue, Step, from_slot};
 use crate::operation::Operation;
 
 /// An [`Operation`] on a [`Module`] that gives a `T`.
@@ -29,14 +29,31 @@ pub struct ModuleOperation<T, A = ()> {
 }
 
 /// A script captures nothing, and so cannot keep a state from one run to the next by mistake.
-type Script<T, A> = fn(&Module, A, &mut Dialogue<'_>) -> Step<T>;
+#[derive(Clone)]
+enum Script<T, A> {
+    Returning(ReturningScript<T, A>),
+    /// The script builds its value in a slot, which is faster for a large one.
+    InPlace(InPlaceScript<T, A>),
+}
+
+type ReturningScript<T, A> = fn(&Module, A, &mut Dialogue<'_>) -> Step<T>;
+type InPlaceScript<T, A> = fn(&Module, A, &mut Dialogue<'_>, &mut Option<T>) -> Step<()>;
 
 impl<T, A> ModuleOperation<T, A> {
-    pub(super) fn new(module: Module, argument: A, script: Script<T, A>) -> Self {
+    pub(super) fn new(module: Module, argument: A, script: ReturningScript<T, A>) -> Self {
         Self {
             module,
             argument,
-            script,
+            script: Script::Returning(script),
+        }
+    }
+
+    #[inline]
+    pub(super) fn in_place(module: Module, argument: A, script: InPlaceScript<T, A>) -> Self {
+        Self {
+            module,
+            argument,
+            script: Script::InPlace(script),
         }
     }
 }
@@ -45,7 +62,18 @@ impl<T, A: Copy> Operation for ModuleOperation<T, A> {
     type Output = T;
 
     fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<T> {
-        (self.script)(&self.module, self.argument, dialogue)
+        from_slot(|slot| self.script_into(dialogue, slot))
+    }
+
+    #[inline]
+    fn script_into(&mut self, dialogue: &mut Dialogue<'_>, slot: &mut Option<T>) -> Step<()> {
+        match self.script {
+            Script::InPlace(script) => script(&self.module, self.argument, dialogue, slot),
+            Script::Returning(script) => {
+                *slot = Some(script(&self.module, self.argument, dialogue)?);
+                Ok(())
+            }
+        }
     }
 }
 

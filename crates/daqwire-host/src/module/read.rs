@@ -31,12 +31,13 @@ impl Module {
     /// [`Error::NoSuchRange`]: crate::Error::NoSuchRange
     /// [`Error::WrongRange`]: crate::Error::WrongRange
     /// [`Error::UnknownRangeCode`]: crate::Error::UnknownRangeCode
+    #[inline]
     pub fn read(self) -> ModuleOperation<Readings> {
-        ModuleOperation::new(self, (), |module, (), dialogue| {
+        ModuleOperation::in_place(self, (), |module, (), dialogue, slot| {
             if module.uses_modbus(dialogue) {
-                module.read_modbus(dialogue, None)
+                module.read_modbus(dialogue, None, slot)
             } else {
-                module.read_ascii(dialogue)
+                module.read_ascii(dialogue, slot)
             }
         })
     }

@@ -4,12 +4,13 @@
 //! |---|---|---|---|
 //! | format, model, range | `$012`, `$01M`, `$018` | as far as they are unknown | `setup.rs` |
 //! | width of hex fields | `#010` | to an unknown model in hex format | `hex_width.rs` |
-//! | the fields | `#01`, or `#013` for channel 3 | always; twice if unusual | `fields.rs` |
+//! | the fields | `#01`, or `#013` for channel 3 | always; twice if unusual | `read_regular.rs`, or else `fields.rs` |
 //! | channel mask | `$016` | if a field of `#01` is zero | this file |
 //! | open thermocouple | `$01B` | if a thermocouple reads over range | `setup.rs` |
 
+use daqwire_model::RangeOption;
 use daqwire_model::ascii::CommandKind;
-use daqwire_model::format::{Field, Reading, Value};
+use daqwire_model::format::{Field, Format, Reading, Value};
 
 use super::description::Module;
 use super::known::{KnownMask, KnownSetup, LineLayout, zeros_in};
@@ -18,12 +19,34 @@ use super::mask::is_channel_on;
 use super::readings::Readings;
 use super::setup::Setup;
 use crate::ErrorKind::{Refusal, Silence};
-use crate::dialogue::{Dialogue, Step, tolerate};
+use crate::dialogue::{Dialogue, Step, from_slot, tolerate};
 
 impl Module {
-    pub(super) fn read_ascii(&self, dialogue: &mut Dialogue<'_>) -> Step<Readings> {
+    pub(super) fn read_ascii(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
+        // `ask_setup` would send nothing here, and only copy the module.
+        if let Some(format) = self.promised_format()
+            && self.candidates.is_empty()
+        {
+            return self.read_all_channels(dialogue, format, None, slot);
+        }
+
+        self.read_after_setup(dialogue, slot)
+    }
+
+    #[inline(never)]
+    fn read_after_setup(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
         let setup = self.ask_setup(dialogue)?;
-        read_all_channels(dialogue, &setup)
+        setup
+            .module
+            .read_all_channels(dialogue, setup.format, setup.reported_range, slot)
     }
 
     pub(super) fn read_ascii_channel(
@@ -43,29 +66,84 @@ impl Module {
 
         // The model may lack `#AAN`, or the module has refused it. A refusal leaves open whether
         // the channel is off or absent, and `#AA` tells.
-        let readings = read_all_channels(dialogue, &setup)?;
+        let readings = from_slot(|slot| {
+            setup
+                .module
+                .read_all_channels(dialogue, setup.format, setup.reported_range, slot)
+        })?;
         readings.module().check_channel(channel)?;
         let reading = readings.get(usize::from(channel)).ok_or(NOT_A_REPLY)?;
         Ok(*reading)
     }
 
-    /// Returns the channel mask, and asks for it if the `known` one does not explain the zeros in
-    /// `fields`.
+    /// Sends `#AA`, and decodes its reply by the short way if that takes it.
+    fn read_all_channels(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        format: Format,
+        reported_range: Option<&'static RangeOption>,
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
+        if self.may_read_regular(format) {
+            let before_request = dialogue.bookmark();
+            let line = self.ask_all_line(dialogue)?;
+
+            let converted = dialogue.values_after(before_request);
+            let mut buffer = None;
+            if let Some(regular) = self.parse_regular(line, converted, reported_range, &mut buffer)
+            {
+                return regular.decode(dialogue, self, KnownMask::ALL_ON, slot);
+            }
+            dialogue.rewind(before_request);
+        }
+        self.read_field_by_field(dialogue, format, reported_range, slot)
+    }
+
+    /// Sends `#AA`, and decodes a reply of any format and layout.
+    #[inline(never)]
+    fn read_field_by_field(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        format: Format,
+        reported_range: Option<&'static RangeOption>,
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
+        let (module, format) = self.with_hex_width(dialogue, format)?;
+        let (module, fields) = module.ask_all_fields(dialogue, format)?;
+
+        let setup = Setup {
+            module,
+            format,
+            reported_range,
+        };
+        setup.decode_all(dialogue, &fields, KnownMask::ALL_ON, slot)
+    }
+
+    /// Returns the channel mask, and asks for it if the `known` one does not explain the channels
+    /// that read zero, which have their bits set in `zeros`.
     ///
     /// That a channel which is off prints spaces is only assumed. It may print zero instead, and
     /// that must not pass for a measurement.
-    fn mask_for(
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn mask_for(
         &self,
         dialogue: &mut Dialogue<'_>,
-        fields: &[Field],
+        zeros: u16,
         known: KnownMask,
     ) -> Step<KnownMask> {
-        let is_zero = |field: &Field| field.decode(None).value() == Some(Value::ZERO);
-        let zeros = zeros_in(fields, is_zero);
         if known.explains(zeros) || !self.has(CommandKind::ReadMask) {
             return Ok(known);
         }
+        self.ask_known_mask(dialogue, zeros, known)
+    }
 
+    #[inline(never)]
+    fn ask_known_mask(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        zeros: u16,
+        known: KnownMask,
+    ) -> Step<KnownMask> {
         let channels_on = match tolerate(self.ask_mask(dialogue), &[Refusal, Silence])? {
             Some(mask) => self.whole_mask(mask),
             None => u16::MAX,
@@ -81,14 +159,17 @@ impl Setup {
         dialogue: &mut Dialogue<'_>,
         fields: &[Field],
         known_mask: KnownMask,
-    ) -> Step<Readings> {
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
+        let is_zero = |field: &Field| field.decode(None).value() == Some(Value::ZERO);
+        let zeros = zeros_in(fields, is_zero);
         let known = KnownSetup {
             reported_range: self.reported_range,
             line: Some(LineLayout::of(self.format, fields)),
-            mask: self.module.mask_for(dialogue, fields, known_mask)?,
+            mask: self.module.mask_for(dialogue, zeros, known_mask)?,
         };
 
-        Readings::collect(self.module, known, |channel| {
+        Readings::collect(slot, &self.module, known, |channel| {
             let field = if is_channel_on(known.mask.channels_on, channel) {
                 *fields.get(usize::from(channel)).ok_or(NOT_A_REPLY)?
             } else {
@@ -97,16 +178,4 @@ impl Setup {
             self.decode(dialogue, channel, field)
         })
     }
-}
-
-fn read_all_channels(dialogue: &mut Dialogue<'_>, setup: &Setup) -> Step<Readings> {
-    let (module, format) = setup.module.with_hex_width(dialogue, setup.format)?;
-    let (module, fields) = module.ask_all_fields(dialogue, format)?;
-
-    let setup = Setup {
-        module,
-        format,
-        ..*setup
-    };
-    setup.decode_all(dialogue, &fields, KnownMask::ALL_ON)
 }

@@ -46,11 +46,13 @@ struct Batch {
 
 impl Module {
     /// Reads all channels. With a `known_mask`, the mask is read only if the values cast doubt on it.
+    #[inline(never)]
     pub(super) fn read_modbus(
         &self,
         dialogue: &mut Dialogue<'_>,
         known_mask: Option<KnownMask>,
-    ) -> Step<Readings> {
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
         let (model, _) = self.register_map(dialogue)?;
         let module = Self {
             channels: Some(self.channels.unwrap_or(model.channels())),
@@ -60,11 +62,10 @@ impl Module {
         let batch = module.read_batch(dialogue, 0, model.channels(), known_mask)?;
         let module = module.with_model_checked(dialogue)?;
         let known = KnownSetup {
-            reported_range: None,
-            line: None,
             mask: batch.mask,
+            ..KnownSetup::NOTHING
         };
-        Readings::collect(module, known, |channel| {
+        Readings::collect(slot, &module, known, |channel| {
             module.reading_from_batch(dialogue, &batch, channel)
         })
     }

@@ -2,8 +2,8 @@
 
 use core::ops::Deref;
 
-use daqwire_model::MAX_CHANNELS;
-use daqwire_model::format::{Field, Range, Reading};
+use daqwire_model::format::{Range, Reading};
+use daqwire_model::{MAX_CHANNELS, Protocol};
 
 use super::description::Module;
 use super::known::KnownSetup;
@@ -52,23 +52,45 @@ pub struct Readings {
 }
 
 impl Readings {
-    /// Calls `read_channel` for each of the module's channels, in order.
+    /// Puts the readings of `module` into `slot`, with no channel in them yet.
+    #[inline(always)]
+    pub(super) fn start_in<'a>(
+        slot: &'a mut Option<Self>,
+        module: &Module,
+        known: KnownSetup,
+    ) -> &'a mut Self {
+        // A constant is copied straight into the slot. Any other value would be put together on the stack
+        // first, and copying it from there takes a tenth of a read's time.
+        const BLANK: Readings = Readings {
+            readings: List::new(Reading::FILLER),
+            module: Module::unidentified(0, Protocol::Ascii, &[]),
+            known: KnownSetup::NOTHING,
+        };
+
+        let readings = slot.insert(BLANK);
+        readings.module = *module;
+        readings.known = known;
+        readings
+    }
+
+    /// Calls `read_channel` for each of the module's channels in order, and leaves the readings in `slot`.
     pub(super) fn collect(
-        module: Module,
+        slot: &mut Option<Self>,
+        module: &Module,
         known: KnownSetup,
         mut read_channel: impl FnMut(u8) -> Step<Reading>,
-    ) -> Step<Self> {
-        let filler = Field::Blank(0).decode(None);
-        let mut readings = List::new(filler);
+    ) -> Step<()> {
+        let collected = Self::start_in(slot, module, known);
         for channel in 0..module.channels.unwrap_or_default() {
-            readings.push(read_channel(channel)?);
+            collected.readings.push(read_channel(channel)?);
         }
+        Ok(())
+    }
 
-        Ok(Self {
-            readings,
-            module,
-            known,
-        })
+    /// Makes room for so many `channels`, and returns their readings for the caller to set.
+    #[inline(always)]
+    pub(super) fn open_channels(&mut self, channels: usize) -> &mut [Reading] {
+        self.readings.resize(channels)
     }
 
     /// Returns the module, with the model and the number of channels that were found. Reading that

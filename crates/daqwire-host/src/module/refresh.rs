@@ -48,25 +48,46 @@ impl Readings {
     ///
     /// The operation fails as [`Module::read`] does.
     pub fn refresh(&self) -> ModuleOperation<Readings, KnownSetup> {
-        ModuleOperation::new(self.module(), self.known, |module, known, dialogue| {
-            if module.uses_modbus(dialogue) {
-                module.read_modbus(dialogue, Some(known.mask))
-            } else {
-                module.refresh_ascii(dialogue, known)
-            }
-        })
+        ModuleOperation::in_place(
+            self.module(),
+            self.known,
+            |module, known, dialogue, slot| {
+                if module.uses_modbus(dialogue) {
+                    module.read_modbus(dialogue, Some(known.mask), slot)
+                } else {
+                    module.refresh_ascii(dialogue, known, slot)
+                }
+            },
+        )
     }
 }
 
 impl Module {
-    fn refresh_ascii(&self, dialogue: &mut Dialogue<'_>, known: KnownSetup) -> Step<Readings> {
+    fn refresh_ascii(
+        &self,
+        dialogue: &mut Dialogue<'_>,
+        known: KnownSetup,
+        slot: &mut Option<Readings>,
+    ) -> Step<()> {
         let Some(layout) = known.line else {
-            return self.read_ascii(dialogue);
+            return self.read_ascii(dialogue, slot);
         };
 
-        let line = self.ask_line(dialogue, Command::ReadAll)?;
+        let before_request = dialogue.bookmark();
+        let line = self.ask_all_line(dialogue)?;
+
+        let converted = dialogue.values_after(before_request);
+        let mut buffer = None;
+        if self.may_read_regular(layout.format)
+            && let Some(regular) =
+                self.parse_regular(line, converted, known.reported_range, &mut buffer)
+            && regular.layout() == layout
+        {
+            return regular.decode(dialogue, self, known.mask, slot);
+        }
+
         let Some(fields) = self.fields_in_layout(line, layout)? else {
-            return self.read_ascii(dialogue);
+            return self.read_ascii(dialogue, slot);
         };
 
         let setup = Setup {
@@ -74,7 +95,7 @@ impl Module {
             format: layout.format,
             reported_range: known.reported_range,
         };
-        setup.decode_all(dialogue, &fields, known.mask)
+        setup.decode_all(dialogue, &fields, known.mask, slot)
     }
 
     /// Returns a field for each channel if `line` has the `expected` layout, and `None` if it is a

@@ -11,6 +11,18 @@ const NOT_MADE_TO_ORDER: Error = Error::Invalid(
     "the range given is none of the model's, and the module does not print percent as one made to order does",
 );
 
+/// How the ranges that the user has given relate to each other and to the model.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) enum RangeSummary {
+    /// The channels differ.
+    Mixed,
+    /// All channels have the same range, or none has any.
+    AllAlike,
+    /// All channels have the same range, and the model is known to measure it.
+    OneOfTheModels,
+}
+
 /// How one channel's fields become readings.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
@@ -65,6 +77,48 @@ impl Module {
         }
     }
 
+    /// Returns the scale of every channel, if they all have the same one and it is not made to order.
+    #[inline(always)]
+    pub(super) fn common_scale(&self, reported: Option<&RangeOption>) -> Option<Scale> {
+        let is_known = self.range_summary == RangeSummary::OneOfTheModels && reported.is_none();
+        if !is_known && !self.has_common_scale(reported) {
+            return None;
+        }
+
+        let [given, ..] = self.given_ranges;
+        let implied = || Some(self.implied_range(self.model?, reported, 0)?.range());
+        Some(Scale::standard(given.or_else(implied)))
+    }
+
+    #[inline(never)]
+    fn has_common_scale(&self, reported: Option<&RangeOption>) -> bool {
+        let range_source = self.model.map(Model::range_source);
+        let has_jumpers = matches!(range_source, Some(RangeSource::Jumpers(_)));
+        let is_standard = self
+            .scale(reported, 0)
+            .is_ok_and(|scale| !scale.is_made_to_order);
+
+        self.range_summary != RangeSummary::Mixed && !has_jumpers && is_standard
+    }
+
+    /// Returns the summary for when `range` is given for every channel.
+    pub(super) const fn summary_for(&self, range: Range) -> RangeSummary {
+        // While there are candidates, the model may still change.
+        let (Some(model), []) = (self.model, self.candidates) else {
+            return RangeSummary::AllAlike;
+        };
+
+        // A `const fn` has no iterators.
+        let mut options = model.ranges();
+        while let [option, others @ ..] = options {
+            if option.measures(range) {
+                return RangeSummary::OneOfTheModels;
+            }
+            options = others;
+        }
+        RangeSummary::AllAlike
+    }
+
     /// Returns the range of a channel for which the user has given none.
     fn implied_range<'a>(
         &self,
@@ -91,7 +145,7 @@ fn scale_of_given_range(
     reported: Option<&RangeOption>,
     given: Range,
 ) -> Result<Scale, Error> {
-    let Some(option) = reported.or(model.option_for(given)) else {
+    let Some(option) = reported.or_else(|| model.option_for(given)) else {
         return Err(Error::NoSuchRange {
             model: model.id(),
             range: given,

@@ -52,9 +52,7 @@ impl Setup {
 
 impl Module {
     pub(super) fn ask_setup(&self, dialogue: &mut Dialogue<'_>) -> Step<Setup> {
-        if let Some(format) = self.assumed_format
-            && !self.must_ask_for_range()
-        {
+        if let Some(format) = self.promised_format() {
             return Ok(Setup {
                 module: self.with_model_from_name(dialogue)?,
                 format,
@@ -70,6 +68,17 @@ impl Module {
             format: configuration.format(),
             reported_range,
         })
+    }
+
+    /// Returns the format if the user has said so much that `$AA2` is not needed.
+    #[inline]
+    pub(super) fn promised_format(&self) -> Option<Format> {
+        let format = self.assumed_format?;
+        if self.must_ask_for_range() {
+            None
+        } else {
+            Some(format)
+        }
     }
 
     /// Returns whether a channel lacks a range that the module might report.

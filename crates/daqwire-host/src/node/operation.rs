@@ -5,7 +5,7 @@ use core::fmt;
 use daqwire_rtu::pdu::{Request, Response};
 
 use super::Node;
-use crate::dialogue::{Dialogue, Step};
+use crate::dialogue::{Dialogue, Step, from_slot};
 use crate::error::Damage;
 use crate::list::List;
 use crate::operation::Operation;
@@ -30,8 +30,11 @@ use crate::request::LengthRule;
 pub struct NodeOperation<'a, T> {
     call: Call<'a>,
     /// A pointer, so that firmware links only the kinds of operation that it makes.
-    script: fn(Call<'_>, &mut Dialogue<'_>) -> Step<T>,
+    script: Script<T>,
 }
+
+/// A script builds its value in the slot that it is given.
+type Script<T> = fn(&Call<'_>, &mut Dialogue<'_>, &mut Option<T>) -> Step<()>;
 
 /// What is to be sent, and to whom.
 #[derive(Clone, Copy)]
@@ -43,17 +46,13 @@ struct Call<'a> {
 
 impl Call<'_> {
     /// Returns the response's PDU, checked against the request.
-    fn ask<'d>(self, dialogue: &mut Dialogue<'d>) -> Step<&'d [u8]> {
+    fn ask<'d>(&self, dialogue: &mut Dialogue<'d>) -> Step<&'d [u8]> {
         self.node.ask(dialogue, self.request, self.rule)
     }
 }
 
 impl<'a, T> NodeOperation<'a, T> {
-    fn new(
-        node: Node,
-        request: Request<'a>,
-        script: fn(Call<'_>, &mut Dialogue<'_>) -> Step<T>,
-    ) -> Self {
+    fn new(node: Node, request: Request<'a>, script: Script<T>) -> Self {
         let call = Call {
             node,
             request,
@@ -65,11 +64,12 @@ impl<'a, T> NodeOperation<'a, T> {
 
 impl<'a> NodeOperation<'a, List<bool, 2000>> {
     pub(super) fn read_bits(node: Node, request: Request<'a>) -> Self {
-        Self::new(node, request, |call, dialogue| {
+        Self::new(node, request, |call, dialogue, slot| {
             let response = call.ask(dialogue)?;
             match call.request.parse_response(response) {
                 Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits)) => {
-                    Ok(List::of(bits.iter()))
+                    List::build_in(slot, bits.iter());
+                    Ok(())
                 }
                 _ => Err(Damage::Senseless("it holds no bits").into()),
             }
@@ -79,17 +79,29 @@ impl<'a> NodeOperation<'a, List<bool, 2000>> {
 
 impl<'a> NodeOperation<'a, List<u16, 125>> {
     pub(super) fn read_registers(node: Node, request: Request<'a>) -> Self {
-        Self::new(node, request, |call, dialogue| {
-            let registers = call.node.registers(dialogue, call.request)?;
-            Ok(List::of(registers.iter()))
+        Self::new(node, request, |call, dialogue, slot| {
+            // Spelling the two usual requests out has the compiler drop all that concerns the others.
+            let node = call.node;
+            let words = match call.request {
+                Request::ReadHoldingRegisters { start, count } => {
+                    node.words(dialogue, Request::ReadHoldingRegisters { start, count })?
+                }
+                Request::ReadInputRegisters { start, count } => {
+                    node.words(dialogue, Request::ReadInputRegisters { start, count })?
+                }
+                other => node.words(dialogue, other)?,
+            };
+            List::build_in(slot, words.iter().copied().map(u16::from_be_bytes));
+            Ok(())
         })
     }
 }
 
 impl<'a> NodeOperation<'a, ()> {
     pub(super) fn write(node: Node, request: Request<'a>) -> Self {
-        Self::new(node, request, |call, dialogue| {
+        Self::new(node, request, |call, dialogue, slot| {
             call.ask(dialogue)?;
+            *slot = Some(());
             Ok(())
         })
     }
@@ -97,16 +109,18 @@ impl<'a> NodeOperation<'a, ()> {
 
 impl<'a> NodeOperation<'a, List<u8, 253>> {
     pub(super) fn any(node: Node, request: Request<'a>) -> Self {
-        Self::new(node, request, |call, dialogue| {
+        Self::new(node, request, |call, dialogue, slot| {
             let response = call.ask(dialogue)?;
-            Ok(List::of(response.iter().copied()))
+            List::build_in(slot, response.iter().copied());
+            Ok(())
         })
     }
 
     pub(super) fn vendor(node: Node, request: Request<'a>, rule: LengthRule) -> Self {
-        let mut operation = Self::new(node, request, |call, dialogue| {
+        let mut operation = Self::new(node, request, |call, dialogue, slot| {
             let after_function_code = call.ask(dialogue)?.iter().skip(1);
-            Ok(List::of(after_function_code.copied()))
+            List::build_in(slot, after_function_code.copied());
+            Ok(())
         });
         operation.call.rule = Some(rule);
         operation
@@ -117,7 +131,11 @@ impl<T> Operation for NodeOperation<'_, T> {
     type Output = T;
 
     fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<T> {
-        (self.script)(self.call, dialogue)
+        from_slot(|slot| self.script_into(dialogue, slot))
+    }
+
+    fn script_into(&mut self, dialogue: &mut Dialogue<'_>, slot: &mut Option<T>) -> Step<()> {
+        (self.script)(&self.call, dialogue, slot)
     }
 }
 

@@ -27,9 +27,19 @@ impl Node {
         dialogue: &mut Dialogue<'a>,
         request: Request<'_>,
     ) -> Step<Registers<'a>> {
+        let words = self.words(dialogue, request)?;
+        Ok(Registers::from_bytes(words.as_flattened()).map_err(Damage::Pdu)?)
+    }
+
+    /// Does the same as [`registers`](Self::registers), and returns them as they are on the wire.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(super) fn words<'a>(
+        self,
+        dialogue: &mut Dialogue<'a>,
+        request: Request<'_>,
+    ) -> Step<&'a [[u8; 2]]> {
         let response = self.exchange(dialogue, request, None, None)?;
-        let registers = registers_in(response, request).map_err(Damage::Pdu)?;
-        Ok(registers)
+        Ok(words_in(response, request).map_err(Damage::Pdu)?)
     }
 
     /// Sends any request, and returns the response's PDU once it has been checked against the request.
@@ -63,7 +73,23 @@ impl Node {
     }
 
     /// Sends `request`, and returns the PDU that comes back without checking its content.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn exchange<'a>(
+        self,
+        dialogue: &mut Dialogue<'a>,
+        request: Request<'_>,
+        rule: Option<LengthRule>,
+        deaf_afterwards: Option<u8>,
+    ) -> Step<&'a [u8]> {
+        match dialogue.recall(self.address) {
+            Some(outcome) => outcome,
+            None => self.send(dialogue, request, rule, deaf_afterwards),
+        }
+    }
+
+    /// Does the work of [`exchange`](Self::exchange) on the run on which `request` is new.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    fn send<'a>(
         self,
         dialogue: &mut Dialogue<'a>,
         request: Request<'_>,
@@ -97,9 +123,14 @@ impl Node {
         }
 
         let link = dialogue.link;
-        dialogue.ask(info, |out| self.encode(link, request, out))
+        dialogue.send(
+            info,
+            #[inline(always)]
+            |out| self.encode(link, request, out),
+        )
     }
 
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn encode(self, link: Link, request: Request<'_>, out: &mut [u8]) -> Result<usize, Error> {
         let encoded = if link == Link::ModbusTcp {
             let header = Header {
@@ -147,7 +178,8 @@ fn writes_a_block(function: Function) -> bool {
 }
 
 /// Returns the registers in `response`, if that answers the read `request`.
-fn registers_in<'a>(response: &'a [u8], request: Request<'_>) -> Result<Registers<'a>, pdu::Error> {
+#[cfg_attr(target_pointer_width = "64", inline(always))]
+fn words_in<'a>(response: &'a [u8], request: Request<'_>) -> Result<&'a [[u8; 2]], pdu::Error> {
     let response_len = request.response_len().unwrap_or_default();
     let expected = response_len.saturating_sub(READ_RESPONSE_HEADER);
     let wrong_count = |found| pdu::Error::WrongByteCount { expected, found };
@@ -168,5 +200,6 @@ fn registers_in<'a>(response: &'a [u8], request: Request<'_>) -> Result<Register
         return Err(wrong_count(byte_count.into()));
     }
 
-    Registers::from_bytes(data)
+    let (words, _) = data.as_chunks();
+    Ok(words)
 }

@@ -78,6 +78,20 @@ pub trait Operation: Sized {
     #[doc(hidden)]
     fn script(&mut self, dialogue: &mut Dialogue<'_>) -> Step<Self::Output>;
 
+    /// Runs the script, and leaves its value in `slot`.
+    ///
+    /// An operation with a large value builds it there. Returning it would copy it three times, and
+    /// each copy stalls the processor, as it reads in wide pieces what was just written in small ones.
+    #[doc(hidden)]
+    fn script_into(
+        &mut self,
+        dialogue: &mut Dialogue<'_>,
+        slot: &mut Option<Self::Output>,
+    ) -> Step<()> {
+        *slot = Some(self.script(dialogue)?);
+        Ok(())
+    }
+
     /// Returns an operation that passes this one's value through `convert`. An error passes unchanged.
     ///
     /// ```

@@ -56,6 +56,10 @@ impl Receiver {
         matches!(self.framer.partial(), [b'!' | b'>' | b'?', _, ..])
     }
 
+    pub(super) fn is_between_lines(&self) -> bool {
+        self.framer.partial().is_empty()
+    }
+
     pub(super) fn poll(&mut self, awaited: Option<&PendingRequest>) -> Option<Received<'_>> {
         let line = match self.framer.poll_line()? {
             Ok(line) => line,
@@ -202,13 +206,38 @@ fn is_refusal(body: &[u8]) -> bool {
 
 /// Whether `line` looks like a reply, and not like noise that happens to hold a lead and a CR.
 fn has_shape_of_reply(line: &[u8]) -> bool {
-    let is_data = |byte: &u8| matches!(byte, b'0'..=b'9' | b'A'..=b'F' | b'+' | b'-' | b'.' | b' ');
     let narrowest_field = Format::Hex16.width();
 
     match line {
-        [b'>', data @ ..] => data.len() >= narrowest_field && data.iter().all(is_data),
+        [b'>', data @ ..] => data.len() >= narrowest_field && is_all_data(data),
         _ => sender_of(line).is_some(),
     }
+}
+
+/// Whether `bytes` have only the characters of fields and checksums.
+#[inline]
+fn is_all_data(bytes: &[u8]) -> bool {
+    // With no early exit, the compiler tests the 16 bytes of a block at once. The last block overlaps
+    // the one before it.
+    if cfg!(target_pointer_width = "64")
+        && let Some(last_block) = bytes.last_chunk::<16>()
+    {
+        let mut faults = last_block.map(|byte| u8::from(!is_data(byte)));
+        for block in bytes.as_chunks::<16>().0 {
+            for (fault, &byte) in faults.iter_mut().zip(block) {
+                *fault |= u8::from(!is_data(byte));
+            }
+        }
+        return faults == [0; 16];
+    }
+    bytes.iter().copied().all(is_data)
+}
+
+/// This has no branches, so that it can be applied to many bytes at once.
+#[inline]
+fn is_data(byte: u8) -> bool {
+    let is_in = |first: u8, last: u8| byte.wrapping_sub(first) <= last.wrapping_sub(first);
+    is_in(b'0', b'9') | is_in(b'A', b'F') | is_in(b'-', b'.') | (byte == b'+') | (byte == b' ')
 }
 
 /// Returns the address in a `!AA…` or `?AA` line.

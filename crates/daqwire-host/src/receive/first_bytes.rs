@@ -20,6 +20,8 @@ pub(crate) struct FirstBytes {
     bytes: [u8; KEPT],
     /// How many bytes have come, kept or not.
     total: usize,
+    /// Whether a good reply in the request's own protocol has come, in place of these bytes or after them.
+    has_own_reply: bool,
 }
 
 impl FirstBytes {
@@ -27,11 +29,18 @@ impl FirstBytes {
         Self {
             bytes: [0; KEPT],
             total: 0,
+            has_own_reply: false,
         }
     }
 
     pub(crate) fn clear(&mut self) {
         self.total = 0;
+        self.has_own_reply = false;
+    }
+
+    /// Notes a good reply in the request's own protocol, which saves keeping its bytes.
+    pub(crate) fn handle_own_reply(&mut self) {
+        self.has_own_reply = true;
     }
 
     pub(crate) fn handle_bytes(&mut self, bytes: &[u8]) {
@@ -45,6 +54,10 @@ impl FirstBytes {
     /// Returns the damage to report, if what has come is a reply in another protocol than that of
     /// `request`.
     pub(crate) fn other_protocol(&self, request: &PendingRequest) -> Option<Damage> {
+        if self.has_own_reply {
+            return None;
+        }
+
         let kept = self.bytes.get(..self.total).unwrap_or(&self.bytes);
         let after_echo = kept.strip_prefix(request.bytes()).unwrap_or(kept);
         let not_kept = self.total.wrapping_sub(kept.len());

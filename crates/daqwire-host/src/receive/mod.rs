@@ -85,6 +85,25 @@ impl Receiver {
         }
     }
 
+    /// Whether this is a serial line on which no ASCII line is unfinished.
+    pub(crate) fn is_between_lines(&self) -> bool {
+        matches!(self, Self::Serial { ascii, .. } if ascii.is_between_lines())
+    }
+
+    /// Returns the PDU if `bytes` are a normal RTU response to `request`, and no other bytes are waiting.
+    /// They then need not be passed to the receiver.
+    #[inline(always)]
+    pub(crate) fn take_whole_response<'a>(
+        &mut self,
+        request: &PendingRequest,
+        bytes: &'a [u8],
+    ) -> Option<&'a [u8]> {
+        match self {
+            Self::Serial { rtu, .. } => rtu.take_whole_response(request, bytes),
+            Self::Mbap(_) => None,
+        }
+    }
+
     /// Returns the next line or frame. `awaited` is the request that waits for its reply, if any does.
     pub(crate) fn poll(
         &mut self,
@@ -105,6 +124,7 @@ impl Receiver {
     }
 
     /// Whether a reply to `request` has begun, and has not ended.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn is_inside_reply(&self, request: &PendingRequest) -> bool {
         match (self, request.info.framing()) {
             (Self::Serial { ascii, .. }, Some(Framing::Ascii)) => ascii.is_inside_reply(),

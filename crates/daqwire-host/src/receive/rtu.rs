@@ -89,6 +89,39 @@ impl Receiver {
         starts_like_reply(self.window.unread(), request)
     }
 
+    /// Returns the PDU if `bytes` are a normal response of the length that `request` asks for.
+    #[inline(always)]
+    pub(super) fn take_whole_response<'a>(
+        &mut self,
+        request: &PendingRequest,
+        bytes: &'a [u8],
+    ) -> Option<&'a [u8]> {
+        let ExpectedReply::Rtu {
+            pdu_len: Some(pdu_len),
+            rule: None,
+            may_equal_request: false,
+        } = request.info.expected
+        else {
+            return None;
+        };
+        let [address, function, data_0, data_1] = *bytes.first_chunk()?;
+        let [sent_address, sent_function, sent_0, sent_1, ..] = request.buffer;
+
+        let is_ours = address == sent_address && function == sent_function;
+        let could_be_echo = [data_0, data_1] == [sent_0, sent_1];
+        let tells_length = resync::pdu_length(bytes, Direction::Response) == Length::Known(pdu_len);
+        if self.has_unread() || !is_ours || could_be_echo || !tells_length {
+            return None;
+        }
+
+        let pdu = Frame::parse(bytes).ok()?.pdu();
+        if pdu.len() != pdu_len {
+            return None;
+        }
+        self.is_at_frame_start = true;
+        Some(pdu)
+    }
+
     /// Drops junk until a frame or a damaged reply is at the front, and returns that.
     pub(super) fn poll(
         &mut self,

@@ -1,7 +1,12 @@
 //! The record of how each request of an operation has ended.
 
+mod converted;
+
+use daqwire_model::ascii::Checksum;
+use daqwire_model::format::{Format, Value};
 use daqwire_rtu::pdu::Exception;
 
+use self::converted::Converted;
 use crate::error::{Damage, Stray};
 
 /// How a request has ended.
@@ -52,37 +57,42 @@ mod tag {
 /// The outcomes so far, one after the other. Each is a tag, a length and so many bytes of data.
 #[derive(Clone, Debug)]
 pub(crate) struct Transcript {
-    bytes: heapless::Vec<u8, CAPACITY>,
+    bytes: [u8; CAPACITY],
+    len: usize,
     // Only the latest damage and stray reply are kept. A script that goes on after such an outcome
     // does not look at its details.
     latest_damage: Damage,
     latest_stray: Stray,
+    converted: Converted,
 }
 
 impl Transcript {
     pub(crate) const fn new() -> Self {
         Self {
-            bytes: heapless::Vec::new(),
+            bytes: [0; CAPACITY],
+            len: 0,
             latest_damage: Damage::Noise,
             latest_stray: Stray::OtherRequest,
+            converted: Converted::new(),
         }
     }
 
     /// Returns the position at which the next outcome will be pushed.
     pub(crate) fn end(&self) -> usize {
-        self.bytes.len()
+        self.len
     }
 
     /// Removes the outcome at `position`, and all that follow it.
     pub(crate) fn remove_from(&mut self, position: usize) {
-        self.bytes.truncate(position);
+        self.len = self.len.min(position);
     }
 
     pub(crate) fn clear(&mut self) {
-        self.remove_from(0);
+        self.len = 0;
     }
 
-    /// Appends `outcome`. Returns `None` if there is no room, and a part of it may then be left.
+    /// Appends `outcome`. Returns `None` if there is no room.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn push(&mut self, outcome: Outcome<'_>) -> Option<()> {
         let (tag, data): (u8, &[u8]) = match outcome {
             Outcome::Reply(reply) => (tag::REPLY, reply),
@@ -99,9 +109,33 @@ impl Transcript {
             }
         };
 
-        let header: [u8; HEADER_LEN] = [tag, u8::try_from(data.len()).ok()?];
-        let mut entry = header.iter().chain(data);
-        entry.try_for_each(|&byte| self.bytes.push(byte).ok())
+        self.converted.handle_new_entry(self.len);
+        let room = self.bytes.get_mut(self.len..)?;
+        let (header, room) = room.split_first_chunk_mut::<HEADER_LEN>()?;
+        *header = [tag, u8::try_from(data.len()).ok()?];
+        copy_bytes(room.get_mut(..data.len())?, data);
+
+        self.len = self.len.wrapping_add(HEADER_LEN).wrapping_add(data.len());
+        Some(())
+    }
+
+    /// Appends `line` as a reply if it is a regular `>` line with a good checksum, and keeps its values.
+    /// Returns `None` for any other line, or if there is no room.
+    #[inline(always)]
+    pub(crate) fn push_regular_line(&mut self, line: &[u8], checksum: Checksum) -> Option<()> {
+        let fields = self.converted.convert(line, checksum)?;
+        let fields_len = fields.wrapping_mul(Format::Engineering.width());
+        let lead_and_fields = line.get(..=fields_len)?;
+
+        let position = self.end();
+        self.push(Outcome::Reply(lead_and_fields))?;
+        self.converted.assign_to(position);
+        Some(())
+    }
+
+    /// Returns the values of the line at `position`, if they have been kept.
+    pub(crate) fn values_at(&self, position: usize) -> Option<&[Value]> {
+        self.converted.values_at(position)
     }
 
     /// Returns the outcome at `position`.
@@ -109,11 +143,19 @@ impl Transcript {
         self.entry_at(position).map(|(outcome, _)| outcome)
     }
 
+    /// Returns the bytes of the reply at `position` and the position of the next outcome, or `None` if
+    /// the outcome there is no reply.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    pub(crate) fn reply_at(&self, position: usize) -> Option<(&[u8], usize)> {
+        match self.parts_at(position)? {
+            (tag::REPLY, data, next) => Some((data, next)),
+            _ => None,
+        }
+    }
+
     /// Returns the outcome at `position`, and the position of the next one.
     pub(crate) fn entry_at(&self, position: usize) -> Option<(Outcome<'_>, usize)> {
-        let (&[tag, len], rest) = self.bytes.get(position..)?.split_first_chunk()?;
-        let data = rest.get(..len.into())?;
-
+        let (tag, data, next) = self.parts_at(position)?;
         let outcome = match (tag, data) {
             (tag::REPLY, _) => Outcome::Reply(data),
             (tag::REFUSAL, [code]) => Outcome::Exception(Exception(*code)),
@@ -122,7 +164,24 @@ impl Transcript {
             (tag::STRAY, _) => Outcome::Stray(self.latest_stray),
             _ => Outcome::Damaged(self.latest_damage),
         };
-        let next = position.wrapping_add(HEADER_LEN).wrapping_add(data.len());
         Some((outcome, next))
+    }
+
+    /// Returns the tag and the data of the entry at `position`, and the position of the next one.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
+    fn parts_at(&self, position: usize) -> Option<(u8, &[u8], usize)> {
+        let (&[tag, len], rest) = self.bytes.get(position..self.len)?.split_first_chunk()?;
+        let data = rest.get(..len.into())?;
+        let next = position.wrapping_add(HEADER_LEN).wrapping_add(data.len());
+        Some((tag, data, next))
+    }
+}
+
+/// Copies as many bytes as both have. Unlike `copy_from_slice`, this has no panic in it.
+// Left on its own, it is compiled to a `memcpy`.
+#[inline(never)]
+fn copy_bytes(to: &mut [u8], from: &[u8]) {
+    for (slot, &byte) in to.iter_mut().zip(from) {
+        *slot = byte;
     }
 }
