@@ -12,7 +12,7 @@ const CHANNELS: usize = 8;
 const FIELD_LEN: usize = "+04.321".len();
 /// The length of what the checksum covers: `>` and the fields.
 const BODY_LEN: usize = 1 + CHANNELS * FIELD_LEN;
-const LINE_LEN: usize = BODY_LEN + "00\r".len();
+pub(crate) const LINE_LEN: usize = BODY_LEN + "00\r".len();
 
 type LineBuffer = [u8; 64];
 type Microamps = [i32; CHANNELS];
@@ -22,12 +22,7 @@ type Microamps = [i32; CHANNELS];
 /// The peer is lexical-core, once parsing floats and once integers. It is told where each field
 /// stands, which daqwire must find out.
 pub(crate) fn parse() -> Row {
-    let lines = inputs(|random| {
-        let mut line = [0; _];
-        let len = format_with_core_fmt(&mut line, &random_microamps(random));
-        filled(&line, len)
-    });
-
+    let lines = inputs(random_line);
     let contenders = [
         parse_with_daqwire(lines),
         parse_with_lexical_floats(lines),
@@ -68,7 +63,7 @@ fn parse_with_daqwire(lines: Inputs<Vec<u8>>) -> Contender {
 fn parse_with_lexical_floats(lines: Inputs<Vec<u8>>) -> Contender {
     let work = |values: &mut [f32; CHANNELS], line: &Vec<u8>| {
         for (value, field) in values.iter_mut().zip(checked_fields(line)) {
-            *value = lexical_core::parse(field).unwrap();
+            *value = parse_as_float(field);
         }
     };
     Contender::new("lexical-core/f32", lines, [0.0; _], work, |values, ()| {
@@ -79,14 +74,7 @@ fn parse_with_lexical_floats(lines: Inputs<Vec<u8>>) -> Contender {
 fn parse_with_lexical_integers(lines: Inputs<Vec<u8>>) -> Contender {
     let work = |values: &mut Microamps, line: &Vec<u8>| {
         for (value, field) in values.iter_mut().zip(checked_fields(line)) {
-            let [sign @ (b'+' | b'-'), _, _, b'.', ..] = field else {
-                panic!("not a field")
-            };
-            let [whole, fraction] = [&field[1..3], &field[4..]]
-                .map(|digits| lexical_core::parse::<u32>(digits).unwrap());
-
-            let magnitude = (whole * 1000 + fraction).cast_signed();
-            *value = magnitude * if *sign == b'-' { -1 } else { 1 };
+            *value = parse_as_integer(field);
         }
     };
     Contender::new("lexical-core/u32", lines, [0; _], work, |values, ()| {
@@ -94,9 +82,28 @@ fn parse_with_lexical_integers(lines: Inputs<Vec<u8>>) -> Contender {
     })
 }
 
+/// Parses a field to milliamps for a peer.
+#[inline(always)]
+pub(crate) fn parse_as_float(field: &[u8; FIELD_LEN]) -> f32 {
+    lexical_core::parse(field).unwrap()
+}
+
+/// Parses a field to microamps for a peer, which knows where the point stands.
+#[inline(always)]
+pub(crate) fn parse_as_integer(field: &[u8; FIELD_LEN]) -> i32 {
+    let [sign @ (b'+' | b'-'), _, _, b'.', ..] = field else {
+        panic!("not a field")
+    };
+    let [whole, fraction] =
+        [&field[1..3], &field[4..]].map(|digits| lexical_core::parse::<u32>(digits).unwrap());
+
+    let magnitude = (whole * 1000 + fraction).cast_signed();
+    magnitude * if *sign == b'-' { -1 } else { 1 }
+}
+
 /// Checks the checksum of `line` for a peer, and cuts out the fields at their fixed places.
 #[inline(always)]
-fn checked_fields(line: &[u8]) -> &[[u8; FIELD_LEN]; CHANNELS] {
+pub(crate) fn checked_fields(line: &[u8]) -> &[[u8; FIELD_LEN]; CHANNELS] {
     let [b'>', fields @ .., high, low, b'\r'] = line else {
         panic!("not a line")
     };
@@ -125,8 +132,14 @@ fn format_with_core_fmt(out: &mut LineBuffer, microamps: &Microamps) -> usize {
     LINE_LEN
 }
 
-fn checksum(bytes: &[u8]) -> u8 {
+pub(crate) fn checksum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
+}
+
+pub(crate) fn random_line(random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut line = [0; _];
+    let len = format_with_core_fmt(&mut line, &random_microamps(random));
+    filled(&line, len)
 }
 
 fn random_microamps(random: &mut fastrand::Rng) -> Microamps {

@@ -21,27 +21,32 @@ use crate::row::{Contender, Inputs, Row, inputs};
 const COUNT: u16 = 8;
 
 /// What a client is to ask, and what it gets back.
-struct Exchange {
+pub(crate) struct Exchange {
     /// The address of the first register. Over Modbus TCP it is also the transaction id.
-    start: u16,
-    response: Vec<u8>,
+    pub(crate) start: u16,
+    pub(crate) response: Vec<u8>,
+}
+
+pub(crate) fn rtu_exchanges(count: u16) -> Inputs<Exchange> {
+    inputs(|random| {
+        let start = random_start(random);
+        let response = rtu_response(&rtu_request(start, count));
+        Exchange { start, response }
+    })
 }
 
 /// `rtu-client-8` times that work in RTU frames, with both CRCs.
 ///
 /// The peers are async-modbus, modbus-core and rmodbus.
 pub(crate) fn rtu() -> Row {
-    let exchanges = inputs(|random| {
-        let start = random_start(random);
-        let response = rtu_response(&rtu_request(start, COUNT));
-        Exchange { start, response }
-    });
-
+    let exchanges = rtu_exchanges(COUNT);
     let contenders = [
         daqwire_rtu(exchanges),
         async_modbus_rtu(exchanges),
         modbus_core_rtu(exchanges),
-        rmodbus(exchanges, |_| ModbusRequest::new(UNIT, ModbusProto::Rtu)),
+        rmodbus(exchanges, COUNT, |_| {
+            ModbusRequest::new(UNIT, ModbusProto::Rtu)
+        }),
     ];
     let bytes = RTU_REQUEST_LEN + rtu_response_len(COUNT);
     Row::new("rtu-client-8", bytes, contenders)
@@ -60,7 +65,7 @@ pub(crate) fn mbap() -> Row {
     let contenders = [
         daqwire_mbap(exchanges),
         modbus_core_mbap(exchanges),
-        rmodbus(exchanges, |transaction| {
+        rmodbus(exchanges, COUNT, |transaction| {
             ModbusRequest::new_tcp_udp(UNIT, transaction)
         }),
     ];
@@ -69,7 +74,7 @@ pub(crate) fn mbap() -> Row {
 }
 
 /// Gives a contender's work the form in which it is compared.
-fn request_and_sum(request: &impl AsRef<[u8]>, sum: u32) -> Vec<u8> {
+pub(crate) fn request_and_sum(request: &impl AsRef<[u8]>, sum: u32) -> Vec<u8> {
     [request.as_ref(), &sum.to_le_bytes()].concat()
 }
 
@@ -189,21 +194,22 @@ fn modbus_core_sum(pdu: ResponsePdu<'_>) -> u32 {
 }
 
 /// `new_request` takes a transaction id, and decides between RTU and Modbus TCP.
-fn rmodbus(
+pub(crate) fn rmodbus(
     exchanges: Inputs<Exchange>,
+    count: u16,
     new_request: impl Fn(u16) -> ModbusRequest + 'static,
 ) -> Contender {
     let work = move |out: &mut Vec<u8>, exchange: &Exchange| {
         let mut request = new_request(exchange.start);
         request
-            .generate_get_holdings(exchange.start, COUNT, out)
+            .generate_get_holdings(exchange.start, count, out)
             .unwrap();
 
         let data = request.parse_slice(&exchange.response).unwrap();
         let (words, []) = data.as_chunks() else {
             panic!("half a register")
         };
-        assert_eq!(words.len(), usize::from(COUNT));
+        assert_eq!(words.len(), usize::from(count));
         words
             .iter()
             .map(|&word| u32::from(u16::from_be_bytes(word)))

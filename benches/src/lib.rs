@@ -9,6 +9,7 @@ mod crc;
 mod device;
 mod fixture;
 mod formats;
+mod host;
 mod loopback;
 mod row;
 mod server;
@@ -19,6 +20,9 @@ pub use row::{Contender, Row};
 /// Returns the rows in which daqwire is compared with peers.
 pub fn contests() -> Vec<Row> {
     vec![
+        host::ascii(),
+        host::rtu(8),
+        host::rtu(125),
         // These are the bytes under the CRC of a read request, and of a response of 8 registers.
         crc::row(6),
         crc::row(19),
@@ -50,7 +54,7 @@ pub fn solos() -> Vec<Row> {
 #[test]
 fn every_peer_gives_the_same_output_as_daqwire() {
     let rows = contests();
-    assert_eq!(rows.len(), 15);
+    assert_eq!(rows.len(), 18);
 
     for row in rows {
         assert_eq!(row.dissenter(), None, "{}", row.name);
