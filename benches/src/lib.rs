@@ -14,6 +14,7 @@ mod loopback;
 mod row;
 mod server;
 mod streams;
+pub mod wire;
 
 pub use row::{Contender, Row};
 
@@ -21,6 +22,7 @@ pub use row::{Contender, Row};
 pub fn contests() -> Vec<Row> {
     vec![
         host::ascii(),
+        host::ascii_beside_integers(),
         host::rtu(8),
         host::rtu(125),
         // These are the bytes under the CRC of a read request, and of a response of 8 registers.
@@ -54,7 +56,7 @@ pub fn solos() -> Vec<Row> {
 #[test]
 fn every_peer_gives_the_same_output_as_daqwire() {
     let rows = contests();
-    assert_eq!(rows.len(), 18);
+    assert_eq!(rows.len(), 19);
 
     for row in rows {
         assert_eq!(row.dissenter(), None, "{}", row.name);

@@ -54,8 +54,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut client = Client::open(simulator.listen_tcp("127.0.0.1:0")?)?;
 
     let bus: Bus = BUS.parse()?;
-    let mut poller = Poller::new(&mut client, bus.members);
-    let schedule = Schedule::new(Instant::now(), Duration::from_millis(200));
+    let interval = Duration::from_millis(200);
+    let mut poller = Poller::new(&mut client, bus.members).with_interval(interval);
+    let schedule = Schedule::new(Instant::now(), interval);
 
     for round in 1..=3 {
         let mut row = Vec::new();

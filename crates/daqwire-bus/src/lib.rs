@@ -33,3 +33,10 @@ pub use parse::{
 };
 #[doc(hidden)]
 pub use spelling::choose;
+
+/// The pollers' decisions, for the benchmark that drives them on a virtual clock. This is no part of
+/// the API, and may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::roster::{Roster, Step};
+}

@@ -1,18 +1,34 @@
-//! The blocking poller, which carries out the plans of a [`Roster`].
+//! The blocking poller, which carries out the steps of a [`Roster`].
 
-use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use daqwire::{Client, Counters, Error, Module, Options, Readings};
+use daqwire::{BoxedOperation, Client, Counters, Error, Options, Readings};
 
 use crate::member::Member;
 use crate::report::Report;
-use crate::roster::{Plan, Roster};
+use crate::roster::{Roster, Step};
 
 /// Reads the members of a bus, round after round.
 ///
-/// A module that fails does not stop the others. One that is silent is asked only once a round,
-/// without retries, until it answers again. A lost port or connection is opened again. To time the
-/// rounds, use a [`Schedule`](crate::Schedule).
+/// A module that fails does not stop the others, and a lost port or connection is opened again. To
+/// time the rounds, use a [`Schedule`](crate::Schedule), and give its interval to
+/// [`with_interval`](Self::with_interval).
+///
+/// # Checks
+///
+/// A module's format, range and channel mask are checked before each reading if the line has idle
+/// time for that. On a full line a reading is one request, and the checks run after any fault, after
+/// a change in the reply's layout, and at least every 10 s. A setting that someone else changes can
+/// go unnoticed for that long.
+///
+/// # Dead modules
+///
+/// A module that has fallen silent still has a report in each round, with its latest error. But
+/// while any other module answers, it is asked only now and then. All dead modules together take at
+/// most a tenth of the time, and one that comes back is read within 10 s. That takes longer if the
+/// interval is longer, or with more than about eight dead modules at 9600 baud.
+///
+/// # Example
 ///
 /// ```
 /// use daqwire::{Client, Value, models};
@@ -38,26 +54,36 @@ use crate::roster::{Plan, Roster};
 pub struct Poller<'a> {
     client: &'a mut Client,
     roster: Roster,
-    reads_alarms: bool,
+    /// The roster's clock counts from here.
+    created_at: Instant,
 }
 
 impl<'a> Poller<'a> {
     /// Creates a poller that reads `members` through `client`, in the order given.
     pub fn new(client: &'a mut Client, members: impl IntoIterator<Item = Member>) -> Self {
         Self {
-            roster: Roster::new(client.endpoint(), members),
+            roster: Roster::new(client.endpoint().link(), members),
             client,
-            reads_alarms: false,
+            created_at: Instant::now(),
         }
     }
 
     /// Makes the poller also read the alarm of each module that has one.
     #[must_use]
-    pub fn with_alarms(self) -> Self {
-        Self {
-            reads_alarms: true,
-            ..self
-        }
+    pub fn with_alarms(mut self) -> Self {
+        self.roster.read_alarms();
+        self
+    }
+
+    /// Tells the poller that the caller begins a round every `interval`, or with zero, each right
+    /// after the last. The poller itself never waits for a round.
+    ///
+    /// The [checks](#checks) then get the part of the interval that the readings leave idle. Without
+    /// an interval, they get as much time as the caller has let pass since the previous round.
+    #[must_use]
+    pub fn with_interval(mut self, interval: Duration) -> Self {
+        self.roster.set_interval(interval);
+        self
     }
 
     /// Returns the client's counts of requests, retries and faults since it was opened.
@@ -68,27 +94,43 @@ impl<'a> Poller<'a> {
     /// Returns one round: a report for each member. A member is read when the iterator is asked for
     /// its report.
     pub fn round(&mut self) -> impl Iterator<Item = Report> {
-        (0..self.roster.len()).map(|index| self.poll_member(index))
+        (0..self.roster.turns()).map(|index| self.take_turn(index))
     }
 
-    fn poll_member(&mut self, index: usize) -> Report {
-        let result = match self.roster.plan(index, self.client.options()) {
-            Plan::Read { module, options } => self.read(module, options).map_err(Arc::new),
-            Plan::Fail(error) => Err(error),
-        };
+    fn take_turn(&mut self, index: usize) -> Report {
+        let usual = self.client.options();
+        let mut step = self
+            .roster
+            .begin_turn(index, self.now(), usual, self.counters());
 
-        let mut report = self.roster.handle_result(index, result);
-        if self.reads_alarms && self.roster.can_read_alarm(&report) {
-            report.alarm = self.client.run(report.module.alarm()).ok();
+        loop {
+            step = match step {
+                Step::Read(read, options) => {
+                    let result = self.run_with(read, options);
+                    self.roster.handle_read(self.now(), result, self.counters())
+                }
+                Step::ReadAlarm(read) => {
+                    let alarm = self.client.run(read).ok();
+                    self.roster.handle_alarm(self.now(), alarm, self.counters())
+                }
+                Step::Report(report) => return report,
+            };
         }
-        report
     }
 
-    fn read(&mut self, module: Module, options: Options) -> Result<Readings, Error> {
+    fn run_with(
+        &mut self,
+        read: BoxedOperation<'_, Readings>,
+        options: Options,
+    ) -> Result<Readings, Error> {
         let usual = self.client.options();
         self.client.set_options(options);
-        let result = self.client.run(module.read());
+        let result = self.client.run(read);
         self.client.set_options(usual);
         result
+    }
+
+    fn now(&self) -> Duration {
+        self.created_at.elapsed()
     }
 }

@@ -4,7 +4,6 @@
 //! reports. The runtime must have its I/O and time drivers enabled.
 
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 use std::{mem, panic};
@@ -17,15 +16,16 @@ use tokio::time::{Instant, Sleep, sleep};
 
 use crate::member::Member;
 use crate::report::Report;
-use crate::roster::{Plan, Roster};
+use crate::roster::{Roster, Step};
 use crate::schedule::Schedule;
 
 /// Reads the members of a bus at a steady interval, as a [`Stream`] with a [`Report`] for each
 /// member in each round.
 ///
-/// A module that fails does not stop the others. One that is silent is asked only once a round,
-/// without retries, until it answers again. A lost port or connection is opened again. Failures
-/// come as reports, so the stream ends only if it has no members or its runtime shuts down.
+/// A module that fails does not stop the others, and a lost port or connection is opened again.
+/// Failures come as reports, so the stream ends only if it has no members or its runtime shuts down.
+/// [Checks](crate::Poller#checks) and [dead modules](crate::Poller#dead-modules) get their share of
+/// the line as they do with the blocking poller.
 ///
 /// A member is read when the stream is asked for its report, so no reports pile up. The first round
 /// begins at once, and the others follow a [`Schedule`]: a round that is slow, or whose reports are
@@ -78,6 +78,8 @@ pub struct Poller {
     /// `None` until the stream is first polled, which is when the first round begins.
     schedule: Option<Schedule>,
     reads_alarms: bool,
+    /// The roster's clock counts from here.
+    created_at: Instant,
     /// The index of the member whose report comes next.
     next_member: usize,
     state: State,
@@ -115,8 +117,9 @@ impl Poller {
         members: impl IntoIterator<Item = Member>,
         interval: Duration,
     ) -> Self {
-        let roster = Roster::new(client.endpoint(), members);
-        let state = match roster.len() {
+        let mut roster = Roster::new(client.endpoint().link(), members);
+        roster.set_interval(interval);
+        let state = match roster.turns() {
             0 => State::Ended,
             _ => State::Idle(roster),
         };
@@ -126,6 +129,7 @@ impl Poller {
             interval,
             schedule: None,
             reads_alarms: false,
+            created_at: Instant::now(),
             next_member: 0,
             state,
         }
@@ -171,21 +175,13 @@ impl Poller {
     fn spawn_read(&self, mut roster: Roster) -> State {
         let client = self.client.clone();
         let index = self.next_member;
-        let reads_alarms = self.reads_alarms;
+        let created_at = self.created_at;
+        if self.reads_alarms {
+            roster.read_alarms();
+        }
 
         State::Reading(tokio::spawn(async move {
-            let result = match roster.plan(index, client.options().await) {
-                Plan::Read { module, options } => {
-                    let result = client.run_with(module.read(), options).await;
-                    result.map_err(Arc::new)
-                }
-                Plan::Fail(error) => Err(error),
-            };
-
-            let mut report = roster.handle_result(index, result);
-            if reads_alarms && roster.can_read_alarm(&report) {
-                report.alarm = client.run(report.module.alarm()).await.ok();
-            }
+            let report = take_turn(&mut roster, index, &client, created_at).await;
             (roster, report)
         }))
     }
@@ -194,7 +190,7 @@ impl Poller {
     fn finish_read(&mut self, joined: Result<(Roster, Report), JoinError>) -> Option<Report> {
         match joined {
             Ok((roster, report)) => {
-                self.next_member = (self.next_member + 1) % roster.len();
+                self.next_member = (self.next_member + 1) % roster.turns();
                 self.state = State::Idle(roster);
                 Some(report)
             }
@@ -207,6 +203,30 @@ impl Poller {
                 None
             }
         }
+    }
+}
+
+/// Carries out the turn of the member at `index`, on a clock that counts from `start`.
+async fn take_turn(roster: &mut Roster, index: usize, client: &Client, start: Instant) -> Report {
+    let usual = client.options().await;
+    let counters = client.counters().await;
+    let mut step = roster.begin_turn(index, start.elapsed(), usual, counters);
+
+    // The counters include the operations of the client's clones. Their faults can only add checks.
+    loop {
+        step = match step {
+            Step::Read(read, options) => {
+                let result = client.run_with(read, options).await;
+                let now = start.elapsed();
+                roster.handle_read(now, result, client.counters().await)
+            }
+            Step::ReadAlarm(read) => {
+                let alarm = client.run(read).await.ok();
+                let now = start.elapsed();
+                roster.handle_alarm(now, alarm, client.counters().await)
+            }
+            Step::Report(report) => return report,
+        };
     }
 }
 

@@ -19,6 +19,7 @@ use crate::time::Micros;
 ///
 /// let host = Host::new(Link::serial(9600), options);
 /// assert_eq!(host.options(), options);
+/// assert_eq!(options.guard(), Duration::from_secs(2));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -129,8 +130,26 @@ impl Options {
         Self { echo, ..self }
     }
 
-    pub(crate) fn guard(&self) -> Micros {
-        self.guard.unwrap_or(self.timeout)
+    /// Returns how long a device may [take to answer](Self::with_timeout).
+    pub const fn timeout(&self) -> Duration {
+        self.timeout.to_duration()
+    }
+
+    /// Returns the [guard time](Self::with_guard), which equals the timeout unless it has been set.
+    pub const fn guard(&self) -> Duration {
+        self.guard_micros().to_duration()
+    }
+
+    /// Returns how many times a request is [sent again](Self::with_retries).
+    pub const fn retries(&self) -> u8 {
+        self.retries
+    }
+
+    pub(crate) const fn guard_micros(&self) -> Micros {
+        match self.guard {
+            Some(guard) => guard,
+            None => self.timeout,
+        }
     }
 }
 

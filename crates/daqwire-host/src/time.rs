@@ -24,6 +24,10 @@ impl Micros {
         Self(whole_seconds.saturating_add(duration.subsec_micros() as u64))
     }
 
+    pub(crate) const fn to_duration(self) -> Duration {
+        Duration::from_micros(self.0)
+    }
+
     /// Returns the instant that is this long after `start`.
     // A 64-bit sum is many instructions on a small processor, so there it is kept in one place.
     #[cfg_attr(not(target_pointer_width = "64"), inline(never))]

@@ -163,6 +163,7 @@ fn host_crate() {
     let module = any::<Module>;
     drive(module().identify());
     drive(module().read());
+    drive(any::<&Readings>().refresh());
     drive(module().read_channel(any()));
     drive(module().firmware());
     drive(module().cold_junction());

@@ -26,7 +26,7 @@ impl Host {
 
     /// Returns when a reply that has missed `deadline` is no longer expected.
     pub(super) fn end_of_guard(&self, deadline: Instant) -> Instant {
-        self.options.guard().after(deadline)
+        self.options.guard_micros().after(deadline)
     }
 
     /// Returns when no reply is expected any more to a request that ends at `start`.

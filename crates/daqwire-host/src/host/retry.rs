@@ -76,7 +76,7 @@ impl Host {
     /// Ends an attempt that a busy device or a gateway has answered with `exception`.
     #[cold]
     fn retry_when_not_busy(&mut self, now: Instant, exception: Exception, script: Script<'_>) {
-        let wait = self.options.guard().max(SHORTEST_WAIT_WHEN_BUSY);
+        let wait = self.options.guard_micros().max(SHORTEST_WAIT_WHEN_BUSY);
         let retry_at = wait.after(now);
         // Some devices send the data after all, and it must not pass for the answer to another request.
         self.start_guard(LateReply::ToOwnRequest, retry_at);

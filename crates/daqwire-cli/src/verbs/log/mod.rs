@@ -97,8 +97,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn poll(arguments: &Arguments, connection: &mut Connection, mut log: Log, stop: &Stop) -> Outcome {
-    let mut poller = Poller::new(&mut connection.client, connection.members.clone());
     let interval = arguments.poll.interval.unwrap_or(DEFAULT_INTERVAL);
+    let members = connection.members.clone();
+    let mut poller = Poller::new(&mut connection.client, members).with_interval(interval);
     let schedule = Schedule::new(Instant::now(), interval);
 
     for round in 1.. {

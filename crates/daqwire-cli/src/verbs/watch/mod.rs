@@ -100,7 +100,9 @@ fn watch(arguments: &Arguments, connection: &mut Connection, stop: &Stop) -> Out
 
 /// Posts the modules' reports on `board`, round after round, until a stop is requested.
 fn poll(connection: &mut Connection, interval: Duration, board: &Board, stop: &Stop) -> Outcome {
-    let mut poller = Poller::new(&mut connection.client, connection.members.clone()).with_alarms();
+    let mut poller = Poller::new(&mut connection.client, connection.members.clone())
+        .with_interval(interval)
+        .with_alarms();
     let schedule = Schedule::new(Instant::now(), interval);
     let mut is_first_round = true;
 

@@ -45,6 +45,28 @@ fn rows_are_labelled_and_scaled_and_labels_stay_harmless_text() {
 }
 
 #[test]
+fn the_format_is_checked_before_each_reading_only_if_the_line_has_idle_time() {
+    let sandbox = Sandbox::new();
+    let requests = |interval: &str| {
+        let log = format!("log sim://syad04a --count 3 --interval {interval} --trace");
+        let trace = sandbox.run(&log).stderr;
+
+        let sent = trace.lines().filter(|line| line.starts_with("tx"));
+        let names = sent.map(|line| {
+            if line.contains("#01") {
+                "values"
+            } else {
+                "check"
+            }
+        });
+        names.collect::<Vec<_>>()
+    };
+
+    assert_eq!(requests("0"), ["check", "values", "values", "values"]);
+    assert_eq!(requests("600ms"), ["check", "values"].repeat(3));
+}
+
+#[test]
 fn fails_if_no_module_answers_or_modbus_lacks_a_model() {
     let sandbox = Sandbox::new().with_file("sim.toml", BUS);
     let _sim = sandbox.start_sim("--bus sim.toml");
