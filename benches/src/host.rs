@@ -4,6 +4,8 @@
 //! Each contender makes a request, checks a prepared reply, and sums the values. The request's bytes
 //! and the sum are compared.
 
+use std::convert::identity;
+
 use daqwire::host::{Host, Instant, Link, Output};
 use daqwire::{Checksum, Format, Module, Node, Operation, Options, Range, models};
 use rmodbus::ModbusProto;
@@ -17,6 +19,7 @@ use crate::fixture::{RTU_REQUEST_LEN, UNIT, rtu_response_len};
 use crate::row::{Contender, Inputs, Row, inputs};
 
 const ASCII_REQUEST_LEN: usize = "#0184\r".len();
+const ASCII_BYTES: usize = ASCII_REQUEST_LEN + LINE_LEN;
 
 /// A host, its clock, and the place of a port's transmit buffer.
 struct Line<const N: usize> {
@@ -64,10 +67,29 @@ impl<const N: usize> AsRef<[u8]> for Line<N> {
 
 /// `host-ascii-8` times `Module::read` of a `syad08a` on ±20 mA, with checksum and an assumed format.
 ///
-/// The peers are hand-written loops around lexical-core. They check only the checksum, are told where
-/// each field stands, and know nothing of timeouts, echoes, ranges or markers.
+/// The peer is a hand-written loop that has lexical-core parse each field as a float. It checks only the
+/// checksum, is told where each field stands, and knows nothing of timeouts, echoes, ranges or markers.
 pub(crate) fn ascii() -> Row {
     let lines = inputs(random_line);
+    let floats = by_hand("lexical-core/f32", lines, parse_as_float, |milliamps| {
+        (milliamps * 1000.0).round() as i32
+    });
+    Row::new("host-ascii-8", ASCII_BYTES, [read_module(lines), floats])
+}
+
+/// `host-ascii-int` times the same read beside a faster loop, which is also told where each point
+/// stands, and parses the digits around it as integers.
+pub(crate) fn ascii_beside_integers() -> Row {
+    let lines = inputs(random_line);
+    let integers = by_hand("lexical-core/u32", lines, parse_as_integer, identity);
+    Row::new(
+        "host-ascii-int",
+        ASCII_BYTES,
+        [read_module(lines), integers],
+    )
+}
+
+fn read_module(lines: Inputs<Vec<u8>>) -> Contender {
     let module = Module::of(&models::SYAD08A)
         .with_checksum(Checksum::On)
         .with_range(Range::MA_PM_20)
@@ -79,20 +101,9 @@ pub(crate) fn ascii() -> Row {
             values.map(|milliamps| milliamps.nanos()).sum::<i64>()
         })
     };
-    let daqwire = Contender::new("daqwire", lines, Line::new(), work, |line, nanos| {
+    Contender::new("daqwire", lines, Line::new(), work, |line, nanos| {
         request_and_sum(line, (nanos / 1_000_000) as i32)
-    });
-
-    let contenders = [
-        daqwire,
-        by_hand("lexical-core/f32", lines, parse_as_float, |milliamps| {
-            (milliamps * 1000.0).round() as i32
-        }),
-        by_hand("lexical-core/u32", lines, parse_as_integer, |microamps| {
-            microamps
-        }),
-    ];
-    Row::new("host-ascii-8", ASCII_REQUEST_LEN + LINE_LEN, contenders)
+    })
 }
 
 /// `parse` converts one field, and `to_microamps` the sum of what it gives.

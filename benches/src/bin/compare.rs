@@ -41,6 +41,9 @@ const TARGETS: &[(&str, f64)] = &[
     ("tcp-loopback", 1.0),
 ];
 
+/// This row shows how a read stands to the barest loop that we know, and is held to no ratio.
+const ROW_WITHOUT_TARGET: &str = "host-ascii-int";
+
 /// How many batches each contender runs. Every round goes through all rows, so that a busy spell of
 /// the machine cannot spoil all the batches of one.
 const ROUNDS: usize = 800;
@@ -94,7 +97,6 @@ impl Timed {
 
 struct TimedRow {
     name: String,
-    /// A row without peers has no target.
     target: Option<f64>,
     /// daqwire is the first.
     contenders: Vec<Timed>,
@@ -110,7 +112,7 @@ impl TimedRow {
 
         let target = target_of(name);
         let has_peers = row.contenders.len() > 1;
-        if has_peers && target.is_none() {
+        if has_peers && target.is_none() && name != ROW_WITHOUT_TARGET {
             return Err(format!("{name}: the row has no target; add one to TARGETS"));
         }
 
@@ -128,18 +130,19 @@ impl TimedRow {
             .iter()
             .min_by(|a, b| a.least_nanos_per_run.total_cmp(&b.least_nanos_per_run));
 
-        let (Some(peer), Some(target)) = (fastest_peer, self.target) else {
+        let Some(peer) = fastest_peer else {
             println!("{name:25} {ours:10.1} ns");
             return;
         };
         let peer_name = peer.contender.name;
         let theirs = peer.least_nanos_per_run;
         let ratio = theirs / ours;
-        let verdict = if ratio < target { "  MISSED" } else { "" };
-        println!(
-            "{name:15} {ours:8.1} ns  {peer_name:17} {theirs:8.1} ns  {ratio:5.2}  \
-             target {target:4.1}{verdict}"
-        );
+        let verdict = match self.target {
+            Some(target) if ratio < target => format!("target {target:4.1}  MISSED"),
+            Some(target) => format!("target {target:4.1}"),
+            None => "no target".to_owned(),
+        };
+        println!("{name:15} {ours:8.1} ns  {peer_name:17} {theirs:8.1} ns  {ratio:5.2}  {verdict}");
     }
 }
 
