@@ -123,17 +123,18 @@ impl Range {
         let span = first_too_high.wrapping_sub(first_good).cast_unsigned();
 
         for (reading, &value) in readings.iter_mut().zip(values) {
+            *reading = Reading::new(Status::Ok, Some(value), Some(self.unit()), self.decimals());
+
             let offset = value.nanos().wrapping_sub(first_good).cast_unsigned();
-            let status = if offset < span {
-                Status::Ok
-            } else if value.nanos() < first_good {
+            if offset >= span {
                 cold_path();
-                Status::UnderRange
-            } else {
-                cold_path();
-                Status::OverRange
-            };
-            *reading = Reading::new(status, Some(value), Some(self.unit()), self.decimals());
+                let status = if value.nanos() < first_good {
+                    Status::UnderRange
+                } else {
+                    Status::OverRange
+                };
+                *reading = reading.with_status(status);
+            }
         }
     }
 

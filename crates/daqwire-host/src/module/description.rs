@@ -92,7 +92,7 @@ impl Module {
         Self::unidentified(model.factory_address(), model.factory_protocol(), &[]).with_model(model)
     }
 
-    pub(super) const fn unidentified(
+    fn unidentified(
         address: u8,
         protocol: Protocol,
         candidates: &'static [&'static Model],

@@ -18,14 +18,6 @@ pub struct KnownSetup {
     pub(super) mask: KnownMask,
 }
 
-impl KnownSetup {
-    pub(super) const NOTHING: Self = Self {
-        reported_range: None,
-        line: None,
-        mask: KnownMask::ALL_ON,
-    };
-}
-
 /// How a `>` line looks apart from its digits and signs. Most changes of format or range show in it,
 /// as when `+04.000` becomes `+020.00`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

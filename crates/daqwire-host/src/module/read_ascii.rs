@@ -77,6 +77,7 @@ impl Module {
     }
 
     /// Sends `#AA`, and decodes its reply by the short way if that takes it.
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn read_all_channels(
         &self,
         dialogue: &mut Dialogue<'_>,

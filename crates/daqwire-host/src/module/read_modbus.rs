@@ -63,7 +63,8 @@ impl Module {
         let module = module.with_model_checked(dialogue)?;
         let known = KnownSetup {
             mask: batch.mask,
-            ..KnownSetup::NOTHING
+            reported_range: None,
+            line: None,
         };
         Readings::collect(slot, &module, known, |channel| {
             module.reading_from_batch(dialogue, &batch, channel)

@@ -96,7 +96,13 @@ impl RegularLine<'_> {
         known_mask: KnownMask,
         slot: &mut Option<Readings>,
     ) -> Step<()> {
-        let zeros = zeros_in(self.values, |&value| value == Value::ZERO);
+        // Most lines have no zero, and to find that out is quicker than to build the mask.
+        let is_zero = |&value: &Value| value == Value::ZERO;
+        let zeros = if self.values.iter().any(is_zero) {
+            zeros_in(self.values, is_zero)
+        } else {
+            0
+        };
         let known = KnownSetup {
             reported_range: self.reported_range,
             line: Some(self.layout()),

@@ -2,8 +2,8 @@
 
 use core::ops::Deref;
 
+use daqwire_model::MAX_CHANNELS;
 use daqwire_model::format::{Range, Reading};
-use daqwire_model::{MAX_CHANNELS, Protocol};
 
 use super::description::Module;
 use super::known::KnownSetup;
@@ -45,10 +45,13 @@ use crate::dialogue::Step;
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+// With small fields between the two large ones, the compiler copies each straight to its place in
+// `start_in`. Side by side they would be joined on the stack first.
+#[repr(C)]
 pub struct Readings {
-    readings: List<Reading, MAX_CHANNELS>,
     module: Module,
     pub(super) known: KnownSetup,
+    readings: List<Reading, MAX_CHANNELS>,
 }
 
 impl Readings {
@@ -59,18 +62,14 @@ impl Readings {
         module: &Module,
         known: KnownSetup,
     ) -> &'a mut Self {
-        // A constant is copied straight into the slot. Any other value would be put together on the stack
-        // first, and copying it from there takes a tenth of a read's time.
-        const BLANK: Readings = Readings {
-            readings: List::new(Reading::FILLER),
-            module: Module::unidentified(0, Protocol::Ascii, &[]),
-            known: KnownSetup::NOTHING,
-        };
+        // A constant is copied straight into the slot. A new list would be put together on the stack first.
+        const NO_CHANNELS: List<Reading, MAX_CHANNELS> = List::new(Reading::FILLER);
 
-        let readings = slot.insert(BLANK);
-        readings.module = *module;
-        readings.known = known;
-        readings
+        slot.insert(Self {
+            readings: NO_CHANNELS,
+            module: *module,
+            known,
+        })
     }
 
     /// Calls `read_channel` for each of the module's channels in order, and leaves the readings in `slot`.

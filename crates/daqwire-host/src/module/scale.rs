@@ -85,9 +85,13 @@ impl Module {
             return None;
         }
 
-        let [given, ..] = self.given_ranges;
-        let implied = || Some(self.implied_range(self.model?, reported, 0)?.range());
-        Some(Scale::standard(given.or_else(implied)))
+        let range = match (self.given_ranges, self.model) {
+            ([None, ..], Some(model)) => self
+                .implied_range(model, reported, 0)
+                .map(RangeOption::range),
+            ([given, ..], _) => given,
+        };
+        Some(Scale::standard(range))
     }
 
     #[inline(never)]
