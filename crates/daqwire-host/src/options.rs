@@ -84,7 +84,7 @@ impl Options {
 
     /// Sets the shortest silence between a reply and the next request, for devices that are deaf
     /// after answering. By default there is only the silence of 3.5 characters (t3.5) that ends an
-    /// RTU frame.
+    /// RTU frame, or 1.5 characters between a clean ASCII reply and the next ASCII command.
     pub const fn with_pause(self, pause: Duration) -> Self {
         Self {
             pause: Micros::from_duration(pause),

@@ -27,7 +27,7 @@ pub struct Target {
 
 #[derive(Arbitrary, Debug)]
 pub enum Job {
-    /// Reads one channel, or all.
+    /// Reads one channel, or reads all and then refreshes them.
     Read {
         channel: Option<u8>,
     },

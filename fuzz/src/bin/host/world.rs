@@ -57,18 +57,25 @@ impl World {
         self.now = self.now.after_micros(RECOVERY_MICROS);
     }
 
-    /// Reads one channel or all, and checks the readings if the line has been honest.
+    /// Reads one channel, or reads all and then refreshes them. Checks the readings if the line has
+    /// been honest.
     pub fn read_and_check(&mut self, module: Module, channel: Option<u8>) -> Result<(), Error> {
         if let Some(channel) = channel {
             let reading = self.run(module.read_channel(channel))?;
             self.check_reading(channel, reading);
         } else {
             let readings = self.run(module.read())?;
-            for (channel, &reading) in (0..).zip(readings.iter()) {
-                self.check_reading(channel, reading);
-            }
+            self.check_readings(&readings);
+            let refreshed = self.run(readings.refresh())?;
+            self.check_readings(&refreshed);
         }
         Ok(())
+    }
+
+    fn check_readings(&self, readings: &[Reading]) {
+        for (channel, &reading) in (0..).zip(readings) {
+            self.check_reading(channel, reading);
+        }
     }
 
     /// Checks that `reading` is within 1 % of the channel's signal.
