@@ -11,6 +11,7 @@ mod fixture;
 mod formats;
 mod host;
 mod loopback;
+mod reads;
 mod row;
 mod server;
 mod streams;
@@ -47,7 +48,8 @@ pub fn contests() -> Vec<Row> {
 
 /// Returns the rows of work that no peer can do, in which daqwire is the only contender.
 pub fn solos() -> Vec<Row> {
-    let mut rows = formats::rows();
+    let mut rows = reads::rows();
+    rows.extend(formats::rows());
     rows.extend(streams::rows());
     rows.extend(device::rows());
     rows
