@@ -298,6 +298,7 @@ impl Host {
     ///
     /// `task` must be the one that was started last. With any other, the running operation ends in
     /// [`Error::Invalid`].
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn handle_bytes<O: Operation>(&mut self, task: &mut Task<O>, now: Instant, bytes: &[u8]) {
         if task.id() != self.task_id {
             // The running task's script is not at hand to judge these bytes, and the stale one's

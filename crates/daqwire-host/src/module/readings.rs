@@ -48,6 +48,7 @@ use crate::dialogue::Step;
 // With small fields between the two large ones, the compiler copies each straight to its place in
 // `start_in`. Side by side they would be joined on the stack first.
 #[repr(C)]
+#[cfg_attr(target_pointer_width = "64", repr(align(32)))]
 pub struct Readings {
     module: Module,
     pub(super) known: KnownSetup,
