@@ -4,6 +4,8 @@
 //! to the other one's request could then pass for ours. A *sign* of the other master is a request
 //! that this host has not sent, a reply that it has not asked for, or two replies to one request.
 
+use core::hint::cold_path;
+
 use daqwire_rtu::Instant;
 
 use crate::request::{Framing, RequestInfo};
@@ -17,6 +19,8 @@ const ACTIVE_MICROS: u32 = 10_000_000;
 pub(crate) struct OtherMaster {
     ascii: Activity,
     rtu: Activity,
+    /// Most lines never show a sign, and this lets them skip every other test.
+    has_given_sign: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,11 +46,13 @@ impl OtherMaster {
         Self {
             ascii: idle,
             rtu: idle,
+            has_given_sign: false,
         }
     }
 
     /// Notes that the other master is active in `framing`.
     pub(crate) fn handle_sign(&mut self, now: Instant, framing: Framing) {
+        self.has_given_sign = true;
         self.activity_mut(framing).active_until = now.after_micros(ACTIVE_MICROS);
     }
 
@@ -101,6 +107,11 @@ impl OtherMaster {
 
     /// Over Modbus TCP there is none to know of, as the transaction id tells every response apart.
     fn activity(&self, framing: Option<Framing>) -> Option<&Activity> {
+        if !self.has_given_sign {
+            return None;
+        }
+
+        cold_path();
         match framing? {
             Framing::Ascii => Some(&self.ascii),
             Framing::Rtu => Some(&self.rtu),

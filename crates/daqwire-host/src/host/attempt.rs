@@ -48,6 +48,8 @@ pub(super) struct RecordedReply {
     /// The number of its bytes on the wire.
     pub(super) wire_len: usize,
     pub(super) came_at: Instant,
+    /// Whether it is `?AA` or an exception.
+    pub(super) is_refusal: bool,
 }
 
 /// What the host must do about a reply.
@@ -120,6 +122,7 @@ impl Attempt {
             position: transcript.end(),
             wire_len,
             came_at: now,
+            is_refusal: !matches!(reply.outcome, Outcome::Reply(_)),
         };
         if transcript.push(reply.outcome).is_none() {
             self.held_reply = None;

@@ -17,7 +17,7 @@ pub(super) enum ListenStep {
     /// The line has gone idle, so the receiver may look past an unfinished frame.
     NoteIdleGap,
     /// Any reply may answer a request that this host took for noise.
-    Distrust(Option<Damage>),
+    Distrust,
     /// Nothing speaks against the held reply.
     Offer(RecordedReply),
     /// The deadline has passed without a reply.
@@ -55,7 +55,7 @@ impl Host {
         } else if needs_idle_gap && now >= idle_at() {
             ListenStep::NoteIdleGap
         } else if self.may_have_missed_request(now) && !attempt.is_ambiguous {
-            ListenStep::Distrust(self.damage_of_missed_request(attempt))
+            ListenStep::Distrust
         } else if let Some(reply) = attempt.held_reply {
             ListenStep::Offer(reply)
         } else {
@@ -76,7 +76,10 @@ impl Host {
                 attempt.has_seen_idle_gap = true;
                 self.process_frames(now, Framing::Rtu, LineState::Idle, script);
             }
-            ListenStep::Distrust(damage) => self.distrust_replies(damage),
+            ListenStep::Distrust => {
+                let held_reply = attempt.held_reply;
+                self.handle_missed_request(held_reply);
+            }
             ListenStep::Offer(reply) => self.offer_reply(now, reply, script),
             ListenStep::TimeOut => {
                 let attempt = *attempt;
@@ -85,12 +88,14 @@ impl Host {
         }
     }
 
-    /// Returns why the held reply is discarded, if there is one.
-    fn damage_of_missed_request(&self, attempt: &Attempt) -> Option<Damage> {
-        match attempt.held_reply {
+    /// Discards any `held_reply`, which may answer a request that this host took for noise.
+    #[cold]
+    fn handle_missed_request(&mut self, held_reply: Option<RecordedReply>) {
+        let damage = match held_reply {
             None => None,
             Some(_) if self.noise.has_line_error => Some(Damage::Uart),
             Some(_) => Some(Damage::AnotherMaster),
-        }
+        };
+        self.distrust_replies(damage);
     }
 }

@@ -30,8 +30,7 @@ impl Host {
             && self.last_byte_at == self.last_reply_at
             && self.noise.bytes == 0;
 
-        let is_refusal = self.transcript.reply_at(reply.position).is_none();
-        if is_refusal
+        if reply.is_refusal
             && let Some(Outcome::Exception(exception)) = self.transcript.outcome_at(reply.position)
             && exception.means_later()
         {
@@ -44,7 +43,7 @@ impl Host {
 
         let module_is_not_deaf = match answered.deaf_afterwards {
             // A module that has refused a change has nothing to store.
-            Some(_) => is_refusal,
+            Some(_) => reply.is_refusal,
             // The module that was feared to be deaf has just answered.
             None => self.may_be_deaf(answered.address, now),
         };
@@ -52,7 +51,7 @@ impl Host {
             self.deaf_module = None;
         }
 
-        if is_refusal {
+        if reply.is_refusal {
             increment(&mut self.counters.refusals);
         }
         let discarded = &mut self.counters.discarded_bytes;

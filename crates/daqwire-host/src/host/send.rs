@@ -1,5 +1,7 @@
 //! The state `Due`: all that must happen before a request is sent.
 
+use core::hint::cold_path;
+
 use daqwire_rtu::Instant;
 
 use super::attempt::Attempt;
@@ -53,6 +55,7 @@ impl Host {
 
         // 4. Noise may hide another master's RTU request, which would change whose turn it is.
         if self.receiver.has_unfinished_rtu() {
+            cold_path();
             self.process_frames(now, Framing::Rtu, LineState::Idle, script);
             self.receiver.clear_rtu();
             self.reconsider_turn();
@@ -61,6 +64,7 @@ impl Host {
 
         // 5. The noise itself may have been such a request. Wait for its reply, but only once.
         if !self.retries.has_waited_out_noise && self.may_have_missed_request(now) {
+            cold_path();
             self.retries.has_waited_out_noise = true;
             let noise_at = self.last_byte_at.unwrap_or(now);
             self.start_guard(LateReply::FromAnyone, self.end_of_exchange(noise_at));
@@ -144,6 +148,7 @@ impl Host {
             .max(self.end_of_pause(self.gap_micros()));
 
         if turn < self.guard.until() && self.guard.delays(&self.request.info) {
+            cold_path();
             self.guard.until()
         } else {
             turn

@@ -47,6 +47,7 @@ impl Host {
             position,
             wire_len,
             came_at: now,
+            is_refusal: false,
         });
         Some(())
     }
