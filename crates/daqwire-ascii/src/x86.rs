@@ -22,7 +22,9 @@ use core::arch::x86_64::*;
 use daqwire_format::Value;
 
 use crate::Checksum;
-use crate::line::{DECIMAL_WIDTH, hex_digit_value};
+use crate::line::DECIMAL_WIDTH;
+
+const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 /// The characters of two fields.
 const PAIR_WIDTH: usize = 2 * DECIMAL_WIDTH;
@@ -100,17 +102,17 @@ pub(crate) fn parse_values(line: &[u8], checksum: Checksum, values: &mut [Value]
     let line = line.strip_suffix(b"\r").unwrap_or(line);
     let (body, stated_sum) = match (line, checksum) {
         (body, Checksum::Off) => (body, None),
-        ([body @ .., high, low], Checksum::On) => {
-            let stated_sum = (hex_digit_value(*high)? << 4) | hex_digit_value(*low)?;
-            (body, Some(stated_sum))
-        }
+        ([body @ .., high, low], Checksum::On) => (body, Some([*high, *low])),
         (_, Checksum::On) => return None,
     };
 
     // SAFETY: this module is compiled only where the target has SSE2.
     let (count, sum) = unsafe { convert(body, values) }?;
 
-    if stated_sum.is_none_or(|stated_sum| stated_sum == sum) {
+    // To parse the stated digits would take two branches that no processor can predict.
+    let hex_digit = |nibble: u8| HEX_DIGITS.get(usize::from(nibble)).copied();
+    let digits = [hex_digit(sum >> 4)?, hex_digit(sum & 0x0F)?];
+    if stated_sum.is_none_or(|stated_sum| stated_sum == digits) {
         Some(count)
     } else {
         None
