@@ -14,7 +14,7 @@ pub struct PollOptions {
     #[arg(long, value_name = "FILE", conflicts_with = "module")]
     pub bus: Option<PathBuf>,
 
-    /// The time from one round to the next: 500ms, 10s, 2min [default: 1s in a log, else 250ms]
+    /// The time from one round to the next: 500ms, 10s, 2min, or 0 for no wait [default: 1s in a log, else 250ms]
     #[arg(short, long, value_name = "TIME", value_parser = parse_duration)]
     pub interval: Option<Duration>,
 }
