@@ -78,6 +78,8 @@ pub(super) struct Line {
     pub(super) sent_at: Duration,
     /// The number of bytes in the requests that were answered, and in their replies.
     pub(super) bytes_exchanged: usize,
+    /// Whether the next request finds the connection closed.
+    pub(super) is_closed: bool,
     /// The bytes that are on their way to the host, each with the moment at which it is complete.
     incoming: VecDeque<(Instant, u8)>,
 }
@@ -90,6 +92,7 @@ impl Line {
             now: Instant::default(),
             sent_at: Duration::ZERO,
             bytes_exchanged: 0,
+            is_closed: false,
             incoming: VecDeque::new(),
         }
     }
@@ -121,6 +124,10 @@ impl Line {
 
         let result = loop {
             match self.host.poll_output(&mut task, self.now) {
+                Output::Transmit(_) if self.is_closed => {
+                    self.is_closed = false;
+                    self.host.handle_disconnect(self.now);
+                }
                 Output::Transmit(request) => {
                     let request = request.to_vec();
                     self.transmit(&request);

@@ -26,7 +26,8 @@ use crate::roster::{Roster, Step};
 /// A module that has fallen silent still has a report in each round, with its latest error. But
 /// while any other module answers, it is asked only now and then. All dead modules together take at
 /// most a tenth of the time, and one that comes back is read within 10 s. That takes longer if the
-/// interval is longer, or with more than about eight dead modules at 9600 baud.
+/// interval is longer, if the timeout is several seconds, or if the tenth cannot pay for it, as with
+/// more than eight dead modules at 9600 baud.
 ///
 /// # Example
 ///

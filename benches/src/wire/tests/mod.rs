@@ -2,6 +2,7 @@
 
 mod checks;
 mod dead_modules;
+mod identity;
 
 use std::time::Duration;
 

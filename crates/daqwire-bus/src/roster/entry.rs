@@ -14,6 +14,7 @@ use daqwire::{Error, Module, Readings};
 
 use super::back_off::Absence;
 use super::costs::Costs;
+use super::identity::Identity;
 use crate::member::Member;
 use crate::report::{Point, Report};
 
@@ -25,6 +26,7 @@ pub(super) struct Entry {
     module: Module,
     points: Vec<Point>,
     pub(super) standing: Standing,
+    pub(super) identity: Identity,
     pub(super) costs: Costs,
     /// Whether this round has idle time for a check of this member.
     pub(super) has_time_for_check: bool,
@@ -62,6 +64,7 @@ impl Entry {
             member,
             points,
             standing: Standing::Unchecked,
+            identity: Identity::default(),
             costs: Costs::default(),
             has_time_for_check: false,
         }
@@ -69,10 +72,10 @@ impl Entry {
 
     /// Returns the module to which a checked read goes.
     pub(super) fn module_to_read(&self) -> Module {
-        match self.standing {
-            Standing::Unchecked | Standing::Checked { .. } => self.module,
-            // Another module may have been put in the place of one that has failed.
-            Standing::Failed | Standing::Dead(_) => self.member.module(),
+        if self.identity.is_settled() {
+            self.module
+        } else {
+            self.member.module()
         }
     }
 

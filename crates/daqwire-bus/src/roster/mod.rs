@@ -11,6 +11,7 @@
 //! |---|---|
 //! | `turn.rs` | the reads within one turn, and their retries |
 //! | `checks.rs` | which turns are checked reads |
+//! | `identity.rs` | which of those also find out the model again |
 //! | `back_off.rs` | when a dead module is probed, and with what timeout |
 //! | `entry.rs` | what is known of one member |
 //! | `costs.rs` | how long a member's reads take |
@@ -20,6 +21,7 @@ mod back_off;
 mod checks;
 mod costs;
 mod entry;
+mod identity;
 mod pace;
 mod turn;
 
@@ -126,9 +128,12 @@ impl Roster {
 
     /// Takes the client's counters, and returns those that it had before.
     fn handle_counters(&mut self, counters: Counters) -> Counters {
-        // While the connection was down, someone may have set any module up anew.
+        // While the connection was down, someone may have replaced any module, or set it up anew.
         if counters.disconnects != self.counters.disconnects {
-            self.entries.iter_mut().for_each(Entry::forget_check);
+            for entry in &mut self.entries {
+                entry.forget_check();
+                entry.identity.handle_disconnect();
+            }
         }
         std::mem::replace(&mut self.counters, counters)
     }

@@ -5,9 +5,10 @@
 //! | refresh | none | readings, undisturbed | the report |
 //! | | | readings after a fault, or on a check that has grown too old | a checked read with a retry fewer |
 //! | | | an error | the same, or the report if the user allows no retry |
-//! | probe | none | readings, or no sign of life | the report |
-//! | | | an error with a sign of life | a checked read |
-//! | checked read | as usual | any | the report |
+//! | probe | none | readings, undisturbed, or no sign of life | the report |
+//! | | | readings after a fault, or an error with a sign of life | a checked read |
+//! | checked read | as usual | readings on a model that a lost connection has put in doubt | a checked read that finds out the model |
+//! | | | any other | the report |
 //!
 //! So a turn makes as many attempts as one checked read would, and no reading that follows silence
 //! or damage is unchecked. A lost connection ends the turn, and the round's other turns with it.
@@ -43,7 +44,7 @@ pub(super) struct Turn {
 enum Read {
     Refresh { checked_at: Duration },
     Probe,
-    Checked,
+    Checked { trusts_model: bool },
 }
 
 impl Turn {
@@ -51,7 +52,9 @@ impl Turn {
         Self {
             index,
             began_at: now,
-            read: Read::Checked,
+            read: Read::Checked {
+                trusts_model: false,
+            },
             read_began_at: now,
             probe: None,
             report: None,
@@ -98,6 +101,8 @@ impl Roster {
         }
 
         let index = self.turn.index;
+        self.entries[index].identity.handle_time(now);
+
         let entry = &self.entries[index];
         match &entry.standing {
             Standing::Checked { readings, at } if !self.should_check(index, *at, now) => {
@@ -148,6 +153,7 @@ impl Roster {
                     return self.checked_read(now, retries.saturating_sub(1));
                 }
                 entry.costs.add_refresh(time);
+                entry.identity.handle_refresh(now);
                 entry.handle_readings(readings, checked_at);
                 self.report(now, None)
             }
@@ -159,10 +165,22 @@ impl Roster {
                 self.checked_read(now, retries)
             }
 
-            (Read::Probe | Read::Checked, Ok(readings)) => {
+            // Without retries, one lost reply would leave the model in doubt.
+            (Read::Probe, Ok(_)) if !traffic.is_undisturbed() => self.checked_read(now, retries),
+
+            // The host has connected again within the read, perhaps to another module.
+            (Read::Checked { trusts_model: true }, Ok(_)) if !entry.identity.is_settled() => {
+                self.checked_read(now, retries)
+            }
+
+            (Read::Probe | Read::Checked { .. }, Ok(readings)) => {
+                let had_fault = !traffic.is_undisturbed();
+                entry
+                    .identity
+                    .handle_checked_read(now, readings.module(), had_fault);
                 entry.handle_readings(readings, self.turn.read_began_at);
                 entry.costs.add_checked_read(time, traffic.requests);
-                if !traffic.is_undisturbed() {
+                if had_fault {
                     // The fault may have come after the check, as when the module was restarted.
                     entry.forget_check();
                 }
@@ -194,17 +212,24 @@ impl Roster {
     }
 
     fn checked_read(&mut self, now: Duration, retries: u8) -> Step {
-        self.turn.read = Read::Checked;
         self.turn.read_began_at = now;
 
-        let read = self.entries[self.turn.index].module_to_read().read();
+        let entry = &mut self.entries[self.turn.index];
+        entry.identity.handle_time(now);
+        let trusts_model = entry.identity.is_settled();
+        self.turn.read = Read::Checked { trusts_model };
+
+        let read = entry.module_to_read().read();
         let options = self.options.with_retries(retries);
         Step::Read(BoxedOperation::new(read), options)
     }
 
     /// Ends the turn with `error`.
     fn fail(&mut self, now: Duration, error: Arc<Error>) -> Step {
-        let standing = &mut self.entries[self.turn.index].standing;
+        let entry = &mut self.entries[self.turn.index];
+        entry.identity.handle_error();
+
+        let standing = &mut entry.standing;
         match (&mut *standing, self.turn.probe) {
             // A lost connection says nothing about the module.
             (Standing::Dead(_), _) if error.kind() == ErrorKind::Connection => {}

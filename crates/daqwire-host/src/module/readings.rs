@@ -48,8 +48,6 @@ use crate::dialogue::Step;
 // With small fields between the two large ones, the compiler copies each straight to its place in
 // `start_in`. Side by side they would be joined on the stack first.
 #[repr(C)]
-// Readings are moved in vectors of 32 bytes, which are slower where they cross a cache line.
-#[cfg_attr(target_pointer_width = "64", repr(align(32)))]
 pub struct Readings {
     module: Module,
     pub(super) known: KnownSetup,

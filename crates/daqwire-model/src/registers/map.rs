@@ -155,7 +155,6 @@ impl RegisterMap {
     ///
     /// This tests a bit rather than searching the blocks. For a static model the compiler thus
     /// knows the answer, and leaves out the code for content that is not there.
-    #[doc(hidden)]
     #[inline]
     pub const fn holds(&self, content: Content) -> bool {
         self.contents & content.kind_bit() != 0
