@@ -6,8 +6,8 @@ use std::collections::VecDeque;
 
 use common::Line;
 use daqwire_host::model::ascii::{Checksum, Command, Reply};
-use daqwire_host::model::format::{Format, Range};
-use daqwire_host::model::models::SYAD08A;
+use daqwire_host::model::format::{Format, Range, Reading, Value};
+use daqwire_host::model::models::{self, SYAD08A};
 use daqwire_host::{Counters, Error, Module, Node, Operation, Options};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -45,6 +45,26 @@ fn field(digits: i32, decimals: usize) -> String {
     let mut text = format!("{digits:+06}");
     text.insert(text.len() - decimals, '.');
     text
+}
+
+#[test]
+fn a_row_of_values_has_the_statuses_of_single_ones_at_the_limits_of_every_range() {
+    let options = models::ALL.iter().flat_map(|model| model.ranges());
+    for range in options.map(|option| option.range()) {
+        let (lowest, highest) = range.limits();
+        let [low_fault, high_fault] = [18, 105].map(|percent| range.at_percent(percent.into()));
+
+        for edge in [lowest, highest, low_fault, high_fault] {
+            let values = [-1, 0, 1].map(|step| Value::from_nanos(edge.nanos() + step));
+            let mut readings = [Reading::FILLER; 3];
+            range.write_readings(&values, &mut readings);
+            assert_eq!(
+                readings,
+                values.map(|value| range.reading(value)),
+                "{range}"
+            );
+        }
+    }
 }
 
 proptest! {

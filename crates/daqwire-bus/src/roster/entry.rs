@@ -2,9 +2,8 @@
 //!
 //! | Standing | Entered | The next turn is |
 //! |---|---|---|
-//! | `Unchecked` | at the start, and after a fault that a retry or a new connection has mended | a checked read |
+//! | `Unchecked` | at the start, and after any fault or error that does not show the module to be dead | a checked read |
 //! | `Checked` | after an undisturbed checked read, and kept by each refresh | a refresh or a checked read |
-//! | `Failed` | after an error that shows a sign of life, or is not the module's fault | a checked read |
 //! | `Dead` | after silence, or nothing but noise | a probe, or no request at all |
 
 use std::sync::Arc;
@@ -45,7 +44,6 @@ pub(super) enum Standing {
         /// When the checked read began.
         at: Duration,
     },
-    Failed,
     Dead(Absence),
 }
 
@@ -99,7 +97,7 @@ impl Entry {
     pub(super) fn plain_time(&self) -> Duration {
         match self.standing {
             Standing::Checked { .. } => self.costs.refresh(),
-            Standing::Unchecked | Standing::Failed => self.costs.checked_read(),
+            Standing::Unchecked => self.costs.checked_read(),
             Standing::Dead(_) => Duration::ZERO,
         }
     }

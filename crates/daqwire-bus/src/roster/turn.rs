@@ -10,8 +10,8 @@
 //! | checked read | as usual | readings on a model that a lost connection has put in doubt | a checked read that finds out the model |
 //! | | | any other | the report |
 //!
-//! So a turn makes as many attempts as one checked read would, and no reading that follows silence
-//! or damage is unchecked. A lost connection ends the turn, and the round's other turns with it.
+//! So a refresh uses up one of the turn's attempts, and no reading that follows silence or damage is
+//! unchecked. An error of the connection ends the turn, and the round's other turns with it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -242,7 +242,7 @@ impl Roster {
                 *standing = Standing::Dead(Absence::new(Arc::clone(&error), now, self.options));
             }
             // A module that is busy or disturbed is there, and may need a retry in every round.
-            _ => *standing = Standing::Failed,
+            _ => *standing = Standing::Unchecked,
         }
         self.report(now, Some(error))
     }

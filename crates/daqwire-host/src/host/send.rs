@@ -39,7 +39,8 @@ impl Host {
         send_at: Option<Instant>,
         script: Script<'_>,
     ) -> Option<Action> {
-        // Steps 1 to 3 need no second look if nothing has happened during the wait that they asked for.
+        // Steps 1 to 3 are in `wait_for_turn`. They need no second look if nothing has happened during
+        // the wait that they asked for.
         let has_waited = send_at.is_some_and(|send_at| now >= send_at);
         if !has_waited {
             match self.wait_for_turn(now, not_before) {
@@ -118,7 +119,7 @@ impl Host {
         Turn::After(Action::Listen(send_at))
     }
 
-    /// Has steps 1 to 3 taken again for a request that is due, since something has happened.
+    /// Makes a request that is due go through `wait_for_turn` again, since something has happened.
     pub(super) const fn reconsider_turn(&mut self) {
         if let State::Due { send_at, .. } = &mut self.state {
             *send_at = None;

@@ -5,7 +5,7 @@
 //! such a line in one pass. If all channels are on one range, that range is then looked up only once.
 //!
 //! The other files of this folder define what a reply means. They take every line that this one does
-//! not, and would give the same readings for those that it does, in ten times the time.
+//! not, and would give the same readings for those that it does, only more slowly.
 
 use daqwire_model::ascii::{Checksum, CommandKind, parse_regular_values};
 use daqwire_model::format::{Field, Format, Range, Reading, Value};
