@@ -1,5 +1,7 @@
 //! Sets up the traffic decoder and shows its events as text, for `decode` and for `--trace`.
 
+use std::fmt;
+
 use daqwire::pdu::Direction;
 use daqwire_bus::Member;
 use daqwire_decode::{Decoder, Event, Frame, Hex, Protocol};
@@ -37,36 +39,58 @@ pub fn direction_word(direction: Direction) -> &'static str {
     }
 }
 
-/// Returns the line of text that explains `event`.
-pub fn event_line(event: &Event) -> String {
-    match event {
-        Event::Frame(frame) => frame_line(frame),
-        Event::Junk { bytes, meaning } => junk_line(bytes, meaning.as_deref()),
-        Event::Unreadable { line, text } => {
-            let text = printable(text);
-            format!("line {line} is neither hex nor ASCII traffic: {text}")
+/// Displays the line of text that explains an event.
+pub struct EventLine<'a>(pub &'a Event);
+
+impl fmt::Display for EventLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Event::Frame(frame) => write_frame(f, frame),
+            Event::Junk { bytes, meaning } => {
+                write!(f, "{:PREFIX_WIDTH$}{}", "junk", Hex(bytes))?;
+                match meaning {
+                    Some(meaning) => write_meaning(f, hex_width(bytes), meaning),
+                    None => Ok(()),
+                }
+            }
+            Event::Unreadable { line, text } => {
+                write!(
+                    f,
+                    "line {line} is neither hex nor ASCII traffic: {}",
+                    printable(text)
+                )
+            }
+            _ => Ok(()),
         }
-        _ => String::new(),
     }
 }
 
-fn frame_line(frame: &Frame) -> String {
+fn write_frame(f: &mut fmt::Formatter<'_>, frame: &Frame) -> fmt::Result {
     let protocol = frame.protocol;
     let direction = direction_word(frame.direction);
     let address = frame.address.map(decimal_and_hex).unwrap_or_default();
-    let bytes = match protocol {
-        Protocol::Ascii | Protocol::ModbusAscii => frame.bytes.escape_ascii().to_string(),
-        _ => Hex(&frame.bytes).to_string(),
-    };
-    let meaning = &frame.meaning;
+    write!(f, "{protocol:5} {direction:8} {address:>9}  ")?;
 
-    format!("{protocol:5} {direction:8} {address:>9}  {bytes:BYTES_WIDTH$}  {meaning}")
+    let bytes_width = match protocol {
+        Protocol::Ascii | Protocol::ModbusAscii => {
+            let text = frame.bytes.escape_ascii().to_string();
+            f.write_str(&text)?;
+            text.len()
+        }
+        _ => {
+            write!(f, "{}", Hex(&frame.bytes))?;
+            hex_width(&frame.bytes)
+        }
+    };
+    write_meaning(f, bytes_width, &frame.meaning)
 }
 
-fn junk_line(bytes: &[u8], meaning: Option<&str>) -> String {
-    let bytes = Hex(bytes).to_string();
-    let meaning = meaning.unwrap_or_default();
+/// Writes the last column, after bytes that have taken `bytes_width` characters.
+fn write_meaning(f: &mut fmt::Formatter<'_>, bytes_width: usize, meaning: &str) -> fmt::Result {
+    let padding = BYTES_WIDTH.saturating_sub(bytes_width);
+    write!(f, "{:padding$}  {meaning}", "")
+}
 
-    let line = format!("{:PREFIX_WIDTH$}{bytes:BYTES_WIDTH$}  {meaning}", "junk");
-    line.trim_end().to_owned()
+fn hex_width(bytes: &[u8]) -> usize {
+    (3 * bytes.len()).saturating_sub(1)
 }

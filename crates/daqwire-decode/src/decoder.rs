@@ -1,6 +1,6 @@
 //! [`Decoder`], which holds the settings that every stage consults.
 //!
-//! [`Decoder::decode`] is in `input.rs`, so that this module depends on none of the stages.
+//! [`Decoder::decode`] is in `feed.rs`, so that this module depends on none of the stages.
 
 use daqwire::model::{MAX_CHANNELS, RangeOption, RangeSource};
 use daqwire::{Model, Range, mbap};
@@ -34,7 +34,7 @@ pub struct Decoder {
     pub(crate) protocol: Option<Protocol>,
     pub(crate) model: Option<&'static Model>,
     ranges: [Option<Range>; MAX_CHANNELS],
-    port: Option<u16>,
+    pub(crate) port: Option<u16>,
 }
 
 impl Decoder {
@@ -45,7 +45,7 @@ impl Decoder {
     }
 
     /// Decodes only `protocol`, and reports everything else as junk. By default the protocol is
-    /// detected, and ASCII and Modbus RTU may be mixed.
+    /// detected frame by frame, so that all of them may be mixed.
     pub fn with_protocol(mut self, protocol: Protocol) -> Self {
         self.protocol = Some(protocol);
         self
@@ -72,16 +72,11 @@ impl Decoder {
         self
     }
 
-    /// Looks for the servers in a capture at this TCP port only. By default they are looked for at
-    /// port 502 and at the model's factory port.
+    /// Looks for the servers in a capture at this TCP or UDP port only. By default, port 502 and the
+    /// model's factory port are decoded, and any other connection once it is seen to carry a frame.
     pub fn with_port(mut self, port: u16) -> Self {
         self.port = Some(port);
         self
-    }
-
-    /// Returns whether frames of `protocol` are to be decoded.
-    pub(crate) fn allows(&self, protocol: Protocol) -> bool {
-        self.protocol.is_none_or(|only| only == protocol)
     }
 
     /// Returns whether the end of a captured connection that has `port` is a server to decode.

@@ -15,4 +15,11 @@ pub enum Error {
     /// completes a sentence that starts with "the capture".
     #[error("the capture {0}")]
     Capture(String),
+    /// The input is an archive, a document or a capture in a format that cannot be read. The text
+    /// names the format, and completes a sentence that starts with "the input is".
+    #[error("the input is {0}")]
+    Unsupported(&'static str),
+    /// The input is packed with gzip, and cannot be unpacked to its end.
+    #[error("the gzip data is damaged or cut short")]
+    Gzip(#[source] io::Error),
 }

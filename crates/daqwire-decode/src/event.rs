@@ -1,6 +1,6 @@
 //! The events that decoding produces.
 
-use std::{fmt, io};
+use std::fmt;
 
 use daqwire::pdu::Direction;
 
@@ -57,7 +57,7 @@ pub enum Event {
         /// checksum that was expected. It is `None` for mere noise.
         meaning: Option<String>,
     },
-    /// A line of a text input is neither hex nor ASCII traffic.
+    /// No traffic was found in a line of a text input.
     Unreadable {
         /// This is the number of the line, counted from 1.
         line: u64,
@@ -102,34 +102,4 @@ pub struct Frame {
     pub bytes: Vec<u8>,
     /// This says in printable text what the frame means. The wording may change between releases.
     pub meaning: String,
-}
-
-/// Displays bytes as upper-case hex, with a space between them.
-///
-/// ```
-/// assert_eq!(daqwire_decode::Hex(&[1, 3, 255]).to_string(), "01 03 FF");
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hex<'a>(
-    /// These are the bytes to display.
-    pub &'a [u8],
-);
-
-impl fmt::Display for Hex<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut separator = "";
-        for byte in self.0 {
-            write!(f, "{separator}{byte:02X}")?;
-            separator = " ";
-        }
-        Ok(())
-    }
-}
-
-/// The caller's function that receives the events.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(Event) -> io::Result<()>;
-
-/// Hands `events` to `sink` in order, and stops at its first error.
-pub(crate) fn emit(events: Vec<Event>, sink: Sink<'_>) -> io::Result<()> {
-    events.into_iter().try_for_each(sink)
 }

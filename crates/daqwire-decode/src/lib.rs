@@ -4,13 +4,13 @@
 
 // Bytes flow from left to right, and a module uses only those to its right:
 //
-//          +-> capture -> reassembly -+              +-> serial -+
-//   input -+-> text ------------------+-> traffic ---+           +-> explain
-//          +-- (raw bytes) -----------+              +-> tcp ----+
+//                    +-> capture -----+
+//   feed -> input ---+-> text --------+--> stream -> explain
+//                    +-- (raw bytes) -+
+//   traffic --------------------------+
 //
-// `decoder` (the settings), `event` and `error` are shared by all stages. From `text` and
-// `reassembly` on, a stage does no I/O: its `handle_*` methods take input and return the events
-// that the input completes.
+// No stage does I/O: its `handle_*` methods take input, and add the records that the input completes
+// to a list. `summary` counts those records. The other modules hold what all stages share.
 
 mod capture;
 mod decoder;
@@ -18,18 +18,27 @@ mod error;
 mod escape;
 mod event;
 mod explain;
+mod feed;
+mod hex;
 mod input;
-mod reassembly;
-mod serial;
-mod tcp;
+mod record;
+mod stream;
+mod summary;
 mod text;
+mod time;
 mod traffic;
 
 #[doc(hidden)]
 pub use capture::is_capture;
+pub use capture::{PacketCounts, PassedOver};
 pub use decoder::Decoder;
 pub use error::Error;
-pub use event::{Event, Frame, Hex, Protocol};
+pub use event::{Event, Frame, Protocol};
+pub use feed::Feed;
+pub use hex::Hex;
+pub use record::Record;
+pub use summary::{Summary, Tally};
+pub use time::Time;
 pub use traffic::Traffic;
 
 /// What the command shares with this crate. This is no part of the API, and may change in any

@@ -64,23 +64,37 @@ macro_rules! open_port {
 /// In RS-485 mode the kernel controls RTS, so that line is left alone.
 macro_rules! raise_modem_lines {
     ($port:expr) => {{
-        #[cfg(target_os = "linux")]
-        let kernel_has_rts = matches!(
-            $port.get_rs4xx_mode(),
-            Ok(serial2::rs4xx::TransceiverMode::Rs485(_))
-        );
-        #[cfg(not(target_os = "linux"))]
-        let kernel_has_rts = false;
-
         // Errors are ignored, because a pty and some adapters have no such lines.
         $port.set_dtr(true).ok();
-        if !kernel_has_rts {
+        if !$crate::serial::kernel_has_rts!($port) {
             $port.set_rts(true).ok();
         }
     }};
 }
 
-pub(crate) use {open_port, raise_modem_lines};
+/// Evaluates to whether `$port` is in the kernel's RS-485 mode.
+macro_rules! kernel_has_rts {
+    ($port:expr) => {{
+        #[cfg(target_os = "linux")]
+        let is_rs485 = matches!(
+            $port.get_rs4xx_mode(),
+            Ok(serial2::rs4xx::TransceiverMode::Rs485(_))
+        );
+        #[cfg(not(target_os = "linux"))]
+        let is_rs485 = false;
+
+        is_rs485
+    }};
+}
+
+pub(crate) use {kernel_has_rts, open_port, raise_modem_lines};
+
+/// Lowers RTS, unless the kernel controls it or the port has no such line.
+pub(crate) fn lower_rts(port: &SerialPort) {
+    if !kernel_has_rts!(port) {
+        port.set_rts(false).ok();
+    }
+}
 
 /// Returns `path` without the prefix that people put before `COM10` on Windows. Opening adds it again.
 pub(crate) fn port_name(path: &Path) -> &Path {

@@ -15,7 +15,7 @@ use crate::blocking_port::{open_blocking, read_port};
 use crate::datagram::Datagrams;
 use crate::endpoint::{Endpoint, Location};
 use crate::error::Error;
-use crate::serial::{PortLock, open_port, raise_modem_lines, set_baud};
+use crate::serial::{PortLock, lower_rts, open_port, raise_modem_lines, set_baud};
 use crate::socket::{CONNECT_TIMEOUT, set_up_socket};
 
 /// How long a port or a peer may refuse to take bytes before it counts as lost.
@@ -76,6 +76,22 @@ impl Stream {
             Location::Network { .. } => Self::connect(endpoint),
         };
         opened.map_err(|cause| Error::open(endpoint, cause))
+    }
+
+    /// Opens `endpoint` as [`open`](Self::open) does, in order to only listen to it.
+    ///
+    /// On a serial port this lowers RTS. Some RS-485 converters drive the line while RTS is high, and
+    /// would jam the traffic of the other devices.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) does.
+    pub fn open_to_listen(endpoint: &Endpoint) -> Result<Self, Error> {
+        let stream = Self::open(endpoint)?;
+        if let Channel::Serial { port, .. } = &stream.0 {
+            lower_rts(port);
+        }
+        Ok(stream)
     }
 
     fn open_serial(endpoint: &Endpoint, path: &Path) -> io::Result<Self> {

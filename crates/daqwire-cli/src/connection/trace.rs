@@ -8,7 +8,7 @@ use daqwire::pdu::Direction;
 use daqwire_bus::Member;
 use daqwire_decode::{Decoder, Event, Protocol, Traffic};
 
-use crate::decoding::{decoder_for, event_line};
+use crate::decoding::{EventLine, decoder_for};
 use crate::output::note;
 
 const SENT: &str = "tx";
@@ -72,6 +72,6 @@ impl Trace {
 
 fn show(prefix: &str, events: Vec<Event>) {
     for event in events {
-        note!("{prefix} {}", event_line(&event));
+        note!("{prefix} {}", EventLine(&event));
     }
 }

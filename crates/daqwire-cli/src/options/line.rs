@@ -101,14 +101,14 @@ impl LineOptions {
     }
 }
 
-fn parse_data_bits(text: &str) -> Result<DataBits, daqwire_bus::Error> {
+pub fn parse_data_bits(text: &str) -> Result<DataBits, daqwire_bus::Error> {
     choose("number of data bits", text, &DATA_BITS)
 }
 
-fn parse_parity(text: &str) -> Result<Parity, daqwire_bus::Error> {
+pub fn parse_parity(text: &str) -> Result<Parity, daqwire_bus::Error> {
     choose("parity", text, &PARITIES)
 }
 
-fn parse_stop_bits(text: &str) -> Result<StopBits, daqwire_bus::Error> {
+pub fn parse_stop_bits(text: &str) -> Result<StopBits, daqwire_bus::Error> {
     choose("number of stop bits", text, &STOP_BITS)
 }

@@ -19,7 +19,7 @@ use crate::decoder::Decoder;
 use crate::event::{Event, Frame, Protocol};
 
 /// A request starts with one of these characters.
-pub(crate) const REQUEST_LEADS: &[u8] = b"$#%@~";
+const REQUEST_LEADS: &[u8] = b"$#%@~";
 /// A reply starts with one of these characters.
 pub(crate) const REPLY_LEADS: &[u8] = b"!>?";
 /// The shortest line has a lead character and an address, as in `#01`. The CR is not counted.
@@ -184,7 +184,7 @@ impl AsciiExplainer {
         let requested_address = request.map(|request| request.address);
         let command = request.map(|request| request.command);
         let module = self.module(requested_address);
-        let (reply, format) = parse_reply(line, request, module.possible_formats())?;
+        let (reply, format) = parse_reply(line, request, &module.possible_formats())?;
 
         let explanation = match reply {
             Reply::Refused(address) => Explanation::new(Some(address), "refused"),
@@ -252,6 +252,29 @@ impl AsciiExplainer {
     }
 }
 
+/// Returns whether a request or a reply starts with `byte`.
+pub(crate) fn is_lead(byte: u8) -> bool {
+    REQUEST_LEADS.contains(&byte) || REPLY_LEADS.contains(&byte)
+}
+
+/// Returns whether `line`, without its CR, is a known request or a reply to some request.
+pub(crate) fn is_valid_line(line: &[u8]) -> bool {
+    const FORMATS: [Format; 4] = [
+        Format::Engineering,
+        Format::Percent,
+        Format::Hex,
+        Format::Hex16,
+    ];
+
+    if line.len() < MIN_LINE_LEN {
+        return false;
+    }
+    if REPLY_LEADS.contains(&line[0]) {
+        return parse_reply(line, None, &FORMATS).is_ok();
+    }
+    Request::parse(line, Checksum::Off).is_ok() || Request::parse(line, Checksum::On).is_ok()
+}
+
 /// Returns the model that has `name`, or else the first of the family that the name suggests. The
 /// `given` model goes first, as it may come from a file and share its name with a built-in one.
 fn model_named(name: &str, given: Option<&'static Model>) -> Option<&'static Model> {
@@ -263,11 +286,11 @@ fn model_named(name: &str, given: Option<&'static Model>) -> Option<&'static Mod
 
 /// Parses a reply in the first way that fits, and returns the data format that did. If none fits,
 /// the error is that of the last attempt.
-fn parse_reply(
-    line: &[u8],
+fn parse_reply<'a>(
+    line: &'a [u8],
     request: Option<PendingRequest>,
-    formats: Vec<Format>,
-) -> Result<(Reply<'_>, Format), ascii::Error> {
+    formats: &[Format],
+) -> Result<(Reply<'a>, Format), ascii::Error> {
     let checksums: &[Checksum] = match request {
         Some(request) => &[request.checksum],
         None if is_readings_with_checksum(line) => &[Checksum::On],
@@ -281,7 +304,7 @@ fn parse_reply(
     let mut last_error = ascii::Error::NotAReply;
     for &checksum in checksums {
         for &command in commands {
-            for &format in &formats {
+            for &format in formats {
                 match Reply::parse(line, command, format, checksum) {
                     Ok(reply) => return Ok((reply, format)),
                     Err(error) => last_error = error,

@@ -7,7 +7,7 @@ use daqwire::pdu::{self, Bits, Function, Registers, Request, Response};
 
 use super::list::join;
 use super::registers::RegisterExplainer;
-use crate::event::Hex;
+use crate::hex::Hex;
 
 /// An exception response sets this bit in its function code.
 const EXCEPTION_BIT: u8 = 0x80;
@@ -15,6 +15,10 @@ const EXCEPTION_BIT: u8 = 0x80;
 /// Returns the function code of `pdu`, without the exception bit.
 pub(crate) fn function_code(pdu: &[u8]) -> u8 {
     pdu[0] & !EXCEPTION_BIT
+}
+
+pub(crate) fn is_exception(pdu: &[u8]) -> bool {
+    pdu[0] & EXCEPTION_BIT != 0
 }
 
 pub(crate) fn explain_request(pdu: &[u8]) -> String {

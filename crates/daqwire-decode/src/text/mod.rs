@@ -1,263 +1,193 @@
-//! Reads traffic as people write and log it: as hex, or as the lines of the ASCII command set.
+//! Reads traffic as people type it and as programs log it.
 //!
-//! The text is cut into lines at CR, LF or CR LF. Each line then goes through these steps:
+//! No rule here is about one program. Each line is read in every way that bytes are commonly written,
+//! and the CRC, the Modbus TCP header or the ASCII grammar judges which way is right.
 //!
-//! 1. The offset of a hex dump is removed. This is the only step that depends on earlier lines.
-//! 2. A line of nothing but hex digits and spaces is taken at once.
-//! 3. Colour codes, comments, and prefixes such as time stamps and labels are removed.
-//! 4. The line is split into parts at written line ends such as `<CR>`.
-//! 5. Each part loses its own prefixes and quotes, and is one of three things:
-//!
-//! | Part | Example | What happens |
-//! |---|---|---|
-//! | hex | `0x01, 0x03` | Its bytes are passed on. A frame may continue on the next line. |
-//! | ASCII traffic | `#01` | It is passed on with a CR, and no frame continues past it. |
-//! | anything else | `port opened` | It is reported as [`Event::Unreadable`]. |
-//!
-//! A label such as `Tx:` is dropped and not trusted: directions follow from the frames themselves.
+//! | Module | Job |
+//! |---|---|
+//! | this one | cuts the text into lines, and takes out the terminal's control codes |
+//! | [`log`] | takes each line through the steps below, and passes its traffic on |
+//! | [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
+//! | [`dump`] | follows the offsets of a dump from line to line |
+//! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
+//! | [`find`] | reads those as bytes, and has each reading judged |
+//! | [`choice`], [`label`] | choose among the readings, with the help of the words before them |
+//! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
+//! | [`reprint`] | drops the bytes that a program prints a second time |
 
-mod hex;
-mod patterns;
+mod ascii;
+mod choice;
+mod dump;
+mod find;
+mod held;
+mod label;
+mod literal;
+mod log;
+mod reprint;
+mod runs;
+mod stamp;
+mod words;
 
-use std::ops::RangeInclusive;
+use std::borrow::Cow;
+use std::mem;
 
-use crate::event::Event;
-use crate::traffic::Traffic;
+use self::log::{Log, RawLine};
+use crate::decoder::Decoder;
+use crate::record::Record;
+use crate::stream::Stream;
 
-/// A line is taken in pieces of at most so many bytes, which bounds the memory.
+/// A line is taken in parts of at most so many bytes, which bounds the memory.
 const MAX_LINE_LEN: usize = 8192;
-/// So many characters of an unreadable line are reported.
-const MAX_REPORTED_CHARS: usize = 80;
-/// The offsets in a hex dump have so many digits.
-const OFFSET_WIDTHS: RangeInclusive<usize> = 6..=8;
+const ESCAPE: u8 = 0x1B;
 
-/// Turns text, which arrives in pieces of any size, into the bytes of the traffic.
+/// Turns text, which arrives in pieces of any size, into records.
+#[derive(Debug)]
 pub(crate) struct TextReader {
-    traffic: Traffic,
+    log: Log,
     /// The bytes of the current line that have not been processed yet.
     line: Vec<u8>,
     /// The number of the current line, counted from 1.
     line_number: u64,
+    is_first_part: bool,
     /// Whether the last byte was a CR, so that an LF after it ends no further line.
     is_after_cr: bool,
-    /// The number of digits in the last line's offset, if that line was part of a hex dump.
-    offset_width: Option<usize>,
-}
-
-/// How the bytes of a line were turned into characters.
-#[derive(Clone, Copy)]
-enum LineEncoding {
-    Utf8,
-    /// Each byte became the character with its value. A line that is not UTF-8 may be a raw
-    /// recording with noise in it, whose bytes must come out as they went in.
-    Latin1,
-}
-
-impl LineEncoding {
-    fn decode(bytes: Vec<u8>) -> (String, Self) {
-        match String::from_utf8(bytes) {
-            Ok(text) => (text, Self::Utf8),
-            Err(error) => {
-                let text = error.as_bytes().iter().copied().map(char::from).collect();
-                (text, Self::Latin1)
-            }
-        }
-    }
-
-    fn encode(self, text: &str) -> Vec<u8> {
-        match self {
-            Self::Utf8 => text.as_bytes().to_vec(),
-            Self::Latin1 => text.chars().map(|c| c as u8).collect(),
-        }
-    }
 }
 
 impl TextReader {
-    pub(crate) fn new(traffic: Traffic) -> Self {
+    pub(crate) fn new(decoder: Decoder) -> Self {
         Self {
-            traffic,
+            log: Log::new(decoder),
             line: Vec::new(),
             line_number: 1,
+            is_first_part: true,
             is_after_cr: false,
-            offset_width: None,
         }
     }
 
-    /// Takes the next bytes of the text, and returns the events that they complete.
-    pub(crate) fn handle_bytes(&mut self, bytes: &[u8]) -> Vec<Event> {
-        let mut events = Vec::new();
-        for &byte in bytes {
-            match byte {
-                b'\n' if self.is_after_cr => {}
-                b'\r' | b'\n' => {
-                    self.process_line(self.line.len(), &mut events);
-                    self.line_number += 1;
-                }
-                _ => self.line.push(byte),
+    /// Takes the next bytes of the text.
+    pub(crate) fn handle_bytes(&mut self, mut bytes: &[u8], records: &mut Vec<Record>) {
+        while !bytes.is_empty() {
+            if mem::take(&mut self.is_after_cr) && bytes[0] == b'\n' {
+                bytes = &bytes[1..];
+                continue;
             }
-            self.is_after_cr = byte == b'\r';
 
-            if self.line.len() >= MAX_LINE_LEN {
-                self.process_line(cut_position(&self.line), &mut events);
+            let room = bytes.len().min(MAX_LINE_LEN - self.line.len());
+            let line_end = memchr::memchr2(b'\r', b'\n', &bytes[..room]);
+            let (text, rest) = bytes.split_at(line_end.unwrap_or(room));
+            self.line.extend_from_slice(text);
+            bytes = rest;
+
+            if line_end.is_some() {
+                self.is_after_cr = bytes[0] == b'\r';
+                bytes = &bytes[1..];
+                self.process(self.line.len(), records);
+                self.line_number += 1;
+                self.is_first_part = true;
+            } else if self.line.len() == MAX_LINE_LEN {
+                self.process(cut_position(&self.line), records);
+                self.log.report_held_lines(records);
             }
         }
-        events
     }
 
-    /// Processes a last line that has no line end, and returns the events that were still open.
-    pub(crate) fn handle_end(&mut self) -> Vec<Event> {
-        let mut events = Vec::new();
-        self.process_line(self.line.len(), &mut events);
-        events.extend(self.traffic.handle_end());
-        events
-    }
-
-    /// Removes the first `len` bytes of the current line, and processes them as a line.
-    fn process_line(&mut self, len: usize, events: &mut Vec<Event>) {
-        let (line, encoding) = LineEncoding::decode(self.line.drain(..len).collect());
-        let line = self.strip_dump_offset(&line);
-
-        if let Some(bytes) = hex::parse_plain(line) {
-            events.extend(self.traffic.handle_bytes(None, &bytes));
-            return;
-        }
-
-        let line = patterns::IGNORED.replace_all(line, "");
-        let line = patterns::COMMENT.replace(&line, "");
-        let line = strip_prefixes(&line);
-        for part in patterns::WRITTEN_LINE_END.split(line) {
-            self.process_part(part, encoding, events);
-        }
-    }
-
-    fn process_part(&mut self, part: &str, encoding: LineEncoding, events: &mut Vec<Event>) {
-        let part = strip_dump_columns(part);
-        let part = strip_prefixes(part);
-        let part = strip_quotes(part);
-
-        // `>` may stand between hex bytes, but `>4CCCCC` is a module's reading in the hex format.
-        if !part.starts_with('>')
-            && let Some(bytes) = hex::parse(part)
+    /// Reports what is complete although its line has not ended. Some programs print the line end
+    /// only with the next frame.
+    pub(crate) fn handle_silence(&mut self, records: &mut Vec<Record>) {
+        if self
+            .log
+            .has_whole_frames(&without_control_codes(&self.line))
         {
-            events.extend(self.traffic.handle_bytes(None, &bytes));
-        } else if patterns::ASCII_TRAFFIC.is_match(part) {
-            let mut bytes = encoding.encode(trim_ascii_line(part));
-            bytes.push(b'\r');
-            events.extend(self.traffic.handle_bytes(None, &bytes));
-            events.extend(self.traffic.handle_end());
+            self.process(self.line.len(), records);
+        }
+        self.log.handle_silence(records);
+    }
+
+    /// Processes a last line that has no line end, and reports all that was still open.
+    pub(crate) fn handle_end(&mut self, records: &mut Vec<Record>) {
+        self.process(self.line.len(), records);
+        self.log.handle_end(records);
+    }
+
+    /// Gives up the text, which has turned out to be raw bytes. Returns the stream so far, and the
+    /// bytes that have not been passed on to it.
+    pub(crate) fn into_raw(mut self, records: &mut Vec<Record>) -> (Stream, Vec<u8>) {
+        self.log.report_held_lines(records);
+        (self.log.stream, self.line)
+    }
+
+    /// Removes the first `len` bytes of the current line, and processes them.
+    fn process(&mut self, len: usize, records: &mut Vec<Record>) {
+        let raw = RawLine {
+            text: &without_control_codes(&self.line[..len]),
+            number: self.line_number,
+            is_first_part: self.is_first_part,
+            ends_in_cr: self.is_after_cr,
+        };
+        self.log.handle_line(raw, records);
+
+        self.line.drain(..len);
+        self.is_first_part = false;
+    }
+}
+
+/// Returns `line` without colour codes and the like, and with plain spaces for non-breaking ones.
+fn without_control_codes(line: &[u8]) -> Cow<'_, [u8]> {
+    /// The end of a DOS file, a byte order mark, and the box that some serial terminals print after
+    /// the bytes that they have sent, in UTF-8 and in GBK.
+    const DROPPED: [&[u8]; 4] = [b"\x1A", "\u{FEFF}".as_bytes(), "□".as_bytes(), b"\xA1\xF5"];
+    const NON_BREAKING_SPACE: &[u8] = "\u{A0}".as_bytes();
+
+    if line.is_ascii() && memchr::memchr2(ESCAPE, 0x1A, line).is_none() {
+        return Cow::Borrowed(line);
+    }
+
+    let mut clean = Vec::with_capacity(line.len());
+    let mut rest = line;
+    while let Some((&first, after)) = rest.split_first() {
+        rest = if let Some(after) = DROPPED.iter().find_map(|&code| rest.strip_prefix(code)) {
+            after
+        } else if let Some(after) = rest.strip_prefix(NON_BREAKING_SPACE) {
+            clean.push(b' ');
+            after
+        } else if let Some(after) = after_escape_sequence(rest) {
+            after
         } else {
-            events.push(Event::Unreadable {
-                line: self.line_number,
-                text: part.chars().take(MAX_REPORTED_CHARS).collect(),
-            });
-        }
+            clean.push(first);
+            after
+        };
     }
-
-    /// Returns only the bytes of a line of a hex dump, and any other line as it is.
-    ///
-    /// An offset such as `000010` looks like three bytes, so only the line before tells them apart.
-    /// A dump starts with an offset of zeros, and lasts while lines start with as many hex digits:
-    ///
-    /// ```text
-    /// 000000 01 03 00 00 00 01 84 0a  >........<
-    /// 000008 01 03 02 19 99 73 be     >.....s.<
-    /// 00000f
-    /// ```
-    fn strip_dump_offset<'a>(&mut self, line: &'a str) -> &'a str {
-        let (offset, rest) = line.split_once(' ').unwrap_or((line, ""));
-
-        let continues_dump = self.offset_width == Some(offset.len())
-            && offset.bytes().all(|digit| digit.is_ascii_hexdigit());
-        if !continues_dump && !starts_dump(offset, rest) {
-            self.offset_width = None;
-            return line;
-        }
-        self.offset_width = Some(offset.len());
-
-        // The column of characters starts with `|` in hexdump, and with `>` in od.
-        match rest.split_once(['|', '>']) {
-            Some((bytes, _characters)) => bytes,
-            None => rest,
-        }
-    }
+    Cow::Owned(clean)
 }
 
-/// Returns whether a line that has `first_word` and then `rest` is the first line of a hex dump.
-fn starts_dump(first_word: &str, rest: &str) -> bool {
-    let is_zero_offset =
-        OFFSET_WIDTHS.contains(&first_word.len()) && first_word.bytes().all(|digit| digit == b'0');
-    if !is_zero_offset {
-        return false;
-    }
+/// Returns what follows a terminal's escape sequence at the start of `text`, such as a colour.
+fn after_escape_sequence(text: &[u8]) -> Option<&[u8]> {
+    let body = text.strip_prefix(&[ESCAPE, b'['])?;
+    let is_parameter = |byte: &&u8| matches!(byte, b'0'..=b'9' | b';' | b'?');
+    let parameters_len = body.iter().take_while(is_parameter).count();
 
-    let first_byte = rest.split_whitespace().next();
-    first_byte.is_some_and(|digits| digits.len() == 2)
+    let (command, rest) = body[parameters_len..].split_first()?;
+    command.is_ascii_alphabetic().then_some(rest)
 }
 
-/// Returns only the bytes of a line that shows by its own layout that it is part of a hex dump.
-fn strip_dump_columns(part: &str) -> &str {
-    if let Some(groups) = patterns::DUMP_LINE.captures(part)
-        && let Some(bytes) = groups.name("xxd").or(groups.name("hexdump"))
-    {
-        bytes.as_str()
-    } else {
-        part
-    }
-}
-
-/// Removes all time stamps, labels and arrows from the start of `text`.
-fn strip_prefixes(mut text: &str) -> &str {
-    loop {
-        if let Some(prefix) = patterns::PREFIX.find(text) {
-            text = &text[prefix.end()..];
-        } else if patterns::PROMPT.is_match(text) {
-            text = &text["> ".len()..];
-        } else {
-            return text;
-        }
-    }
-}
-
-fn strip_quotes(part: &str) -> &str {
-    const QUOTES: [char; 2] = ['"', '\''];
-
-    match part.strip_prefix(QUOTES) {
-        Some(quoted) => quoted.trim_end_matches(QUOTES),
-        None => part,
-    }
-}
-
-/// Removes the spaces after an ASCII line, unless it holds readings. Among readings, spaces stand
-/// for channels that are switched off.
-fn trim_ascii_line(line: &str) -> &str {
-    if line.contains('>') {
-        line
-    } else {
-        line.trim_end()
-    }
-}
-
-/// Returns where to cut a line that is too long, so that no ASCII line or hex byte is torn apart.
+/// Returns where to cut a line that is too long, so that no ASCII line or number is torn apart.
 fn cut_position(line: &[u8]) -> usize {
-    const SEPARATORS: [char; 6] = [' ', ',', '\t', ':', '-', '\\'];
-
-    // With one ASCII character for each byte, a position in the text is a position in the line.
-    let text: String = line
-        .iter()
-        .map(|&byte| if byte.is_ascii() { byte.into() } else { '?' })
-        .collect();
-
-    if let Some(line_end) = patterns::WRITTEN_LINE_END.find_iter(&text).last() {
-        return line_end.end();
+    if let Some(line_end) = ascii::after_last_written_cr(line) {
+        return line_end;
     }
 
-    // A cut at 0 would make no progress.
-    if let Some(separator) = text.rfind(SEPARATORS)
-        && separator > 0
-    {
+    // A cut near the start would make too little progress.
+    let separator = line.iter().rposition(|byte| b" ,\t:\\[<".contains(byte));
+    let separator = separator.or_else(|| line.iter().rposition(|&byte| byte == b'-'));
+    if let Some(separator) = separator.filter(|&at| at > line.len() / 2) {
         return separator;
     }
 
     // Without separators, a byte takes two characters (`0A`) or four (`0x0A`).
-    line.len() - line.len() % 4
+    let word_len = line
+        .iter()
+        .rev()
+        .take_while(|byte| byte.is_ascii_alphanumeric())
+        .count();
+    line.len() - word_len % 4
 }

@@ -1,47 +1,54 @@
-//! `daqwire decode`: explains traffic from files, from standard input or from the arguments.
+//! `daqwire decode`: explains traffic from files, standard input, the arguments or a serial port.
 
+mod port;
 mod printer;
+mod reading;
+mod source;
+mod summary;
+mod typed;
+mod warnings;
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use daqwire_bus::choose;
-use daqwire_decode::{Decoder, Event, Protocol};
+use daqwire_bus::{Member, choose};
+use daqwire_decode::{Decoder, Feed, Protocol, Summary};
 
+use self::port::PortOptions;
 use self::printer::{Printer, Style};
+use self::reading::{Reading, refuse_port_option_if};
+use self::source::Source;
 use crate::decoding::decoder_for;
-use crate::failure::{Failure, Outcome};
-use crate::no_effect::refuse_if;
+use crate::failure::Outcome;
 use crate::options::{ModelLabel, member_with_ranges};
-use crate::output::join;
+use crate::stop::Stop;
 
 const AFTER_HELP: &str = "\
 Examples:
   daqwire decode 01 03 00 00 00 01 84 0A
   daqwire decode --range 4-20mA '#01' '>+04.000+12.500'
-  daqwire decode --json capture.pcapng";
+  daqwire decode --json capture.pcapng
+  daqwire decode --summary debug.log
+  daqwire decode /dev/ttyUSB0 --baud 19200 --parity even";
 
-const PROTOCOLS: [(&str, Protocol); 3] = [
+const PROTOCOLS: [(&str, Protocol); 4] = [
     ("ascii", Protocol::Ascii),
     ("rtu", Protocol::Rtu),
     ("tcp", Protocol::Tcp),
+    ("modbus-ascii", Protocol::ModbusAscii),
 ];
 
-/// The length of the magic number with which a pcap or pcapng capture starts.
-const MAGIC_LEN: u64 = 4;
-
-/// Explain traffic: ASCII, Modbus RTU or Modbus TCP
+/// Explain traffic: ASCII, Modbus RTU, Modbus TCP or Modbus ASCII
 ///
-/// It takes hex text, terminal logs, raw bytes, pcap and pcapng, and detects the protocol.
+/// It takes the logs and dumps of other programs, raw bytes, pcap and pcapng, also packed with gzip,
+/// and detects the protocol. On a serial port it listens until Ctrl-C, and never sends.
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Arguments {
-    /// A file, - for standard input, or the traffic itself
-    #[arg(required = true, value_name = "FILE|-|BYTES")]
+    /// A file, - for standard input, a serial port, or the traffic itself
+    #[arg(required = true, value_name = "FILE|-|PORT|BYTES")]
     input: Vec<PathBuf>,
 
-    /// The protocol: ascii, rtu or tcp [default: found by itself]
+    /// The protocol: ascii, rtu, tcp or modbus-ascii [default: found by itself]
     #[arg(short, long, value_parser = |text: &str| choose("protocol", text, &PROTOCOLS))]
     protocol: Option<Protocol>,
 
@@ -53,108 +60,95 @@ pub struct Arguments {
     #[arg(short, long, allow_hyphen_values = true)]
     range: Vec<String>,
 
-    /// The servers' TCP port in a capture [default: 502, and the model's own]
+    /// Decode only this TCP or UDP port of a capture [default: every port with traffic]
     #[arg(long)]
     port: Option<u16>,
 
-    /// Print a line of JSON for each frame
+    /// Instead of the frames, print each address's counts and latency at the end
+    #[arg(long)]
+    summary: bool,
+
+    /// Print a line of JSON for each frame, or with --summary for each address
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    line: PortOptions,
 }
 
 /// Explains each input in turn. If any of them is no file, all are taken as typed traffic.
 pub fn run(arguments: &Arguments) -> Outcome {
-    let decoder = arguments.decoder()?;
+    let member = arguments.member()?;
+    let decoder = arguments.decoder(&member);
 
-    let are_files = arguments
-        .input
-        .iter()
-        .all(|path| is_standard_input(path) || path.exists());
-    if !are_files {
-        return arguments.explain_typed_traffic(decoder);
-    }
+    let style = if arguments.json {
+        Style::Json
+    } else {
+        Style::Text
+    };
+    let mut printer = Printer::new(style, arguments.summary.then(Summary::new));
+    let outcome = arguments.explain_all(decoder, &member, &mut printer);
 
-    for path in &arguments.input {
-        if is_standard_input(path) {
-            arguments.explain(decoder, Path::new("standard input"), io::stdin())?;
-        } else {
-            let file = File::open(path).map_err(cannot_read(path))?;
-            arguments.explain(decoder, path, file)?;
-        }
-    }
-    Ok(())
+    // This comes before the decoder's own error, so that a closed pipe ends the verb quietly.
+    printer.finish()?;
+    outcome
 }
 
 impl Arguments {
-    /// Returns a decoder that knows what the options say about the traffic.
-    fn decoder(&self) -> Outcome<Decoder> {
+    /// Returns what the options say about the modules.
+    fn member(&self) -> Outcome<Member> {
         let model = self.model.map(|label| label.model);
         let mut member = member_with_ranges(model, "--range ", &self.range)?;
         if let Some(label) = self.model {
             label.apply_ordered_range(&mut member)?;
         }
+        Ok(member)
+    }
 
-        let mut decoder = decoder_for(&member);
+    fn decoder(&self, member: &Member) -> Decoder {
+        let mut decoder = decoder_for(member);
         if let Some(protocol) = self.protocol {
             decoder = decoder.with_protocol(protocol);
         }
         if let Some(port) = self.port {
             decoder = decoder.with_port(port);
         }
-        Ok(decoder)
-    }
-
-    /// Explains the arguments themselves, each as a line of text.
-    fn explain_typed_traffic(&self, decoder: Decoder) -> Outcome {
-        let text = join(self.input.iter().map(|word| word.display()), "\n");
-
-        // Nothing is shown unless all of it is traffic, since one wrong digit shifts the rest.
         decoder
-            .decode(text.as_bytes(), refuse_unreadable)
-            .map_err(Failure::usage)?;
-
-        self.explain(decoder, Path::new("the arguments"), text.as_bytes())
     }
 
-    /// Explains one input. `source` is its path, or else the words by which messages name it.
-    fn explain(&self, decoder: Decoder, source: &Path, mut input: impl Read) -> Outcome {
-        // Only --port needs a look at the start, which the decoder then gets in front of the rest.
-        let mut magic = Vec::new();
-        if self.port.is_some() {
-            let mut start = input.by_ref().take(MAGIC_LEN);
-            start.read_to_end(&mut magic).map_err(cannot_read(source))?;
-            self.check_port_applies(source, &magic)?;
+    fn explain_all(&self, decoder: Decoder, member: &Member, printer: &mut Printer) -> Outcome {
+        if let Some(path) = self.line.port_among(&self.input)? {
+            self.refuse_port_option()?;
+            let stop = Stop::on_signals()?;
+            let source = self.line.listen(path, member, self.protocol)?;
+            return Reading::new(&source, Feed::raw(decoder), printer).run(source, Some(&stop));
         }
 
-        let style = if self.json { Style::Json } else { Style::Text };
-        Printer::new(source, style).print_all(decoder, magic.chain(input))
+        let are_files = self
+            .input
+            .iter()
+            .all(|path| source::is_standard_input(path) || path.exists());
+        if !are_files {
+            let source = Source::typed(typed::traffic(&self.input, decoder)?);
+            self.refuse_port_option()?;
+            return Reading::new(&source, Feed::new(decoder), printer).run(source, None);
+        }
+
+        // Ctrl-C is the usual end of a live input, and must leave time for the summary.
+        let is_any_live = self.input.iter().any(|path| source::is_live(path));
+        let stop = is_any_live.then(Stop::on_signals).transpose()?;
+        for path in &self.input {
+            let source = Source::open(path)?;
+            let mut reading = Reading::new(&source, Feed::new(decoder), printer);
+
+            // Among several files, the option may be meant for another one.
+            reading.needs_capture = self.port.is_some() && self.input.len() == 1;
+            reading.run(source, stop.as_ref())?;
+        }
+        Ok(())
     }
 
-    /// Refuses `--port` if the input that starts with `magic` is no capture.
-    fn check_port_applies(&self, source: &Path, magic: &[u8]) -> Outcome {
-        // Among several files, the option may be meant for another one.
-        let is_one_of_several_files = self.input.len() > 1 && source.exists();
-        refuse_if(
-            !daqwire_decode::is_capture(magic) && !is_one_of_several_files,
-            "--port",
-            "only a pcap or pcapng capture has ports",
-        )
-    }
-}
-
-fn is_standard_input(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-fn cannot_read(source: &Path) -> impl FnOnce(io::Error) -> Failure {
-    Failure::cannot(format!("read {}", source.display()))
-}
-
-fn refuse_unreadable(event: Event) -> io::Result<()> {
-    match event {
-        Event::Unreadable { text, .. } => Err(io::Error::other(format!(
-            "{text:?} is no file, no hex bytes and no ASCII line"
-        ))),
-        _ => Ok(()),
+    fn refuse_port_option(&self) -> Outcome {
+        refuse_port_option_if(self.port.is_some())
     }
 }

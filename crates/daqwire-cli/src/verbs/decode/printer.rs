@@ -1,149 +1,126 @@
-//! Prints the decoder's events for one input, and warns of the lines that are no traffic.
+//! Prints the decoder's records as text or JSON, or counts them for the summary.
 
-use std::io::{self, BufWriter, Read, StdoutLock, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, StdoutLock, Write};
+use std::time::Duration;
 
-use daqwire_decode::{Decoder, Event, Hex};
-use serde_json::{Value as Json, json};
+use daqwire_decode::{Event, Frame, Hex, Record, Summary};
 
-use crate::decoding::{direction_word, event_line};
-use crate::failure::{Failure, Outcome};
-use crate::output::{json_line, note, printable};
+use super::summary;
+use crate::decoding::{EventLine, direction_word};
+use crate::output::json_line;
 
-/// How many unreadable lines get a warning of their own. The others are only counted.
-const MAX_WARNINGS: u64 = 10;
+const BUFFER_LEN: usize = 1 << 16;
 
-/// How many unreadable parts of one line are passed over before any traffic was found.
-///
-/// The decoder takes a long line in parts of up to 8 KiB, so this is at most 1 MiB. The limit ends
-/// an endless input that has no line ends.
-const MAX_UNREADABLE_PARTS: u32 = 128;
-
-/// The form in which events are printed.
+/// The form in which records are printed.
 #[derive(Clone, Copy)]
 pub enum Style {
     Text,
     Json,
 }
 
-/// The state of the output while one input is decoded.
 pub struct Printer {
     output: BufWriter<StdoutLock<'static>>,
     style: Style,
-    /// The input's name in messages.
-    source_name: String,
-    /// Whether the input may still be arriving, as from a pipe. Each event is then shown at once.
-    is_live: bool,
-    /// The number of frames and pieces of junk that were printed.
-    printed: u64,
-    /// The number of lines, or parts of long lines, that were no traffic.
-    unreadable: u64,
-    /// The number of the line that the latest unreadable part belongs to.
-    unreadable_line: u64,
-    /// How many unreadable parts that line has had.
-    unreadable_parts: u32,
+    /// The counts so far, if they are printed instead of the records.
+    summary: Option<Summary>,
 }
 
 impl Printer {
-    /// Returns a printer for the input that `source` names.
-    pub fn new(source: &Path, style: Style) -> Self {
+    pub fn new(style: Style, summary: Option<Summary>) -> Self {
         Self {
-            output: BufWriter::new(io::stdout().lock()),
+            output: BufWriter::with_capacity(BUFFER_LEN, io::stdout().lock()),
             style,
-            source_name: printable(&source.to_string_lossy()),
-            is_live: !source.is_file(),
-            printed: 0,
-            unreadable: 0,
-            unreadable_line: 0,
-            unreadable_parts: 0,
+            summary,
         }
     }
 
-    /// Decodes `input` to its end, and prints every event.
-    ///
-    /// # Errors
-    ///
-    /// Fails if the input cannot be decoded or holds no traffic, or the output cannot be written.
-    pub fn print_all(mut self, decoder: Decoder, input: impl Read) -> Outcome {
-        let decoded = decoder.decode(input, |event| self.handle_event(&event));
-
-        // This comes before the decoder's own error, so that a closed pipe ends the verb quietly.
-        self.output.flush()?;
-
-        let name = &self.source_name;
-        if self.unreadable > MAX_WARNINGS {
-            let more = self.unreadable - MAX_WARNINGS;
-            note!("warning: {name}: {more} more such lines");
+    /// Prints or counts `record`, if it is a frame or junk.
+    pub fn print(&mut self, record: &Record) -> io::Result<()> {
+        if !matches!(record.event, Event::Frame(_) | Event::Junk { .. }) {
+            return Ok(());
         }
-        if let Err(error) = decoded {
-            return Err(Failure::other(format!("{name}: {error}")));
-        }
-        if self.printed == 0 {
-            let hint = "it takes hex text, ASCII logs, raw bytes, pcap and pcapng; for a capture, \
-                        --port names the servers' port";
-            return Err(Failure::other(format!("{name}: no traffic was found")).with_hint(hint));
+
+        match (&mut self.summary, self.style) {
+            (Some(summary), _) => summary.add(record),
+            (None, Style::Text) => write_text(&mut self.output, record)?,
+            (None, Style::Json) => write_json(&mut self.output, record)?,
         }
         Ok(())
     }
 
-    fn handle_event(&mut self, event: &Event) -> io::Result<()> {
-        match event {
-            Event::Unreadable { line, .. } => self.warn_of_unreadable(event, *line),
-            _ => self.print(event),
-        }
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
     }
 
-    fn warn_of_unreadable(&mut self, event: &Event, line: u64) -> io::Result<()> {
-        if line != self.unreadable_line {
-            self.unreadable_line = line;
-            self.unreadable_parts = 0;
+    /// Prints the summary, if one was asked for.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.flush()?;
+        match (&self.summary, self.style) {
+            (None, _) => Ok(()),
+            (Some(summary), Style::Text) => summary::print_text(summary),
+            (Some(summary), Style::Json) => summary::print_json_lines(summary),
         }
-        self.unreadable_parts += 1;
-        if self.printed == 0 && self.unreadable_parts > MAX_UNREADABLE_PARTS {
-            return Err(io::Error::other(format!(
-                "line {line} goes on and on without traffic, so this is no log"
-            )));
-        }
-
-        self.unreadable += 1;
-        if self.unreadable <= MAX_WARNINGS {
-            note!("warning: {}: {}", self.source_name, event_line(event));
-        }
-        Ok(())
-    }
-
-    fn print(&mut self, event: &Event) -> io::Result<()> {
-        let line = match self.style {
-            Style::Text => event_line(event),
-            Style::Json => json_line(&event_json(event)),
-        };
-
-        self.printed += 1;
-        writeln!(self.output, "{line}")?;
-        if self.is_live {
-            self.output.flush()?;
-        }
-        Ok(())
     }
 }
 
-fn event_json(event: &Event) -> Json {
-    match event {
-        Event::Frame(frame) => json!({
-            "protocol": frame.protocol.to_string(),
-            "direction": direction_word(frame.direction),
-            "address": frame.address,
-            "function": frame.function,
-            "bytes": Hex(&frame.bytes).to_string(),
-            "meaning": frame.meaning,
-        }),
-        Event::Junk { bytes, meaning } => {
-            let mut json = json!({"junk": Hex(bytes).to_string()});
-            if let Some(meaning) = meaning {
-                json["meaning"] = json!(meaning);
-            }
-            json
-        }
-        _ => json!({}),
+/// Returns `duration` in milliseconds, to the microsecond.
+pub fn milliseconds(duration: Duration) -> f64 {
+    let microseconds = (duration.as_nanos() + 500) / 1000;
+    microseconds as f64 / 1000.0
+}
+
+fn write_text(output: &mut impl Write, record: &Record) -> io::Result<()> {
+    if let Some(time) = record.time {
+        write!(output, "{time}  ")?;
     }
+    write!(output, "{}", EventLine(&record.event))?;
+    if let Some(latency) = record.latency {
+        write!(output, "  (after {} ms)", milliseconds(latency))?;
+    }
+    output.write_all(b"\n")
+}
+
+/// Writes the line by hand, since building a JSON value for it takes longer than decoding the frame.
+/// Only a meaning can have characters that need an escape.
+fn write_json(output: &mut impl Write, record: &Record) -> io::Result<()> {
+    match &record.event {
+        Event::Frame(frame) => write_frame_members(output, frame)?,
+        Event::Junk { bytes, meaning } => {
+            write!(output, r#"{{"junk":"{}""#, Hex(bytes))?;
+            if let Some(meaning) = meaning {
+                write_meaning_member(output, meaning)?;
+            }
+        }
+        _ => return Ok(()),
+    }
+
+    if let Some(time) = record.time {
+        write!(output, r#","time":"{time}""#)?;
+    }
+    if let Some(latency) = record.latency {
+        write!(output, r#","latency_ms":{:?}"#, milliseconds(latency))?;
+    }
+    output.write_all(b"}\n")
+}
+
+fn write_frame_members(output: &mut impl Write, frame: &Frame) -> io::Result<()> {
+    let protocol = frame.protocol;
+    let direction = direction_word(frame.direction);
+    write!(
+        output,
+        r#"{{"protocol":"{protocol}","direction":"{direction}","address":"#
+    )?;
+    serde_json::to_writer(&mut *output, &frame.address)?;
+    output.write_all(br#","function":"#)?;
+    serde_json::to_writer(&mut *output, &frame.function)?;
+    write!(output, r#","bytes":"{}""#, Hex(&frame.bytes))?;
+    write_meaning_member(output, &frame.meaning)
+}
+
+fn write_meaning_member(output: &mut impl Write, meaning: &str) -> io::Result<()> {
+    output.write_all(br#","meaning":"#)?;
+    if meaning.bytes().all(|byte| byte < 0x7F) {
+        return Ok(serde_json::to_writer(output, meaning)?);
+    }
+    output.write_all(json_line(&meaning.into()).as_bytes())
 }

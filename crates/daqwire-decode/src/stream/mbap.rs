@@ -1,0 +1,166 @@
+//! Recognises a Modbus TCP frame, which starts with the MBAP header:
+//!
+//! ```text
+//! 00 01        00 00     00 06   01       03 00 00 00 01
+//! transaction  protocol  length  unit id  PDU
+//! ```
+//!
+//! The length counts the unit id and the PDU. Such a frame has no CRC, and three zero bytes are
+//! common in other data. So the header needs support: the function must give the same length, or the
+//! frame must end just where a line ends or the next header starts.
+
+use daqwire::pdu::Length;
+
+use super::context::Context;
+use super::head::{Head, Place};
+use super::rtu::{self, DIRECTIONS};
+use crate::event::Protocol;
+
+/// The length of the header up to and including its length field.
+const PREFIX_LEN: usize = 6;
+/// The length of the whole header, with the unit id.
+pub(super) const HEADER_LEN: usize = 7;
+/// The length of the commonest RTU requests, and of a TCP frame whose PDU is only a function code.
+const SHORTEST_LEN: usize = 8;
+
+/// Decides whether a Modbus TCP frame stands at `place`.
+pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
+    let bytes = place.bytes;
+
+    // The data of a damaged RTU frame is no place to look for a header.
+    if !may_start_header(bytes) || (context.is_serial() && !place.expects_frame) {
+        return Head::Junk;
+    }
+    let Some(len) = frame_len(bytes) else {
+        return place.too_short();
+    };
+    if bytes.len() < len {
+        let is_unlikely = bytes.len() > SHORTEST_LEN && !starts_standard_frame(bytes);
+        if is_unlikely && (context.is_serial() || !place.expects_frame) {
+            return Head::Junk;
+        }
+        return place.too_short();
+    }
+
+    if place.boundaries_within(len).next().is_some() {
+        // The frame is made of several lines, of which the first may just have been cut.
+        if takes_from_next_frame(place, len, context) {
+            return Head::Junk;
+        }
+        if !is_end_confirmed(place, len) {
+            let may_be_followed_by_header = may_start_header(&bytes[len..]);
+            return if may_be_followed_by_header {
+                place.too_short()
+            } else {
+                Head::Junk
+            };
+        }
+    }
+
+    if is_credible(place, len, context) {
+        Head::Frame(Protocol::Tcp, len)
+    } else {
+        Head::Junk
+    }
+}
+
+/// Returns whether there is enough evidence that the first `len` bytes at `place` are a frame.
+fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
+    let frame = &place.bytes[..len];
+    let is_end_confirmed = is_end_confirmed(place, len);
+
+    // A frame that was cut within a stream is filled up with the start of the next one.
+    let holds_header = || (1..len).any(|start| starts_standard_frame(&place.bytes[start..]));
+    if !is_end_confirmed && holds_header() {
+        return false;
+    }
+
+    if !place.expects_frame {
+        return is_usual(frame);
+    }
+
+    let is_in_tcp_stream = context.is_tcp() && !place.is_boundary(0);
+    let is_known_as_tcp = !context.allows(Protocol::Rtu) || is_in_tcp_stream;
+    if is_known_as_tcp || context.continues_transactions(frame) {
+        return true;
+    }
+
+    if may_be_rtu(frame) {
+        // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits this header.
+        return is_usual(frame) && is_end_confirmed && !is_rtu_write_of_registers(frame);
+    }
+    let has_function = frame[HEADER_LEN] != 0;
+    starts_standard_frame(frame) || (is_end_confirmed && has_function)
+}
+
+/// Returns whether the frame in the first `len` bytes at `place` is likelier than the RTU frame with
+/// a good CRC that starts there too.
+pub(super) fn outweighs_crc(place: &Place<'_>, len: usize, context: &Context) -> bool {
+    is_usual(&place.bytes[..len]) && (context.is_tcp() || is_end_confirmed(place, len))
+}
+
+/// Returns whether the bytes end after `len`, or a line or another header starts there.
+fn is_end_confirmed(place: &Place<'_>, len: usize) -> bool {
+    let rest = &place.bytes[len..];
+    rest.is_empty() || place.is_boundary(len) || frame_len(rest).is_some()
+}
+
+/// Returns whether one of the later lines in the first `len` bytes starts like a frame of its own.
+fn takes_from_next_frame(place: &Place<'_>, len: usize, context: &Context) -> bool {
+    // Registers often have the shape of a damaged RTU frame, so that counts only beside RTU traffic.
+    let rest = &place.bytes[place.piece_len()..len];
+    let is_rtu = |direction| rtu::is_usual(rest, direction);
+    let is_damaged_rtu = context.has_had_rtu() && DIRECTIONS.into_iter().any(is_rtu);
+
+    let mut starts = place.boundaries_within(len);
+    is_damaged_rtu || starts.any(|start| starts_standard_frame(&place.bytes[start..]))
+}
+
+/// Returns whether the low byte of the transaction id could be the function of an RTU frame.
+fn may_be_rtu(frame: &[u8]) -> bool {
+    rtu::is_standard_function(frame[1])
+}
+
+/// Returns whether `frame` starts like a write from register 0, as `01 10 00 00 00 06 0C` does.
+fn is_rtu_write_of_registers(frame: &[u8]) -> bool {
+    matches!(*frame, [_, 0x10, _, _, _, count, byte_count, ..] if count.checked_mul(2) == Some(byte_count))
+}
+
+/// Returns whether `bytes` are a valid header as far as they go.
+fn may_start_header(bytes: &[u8]) -> bool {
+    if bytes.len() >= PREFIX_LEN {
+        return frame_len(bytes).is_some();
+    }
+    bytes.iter().skip(2).all(|&byte| byte == 0)
+}
+
+/// Returns the length of the whole frame, if `bytes` start with a valid header. That has the
+/// protocol id 0, and a length that covers the unit id and a PDU of 1 to 253 bytes.
+pub(super) fn frame_len(bytes: &[u8]) -> Option<usize> {
+    match *bytes {
+        [_, _, 0, 0, 0, length @ 2..=254, ..] => Some(PREFIX_LEN + usize::from(length)),
+        _ => None,
+    }
+}
+
+/// Returns whether `bytes` start with a header and a function that gives the header's length. The
+/// rest of the frame may be missing. Frames with no data are left out, as they are too easily met.
+pub(super) fn starts_standard_frame(bytes: &[u8]) -> bool {
+    let Some(len) = frame_len(bytes).filter(|&len| len > SHORTEST_LEN) else {
+        return false;
+    };
+
+    let pdu = bytes.get(HEADER_LEN..).unwrap_or_default();
+    let gives_len = |direction| Length::of(pdu, direction) == Length::Known(len - HEADER_LEN);
+    DIRECTIONS.into_iter().any(gives_len)
+}
+
+/// Returns whether `frame` is exactly one frame, with the valid data of a standard function.
+pub(super) fn is_usual(frame: &[u8]) -> bool {
+    if frame_len(frame) != Some(frame.len()) || !starts_standard_frame(frame) {
+        return false;
+    }
+
+    let is_usual = |direction| rtu::is_usual_pdu(&frame[HEADER_LEN..], direction);
+    DIRECTIONS.into_iter().any(is_usual)
+}

@@ -1,0 +1,339 @@
+//! Reads the lines of a log one by one, and passes the traffic in them on to a stream.
+
+use std::mem;
+
+use super::ascii;
+use super::choice::{Choice, Chooser, Labelled, Style, Styles};
+use super::dump::{Dump, Step};
+use super::find::{Find, Finder, Form};
+use super::held::{Doubt, HeldLines};
+use super::label::Label;
+use super::reprint::{self, Print, Reprints};
+use super::runs::Notation;
+use super::words::{Kind, Line, Word};
+use crate::decoder::Decoder;
+use crate::record::{Mark, Origin, Record};
+use crate::stream::{Joint, Stream, Verdict};
+use crate::time::Time;
+
+/// A heading counts for traffic that stands at most so many lines below it.
+const MAX_HEADING_DISTANCE: u64 = 3;
+
+/// A line of the text, or a part of one that is long or slow in coming.
+#[derive(Clone, Copy)]
+pub(super) struct RawLine<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) number: u64,
+    pub(super) is_first_part: bool,
+    pub(super) ends_in_cr: bool,
+}
+
+/// A line without traffic, which gives its time and direction to the traffic below it.
+#[derive(Clone, Copy, Debug)]
+struct Heading {
+    number: u64,
+    time: Option<Time>,
+    mark: Option<Mark>,
+}
+
+#[derive(Debug)]
+pub(super) struct Log {
+    pub(super) stream: Stream,
+    styles: Styles,
+    /// The notation that the frames so far have proved, for numbers that could be in several.
+    notation: Option<Notation>,
+    heading: Option<Heading>,
+    dump: Dump,
+    held: HeldLines,
+    reprints: Reprints,
+    /// This is only kept to be used again.
+    words: Vec<Word>,
+}
+
+impl Log {
+    pub(super) fn new(decoder: Decoder) -> Self {
+        Self {
+            stream: Stream::new(decoder),
+            styles: Styles::default(),
+            notation: None,
+            heading: None,
+            dump: Dump::default(),
+            held: HeldLines::default(),
+            reprints: Reprints::default(),
+            words: Vec::new(),
+        }
+    }
+
+    pub(super) fn handle_line(&mut self, raw: RawLine<'_>, records: &mut Vec<Record>) {
+        let mut line = Line::split(raw.text, mem::take(&mut self.words));
+        let step = self.dump.follow(&mut line);
+        self.handle_step(step, raw.number, records);
+
+        match self.choose(&line, step, raw.ends_in_cr) {
+            Choice::Traffic(traffic) => self.handle_traffic(&line, raw, step, &traffic, records),
+            Choice::Doubtful(labelled) => self.hold(&line, raw, Some(labelled), records),
+            Choice::Nothing => self.hold(&line, raw, None, records),
+        }
+
+        self.words = line.words;
+    }
+
+    /// Returns whether the start of a line, `text`, is whole frames that more text cannot change.
+    pub(super) fn has_whole_frames(&self, text: &[u8]) -> bool {
+        let line = Line::split(text, Vec::new());
+        let Choice::Traffic(traffic) = self.choose(&line, Step::Unrelated, false) else {
+            return false;
+        };
+        let (Some(first), Some(Labelled { find, .. })) = (traffic.first(), traffic.last()) else {
+            return false;
+        };
+
+        if find.form == Form::Verbatim {
+            return ascii::after_last_written_cr(text) == Some(text.len());
+        }
+
+        // The last number may still get another digit, unless all have the same even count of them.
+        let last_width = line
+            .words
+            .last()
+            .and_then(Word::number)
+            .map(|number| number.digits.len());
+        let is_padded =
+            find.notation == Notation::Hex && last_width.is_some_and(|width| width % 2 == 0);
+        let is_closed = find.span.end < text.len() || is_padded || find.form == Form::Literal;
+
+        // The rest of a line of a dump could not be told from the next line.
+        let before = line
+            .words
+            .iter()
+            .rfind(|word| word.span.end <= first.find.span.start);
+        let may_be_dump = before.is_some_and(|word| word.number().is_some());
+        find.verdict >= Verdict::Completes && is_closed && !may_be_dump
+    }
+
+    pub(super) fn handle_silence(&mut self, records: &mut Vec<Record>) {
+        self.held.report_hopeless(records);
+        self.stream.handle_silence(records);
+    }
+
+    pub(super) fn handle_end(&mut self, records: &mut Vec<Record>) {
+        self.stream.handle_end(records);
+        self.report_held_lines(records);
+    }
+
+    pub(super) fn report_held_lines(&mut self, records: &mut Vec<Record>) {
+        self.held.report_all(records);
+    }
+
+    fn choose(&self, line: &Line<'_>, step: Step, ends_in_cr: bool) -> Choice {
+        let finder = Finder {
+            line,
+            stream: &self.stream,
+            notation: self.notation,
+        };
+        let chooser = Chooser {
+            line,
+            styles: &self.styles,
+            unreported: self.stream.unreported(),
+            continues_dump: step != Step::Unrelated,
+            ends_in_cr,
+        };
+        chooser.choose(finder.finds())
+    }
+
+    /// Makes up for the lines that a dump has left out before the line with `number`.
+    fn handle_step(&mut self, step: Step, number: u64, records: &mut Vec<Record>) {
+        match step {
+            Step::Unrelated => {}
+            Step::Gap => self.stream.handle_end(records),
+            Step::After { copies } => {
+                let origin = Origin {
+                    line: Some(number - 1),
+                    ..Origin::default()
+                };
+                for _ in 0..copies {
+                    let bytes = self.dump.last_bytes();
+                    self.stream
+                        .handle_piece(bytes, Joint::Seamless, &origin, records);
+                }
+            }
+        }
+    }
+
+    fn handle_traffic(
+        &mut self,
+        line: &Line<'_>,
+        raw: RawLine<'_>,
+        step: Step,
+        traffic: &[Labelled],
+        records: &mut Vec<Record>,
+    ) {
+        let first = &traffic[0];
+        self.dump
+            .remember(line, first.find.span.start, &first.find.bytes, step);
+        if first.find.proves_notation {
+            self.notation = Some(first.find.notation);
+        }
+
+        let mut origin = self.origin_of(line, raw.number, first.label.mark);
+        self.release_held(first.style(), first.find.notation, records);
+
+        let is_seamless = matches!(step, Step::After { .. }) || !raw.is_first_part;
+        let joint = if is_seamless {
+            Joint::Seamless
+        } else {
+            Joint::Boundary
+        };
+        self.handle_find(first, joint, &origin, records);
+
+        for labelled in &traffic[1..] {
+            origin.mark = labelled.label.mark;
+            self.handle_find(labelled, Joint::Boundary, &origin, records);
+        }
+    }
+
+    fn handle_find(
+        &mut self,
+        labelled: &Labelled,
+        joint: Joint,
+        origin: &Origin,
+        records: &mut Vec<Record>,
+    ) {
+        let Labelled { find, label } = labelled;
+        let print = Print {
+            wording: label.wording,
+            origin: *origin,
+        };
+        if label.tells_of_repetition {
+            self.reprints.forget();
+        }
+        if joint == Joint::Boundary && self.drops_as_reprint(find, &print, labelled.style()) {
+            return;
+        }
+        self.styles.insert(labelled.style());
+
+        // A frame that is shown as it is has the line to itself.
+        let is_verbatim = find.form == Form::Verbatim;
+        if is_verbatim {
+            self.stream.handle_end(records);
+        }
+        let first_new = records.len();
+        self.stream
+            .handle_piece(&find.bytes, joint, origin, records);
+        if is_verbatim {
+            self.stream.handle_end(records);
+        }
+        self.reprints.remember(print, &records[first_new..]);
+    }
+
+    /// Returns whether `find` only shows earlier bytes again. If the earlier bytes were only a part
+    /// of these, it drops those instead.
+    fn drops_as_reprint(&mut self, find: &Find, print: &Print, style: Style) -> bool {
+        let unreported = self.stream.unreported();
+        if find.verdict == Verdict::Completes {
+            return false;
+        }
+        if unreported.is_empty() {
+            let is_new_style = !self.styles.contains(style);
+            return self
+                .reprints
+                .repeats_frames(&find.bytes, print, is_new_style);
+        }
+        if !self.reprints.may_repeat_unreported(print) {
+            return false;
+        }
+
+        if find.verdict == Verdict::Frames && reprint::holds(&find.bytes, unreported) {
+            self.stream.drop_unreported();
+            return false;
+        }
+        find.bytes == unreported
+    }
+
+    /// Returns the origin of traffic in `line`, which takes what it lacks from a heading above it.
+    fn origin_of(&mut self, line: &Line<'_>, number: u64, mark: Option<Mark>) -> Origin {
+        let mut origin = Origin {
+            time: line.time,
+            line: Some(number),
+            mark,
+            direction: None,
+        };
+
+        if let Some(heading) = self.heading.take()
+            && number - heading.number <= MAX_HEADING_DISTANCE
+            && line.time.is_none()
+        {
+            origin.time = heading.time;
+            origin.mark = mark.or(heading.mark);
+            self.held.forget(heading.number);
+        }
+        origin
+    }
+
+    /// Holds a line that has no certain traffic.
+    fn hold(
+        &mut self,
+        line: &Line<'_>,
+        raw: RawLine<'_>,
+        doubtful: Option<Labelled>,
+        records: &mut Vec<Record>,
+    ) {
+        let label = Label::of(line, 0..line.comment_start);
+        if label.tells_of_repetition {
+            self.reprints.forget();
+        }
+        if line.time.is_some()
+            || (label.mark.is_some() && self.heading.is_none_or(|heading| heading.time.is_none()))
+        {
+            self.heading = Some(Heading {
+                number: raw.number,
+                time: line.time,
+                mark: label.mark,
+            });
+        }
+
+        if is_only_decoration(line, &label) {
+            return;
+        }
+
+        let doubt = doubtful.map(|labelled| Doubt {
+            style: labelled.style(),
+            origin: Origin {
+                time: line.time,
+                line: Some(raw.number),
+                mark: labelled.label.mark,
+                direction: None,
+            },
+            bytes: labelled.find.bytes,
+            as_decimal: labelled.find.as_decimal,
+        });
+        let style = doubt.as_ref().map(|doubt| doubt.style);
+
+        let proved = self.held.hold(raw.number, raw.text, doubt, records);
+        if let (Some(style), Some(notation)) = (style, proved) {
+            self.notation = Some(notation);
+            self.heading = None;
+            self.styles.insert(style);
+            self.release_held(style, notation, records);
+        }
+    }
+
+    /// Passes on the held lines in `style`, and reports the others.
+    fn release_held(&mut self, style: Style, notation: Notation, records: &mut Vec<Record>) {
+        for (origin, bytes) in self.held.release(style, notation, records) {
+            self.stream
+                .handle_piece(&bytes, Joint::Boundary, &origin, records);
+        }
+    }
+}
+
+/// Returns whether `line` is too little to warn of: a comment, a time, a direction or a rule.
+fn is_only_decoration(line: &Line<'_>, label: &Label) -> bool {
+    const MAX_LEN: usize = 256;
+
+    let text = &line.text[..line.comment_start];
+    let is_number = |word: &Word| matches!(word.kind, Kind::Number(_) | Kind::Quantity);
+    let has_other_script = !text.is_ascii() && label.mark.is_none();
+    let has_words = label.has_prose || has_other_script || line.words.iter().any(is_number);
+    !has_words && text.len() <= MAX_LEN
+}

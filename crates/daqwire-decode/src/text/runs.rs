@@ -1,0 +1,219 @@
+//! Finds the runs of numbers in a line, and reads them as bytes.
+//!
+//! A program prints all the bytes of a frame with one format. So a *run* is numbers of the same kind
+//! and width with the same separator. Counters, offsets and lengths differ in one of the three, and
+//! are runs of their own:
+//!
+//! ```text
+//! Tx:000108-0A 03 00 00 00 02 C5 70 (8)
+//!    ^^^^^^ ^^^^^^^^^^^^^^^^^^^^^^^  ^
+//! ```
+
+use std::ops::Range;
+
+use super::words::{Line, Number, Word};
+use crate::hex;
+
+/// How the numbers of a run stand for bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Notation {
+    Hex,
+    /// From 0 to 255, or from -128 to 127.
+    Decimal,
+    /// Three digits each, as from `od -b`.
+    Octal,
+    /// Four hex digits each with the second byte first, as from a plain `hexdump`.
+    SwappedHex,
+}
+
+/// Consecutive words of a line. Those of them that are numbers may be bytes.
+#[derive(Clone)]
+pub(super) struct Run<'a> {
+    line: &'a Line<'a>,
+    pub(super) words: Range<usize>,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(line: &'a Line<'a>, words: Range<usize>) -> Self {
+        Self { line, words }
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        let words = &self.line.words;
+        words[self.words.start].span.start..words[self.words.end - 1].span.end
+    }
+
+    pub(super) fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
+        self.line.words[self.words.clone()]
+            .iter()
+            .filter_map(Word::number)
+    }
+
+    /// Returns what stands between the first two numbers.
+    pub(super) fn separator(&self) -> &'a [u8] {
+        match self.words.len() {
+            0 | 1 => b"",
+            _ => self.line.gap_before(self.words.start + 1),
+        }
+    }
+
+    pub(super) fn is_marked_hex(&self) -> bool {
+        self.numbers().any(|number| number.is_marked_hex)
+    }
+
+    /// Returns whether each number has digits for one byte at most.
+    pub(super) fn is_of_single_bytes(&self) -> bool {
+        self.numbers().all(is_single_byte)
+    }
+
+    pub(super) fn has_width(&self, width: usize) -> bool {
+        self.numbers().all(|number| number.digits.len() == width)
+    }
+
+    /// Returns whether a number has a letter, a mark or two digits of which the first is 0.
+    pub(super) fn is_plainly_hex(&self) -> bool {
+        self.numbers().any(|number| {
+            number.is_marked_hex || !number.is_all_digits || is_padded(self.line, number)
+        })
+    }
+
+    /// Returns whether the numbers are written as programs write a list, as `[1 3]` or `1, 3` is.
+    pub(super) fn is_list(&self) -> bool {
+        let opening = self.line.gap_before(self.words.start);
+        self.separator() != b" " || opening.ends_with(b"[")
+    }
+
+    /// Returns the bytes that the numbers stand for in `notation`, if they can be in it.
+    pub(super) fn bytes(&self, notation: Notation) -> Option<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(self.words.len());
+        for number in self.numbers() {
+            let digits = self.line.digits(number);
+            match (notation, digits.len()) {
+                (Notation::Hex, 1 | 2) => bytes.push(hex::parse_byte(digits)?),
+                // There is no telling whether `103` is `01 03` or `10 03`, so this refuses it.
+                (Notation::Hex, _) => bytes.extend(hex::parse(digits)?),
+                (Notation::SwappedHex, 4) => bytes.extend(hex::parse(digits)?.iter().rev()),
+                (Notation::Decimal, 1..=3) if !number.is_marked_hex => {
+                    let value = u8::try_from(hex::parse_number(digits, 10)?).ok()?;
+                    bytes.push(if number.is_negative {
+                        value.wrapping_neg()
+                    } else {
+                        value
+                    });
+                }
+                (Notation::Octal, 3) => bytes.push(hex::parse_number(digits, 8)?.try_into().ok()?),
+                _ => return None,
+            }
+        }
+        Some(bytes)
+    }
+}
+
+/// Returns all the runs of `line`, from left to right.
+pub(super) fn runs<'a>(line: &'a Line<'a>) -> Vec<Run<'a>> {
+    let mut runs = Vec::new();
+    let mut start = 0;
+    while start < line.words.len() {
+        if line.words[start].number().is_none() {
+            start += 1;
+            continue;
+        }
+
+        let end = run_end(line, start);
+        split_by_width(Run::new(line, start..end), &mut runs);
+        start = end;
+    }
+    runs
+}
+
+/// Returns the index after the last word of the run that starts at the number `start`.
+fn run_end(line: &Line<'_>, start: usize) -> usize {
+    if !has_same_form(line, start, start + 1) || is_heading(line, start) {
+        return start + 1;
+    }
+
+    let separator = line.gap_before(start + 1);
+    let mut end = start + 2;
+    while has_same_form(line, start, end) {
+        let gap = line.gap_before(end).trim_ascii();
+        let is_middle_of_dump = (end - start).is_multiple_of(8) && matches!(gap, b"-" | b"|");
+        let has_same_tabs = line.gap_before(end).contains(&b'\t') == separator.contains(&b'\t');
+        if !(gap == separator.trim_ascii() && has_same_tabs) && !is_middle_of_dump {
+            return end;
+        }
+        end += 1;
+    }
+
+    // The last group of a dump may be shorter, as in `0219 9973 be`.
+    let width = |index: usize| {
+        line.words
+            .get(index)?
+            .number()
+            .map(|number| number.digits.len())
+    };
+    let is_short_last_group = width(start) > Some(3)
+        && width(end).is_some_and(|last| last.is_multiple_of(2) && Some(last) < width(start))
+        && line.gap_before(end) == separator
+        && width(end + 1).is_none();
+    end + usize::from(is_short_last_group)
+}
+
+/// Returns whether the number at `index` is set off from the like numbers after it, as `10` is in
+/// `10: 01 03` and in `10 - 01 03 00`.
+fn is_heading(line: &Line<'_>, index: usize) -> bool {
+    let gap = |offset| {
+        has_same_form(line, index, index + offset).then(|| line.gap_before(index + offset))
+    };
+
+    match (gap(1), gap(2), gap(3)) {
+        (Some([b':', b' ' | b'\t', ..]), _, _) => true,
+        (Some(first), Some(second), third) => {
+            first != second && third.is_none_or(|gap| gap == second)
+        }
+        _ => false,
+    }
+}
+
+/// Returns whether the words at both indices are numbers that one format may have printed.
+fn has_same_form(line: &Line<'_>, one: usize, other: usize) -> bool {
+    let number = |index: usize| line.words.get(index).and_then(Word::number);
+    let (Some(one), Some(other)) = (number(one), number(other)) else {
+        return false;
+    };
+
+    let has_same_width =
+        one.digits.len() == other.digits.len() || (is_single_byte(one) && is_single_byte(other));
+    has_same_width && one.is_marked_hex == other.is_marked_hex
+}
+
+/// Adds `run` to `runs`, in parts if its widths cannot all come from one format: `8 01 03` has a
+/// length before padded bytes, and `115 1 3 C4` a decimal number before hex.
+fn split_by_width<'a>(run: Run<'a>, runs: &mut Vec<Run<'a>>) {
+    let line = run.line;
+    let odd_width: fn(usize) -> bool = if run.numbers().any(|number| is_padded(line, number)) {
+        |width| width % 2 == 1
+    } else if run.is_plainly_hex() {
+        |width| width == 3
+    } else {
+        |_| false
+    };
+
+    let is_odd = |word: &Word| {
+        word.number()
+            .is_some_and(|number| odd_width(number.digits.len()))
+    };
+    let mut start = run.words.start;
+    for part in line.words[run.words].chunk_by(|one, next| is_odd(one) == is_odd(next)) {
+        runs.push(Run::new(line, start..start + part.len()));
+        start += part.len();
+    }
+}
+
+fn is_single_byte(number: &Number) -> bool {
+    let may_be_decimal = number.is_all_digits && !number.is_marked_hex;
+    number.digits.len() <= 2 || (number.digits.len() == 3 && may_be_decimal)
+}
+
+fn is_padded(line: &Line<'_>, number: &Number) -> bool {
+    matches!(line.digits(number), [b'0', _])
+}
