@@ -80,6 +80,14 @@ impl Time {
         Self::from_unix(microseconds * 1000, MICROSECOND_DECIMALS)
     }
 
+    /// Returns whether this is a bare number of seconds, which could be any other number too.
+    pub(crate) fn is_bare_number(self) -> bool {
+        match self.form {
+            Form::Written { clock, .. } => !matches!(clock, Clock::SinceMidnight(_)),
+            Form::Dated(..) => false,
+        }
+    }
+
     /// Returns the time since `earlier`, or `None` if the two stamps cannot tell it.
     ///
     /// Stamps in whole seconds cannot: a reply within 20 ms would seem to take 0 or 1000.

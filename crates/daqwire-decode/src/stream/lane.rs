@@ -8,11 +8,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Joint, Place};
+use super::{Joint, Place, mbap};
 use crate::record::{Mark, Origin};
-
-/// A shorter piece, such as a line with one byte, says nothing about where frames start.
-const MIN_TELLING_PIECE_LEN: usize = 4;
 
 #[derive(Debug, Default)]
 pub(super) struct Lane {
@@ -91,9 +88,11 @@ impl Lane {
     /// Returns the place that is to be judged next, or `None` if all bytes are judged.
     pub(super) fn place(&self) -> Option<Place<'_>> {
         let mut place = self.place_in(self.front + self.junk_len, self.buffer.len())?;
-        let starts_telling_piece =
-            place.is_boundary(0) && place.piece_len() >= MIN_TELLING_PIECE_LEN;
-        place.expects_frame = self.junk_len == 0 || starts_telling_piece;
+        if self.junk_len > 0 {
+            place.expects_frame = place.is_telling_boundary(0);
+            place.is_in_tcp_frame = mbap::starts_standard_frame(self.bytes())
+                && mbap::frame_len(self.bytes()) > Some(self.junk_len);
+        }
         Some(place)
     }
 
@@ -114,6 +113,7 @@ impl Lane {
             start,
             boundaries: &self.boundaries[first..last],
             expects_frame: true,
+            is_in_tcp_frame: false,
             ends_at_boundary: self.ends_at_boundary,
             has_ended: self.has_ended,
         })

@@ -35,30 +35,27 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
         return place.too_short();
     };
     if bytes.len() < len {
-        let is_unlikely = bytes.len() > SHORTEST_LEN && !starts_standard_frame(bytes);
+        let pdu = bytes.get(HEADER_LEN..).unwrap_or_default();
+        let is_undecided = |direction| Length::of(pdu, direction) == Length::NeedMore;
+        let is_unlikely =
+            !starts_standard_frame(bytes) && !DIRECTIONS.into_iter().any(is_undecided);
         if is_unlikely && (context.is_serial() || !place.expects_frame) {
             return Head::Junk;
         }
         return place.too_short();
     }
 
-    if place.boundaries_within(len).next().is_some() {
-        // The frame is made of several lines, of which the first may just have been cut.
-        if takes_from_next_frame(place, len, context) {
-            return Head::Junk;
-        }
-        if !is_end_confirmed(place, len) {
-            let may_be_followed_by_header = may_start_header(&bytes[len..]);
-            return if may_be_followed_by_header {
-                place.too_short()
-            } else {
-                Head::Junk
-            };
-        }
+    // If the frame is made of several lines, the first of them may just have been cut.
+    let is_joined = place.boundaries_within(len).next().is_some();
+    let starts_well = place.expects_frame || place.is_boundary(0);
+    if is_joined && (!starts_well || takes_from_next_frame(place, len, context)) {
+        return Head::Junk;
     }
 
-    if is_credible(place, len, context) {
+    if is_credible(place, len, context) && (!is_joined || is_end_confirmed(place, len)) {
         Head::Frame(Protocol::Tcp, len)
+    } else if is_before_unfinished_header(place, len) {
+        place.too_short()
     } else {
         Head::Junk
     }
@@ -76,7 +73,10 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
     }
 
     if !place.expects_frame {
-        return is_usual(frame);
+        // Registers with small values often have the shape of a frame.
+        let is_followed_by_header = frame_len(&place.bytes[len..]).is_some();
+        let may_be_data = place.is_in_tcp_frame && !is_followed_by_header;
+        return is_usual(frame) && (!may_be_data || context.continues_transactions(frame));
     }
 
     let is_in_tcp_stream = context.is_tcp() && !place.is_boundary(0);
@@ -87,7 +87,8 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
 
     if may_be_rtu(frame) {
         // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits this header.
-        return is_usual(frame) && is_end_confirmed && !is_rtu_write_of_registers(frame);
+        let is_supported = is_end_confirmed || !context.is_serial();
+        return is_usual(frame) && is_supported && !is_rtu_write_of_registers(frame);
     }
     let has_function = frame[HEADER_LEN] != 0;
     starts_standard_frame(frame) || (is_end_confirmed && has_function)
@@ -105,6 +106,12 @@ fn is_end_confirmed(place: &Place<'_>, len: usize) -> bool {
     rest.is_empty() || place.is_boundary(len) || frame_len(rest).is_some()
 }
 
+/// Returns whether the bytes after the first `len` are too few to tell if they are a header.
+fn is_before_unfinished_header(place: &Place<'_>, len: usize) -> bool {
+    let rest = &place.bytes[len..];
+    !is_end_confirmed(place, len) && rest.len() < PREFIX_LEN && may_start_header(rest)
+}
+
 /// Returns whether one of the later lines in the first `len` bytes starts like a frame of its own.
 fn takes_from_next_frame(place: &Place<'_>, len: usize, context: &Context) -> bool {
     // Registers often have the shape of a damaged RTU frame, so that counts only beside RTU traffic.
@@ -112,7 +119,7 @@ fn takes_from_next_frame(place: &Place<'_>, len: usize, context: &Context) -> bo
     let is_rtu = |direction| rtu::is_usual(rest, direction);
     let is_damaged_rtu = context.has_had_rtu() && DIRECTIONS.into_iter().any(is_rtu);
 
-    let mut starts = place.boundaries_within(len);
+    let mut starts = place.telling_boundaries_within(len);
     is_damaged_rtu || starts.any(|start| starts_standard_frame(&place.bytes[start..]))
 }
 

@@ -10,10 +10,10 @@
 use std::cmp::Reverse;
 
 use super::ascii::{self, AsciiLine};
-use super::find::{Find, Form, Looks};
+use super::find::{Certainty, Find, Form, Looks};
 use super::label::Label;
-use super::runs::Notation;
-use super::words::Line;
+use super::notation::Notation;
+use super::words::{Line, Word};
 use crate::stream::Verdict;
 
 /// So many styles are remembered. A log has few statements that print traffic.
@@ -24,7 +24,9 @@ const MAX_RIVALS: usize = 3;
 /// The way in which one statement of a program prints bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Style {
-    pub(super) wording: u64,
+    wording: u64,
+    /// The last sign before the bytes, such as the bracket of `[01][03]`.
+    opening: Option<u8>,
     form: Form,
 }
 
@@ -35,6 +37,10 @@ pub(super) struct Styles(Vec<Style>);
 impl Styles {
     pub(super) fn contains(&self, style: Style) -> bool {
         self.0.contains(&style)
+    }
+
+    pub(super) fn has_literals(&self) -> bool {
+        self.0.iter().any(|style| style.form == Form::Literal)
     }
 
     pub(super) fn insert(&mut self, style: Style) {
@@ -52,19 +58,23 @@ impl Styles {
 pub(super) struct Labelled {
     pub(super) find: Find,
     pub(super) label: Label,
+    pub(super) style: Style,
 }
 
 impl Labelled {
     fn new(line: &Line<'_>, label_start: usize, find: Find) -> Self {
         let label = Label::of(line, label_start..find.span.start);
-        Self { find, label }
-    }
-
-    pub(super) fn style(&self) -> Style {
-        Style {
-            wording: self.label.wording,
-            form: self.find.form,
-        }
+        let before = line.text[..find.span.start].trim_ascii_end();
+        let style = Style {
+            wording: label.wording,
+            opening: before.last().copied().filter(u8::is_ascii_punctuation),
+            form: match find.form {
+                // The last part of a packed frame may be a single byte.
+                Form::Packed => Form::Bytes,
+                form => form,
+            },
+        };
+        Self { find, label, style }
     }
 }
 
@@ -74,6 +84,14 @@ pub(super) enum Choice {
     /// This find is traffic only if it makes a frame together with those of other lines.
     Doubtful(Labelled),
     Nothing,
+}
+
+/// What a find that holds no whole frame may be, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    Unrelated,
+    Doubtful,
+    Traffic,
 }
 
 /// What is known about a line from the lines before it.
@@ -92,6 +110,7 @@ impl Chooser<'_> {
             return Choice::Traffic(self.label_in_turn(confirmed(finds)));
         }
 
+        finds.retain(|find| !self.is_ruler(find));
         if !self.continues_dump {
             let lines = ascii::lines(self.line, self.ends_in_cr);
             if lines.iter().any(|ascii| outweighs(ascii, &finds)) {
@@ -117,36 +136,63 @@ impl Chooser<'_> {
         let labelled = finds
             .into_iter()
             .map(|find| Labelled::new(self.line, 0, find));
-        let ranked = labelled.map(|labelled| (self.is_traffic(&labelled), labelled));
-        match ranked.max_by_key(|(is_traffic, labelled)| (*is_traffic, rank(&labelled.find))) {
-            Some((true, labelled)) => Choice::Traffic(vec![labelled]),
-            Some((false, labelled)) => Choice::Doubtful(labelled),
-            None => Choice::Nothing,
+        let ranked = labelled.map(|labelled| (self.standing_of(&labelled), labelled));
+        match ranked.max_by_key(|(standing, labelled)| (*standing, rank(&labelled.find))) {
+            Some((Standing::Traffic, labelled)) => Choice::Traffic(vec![labelled]),
+            Some((Standing::Doubtful, labelled)) => Choice::Doubtful(labelled),
+            _ => Choice::Nothing,
         }
     }
 
     /// Judges a find that holds no whole frame.
-    fn is_traffic(&self, labelled: &Labelled) -> bool {
-        let Labelled { find, label } = labelled;
+    fn standing_of(&self, labelled: &Labelled) -> Standing {
+        let Labelled { find, label, style } = labelled;
         if find.looks == Looks::LikeBytes || self.continues_dump {
-            return true;
+            return Standing::Traffic;
         }
 
-        // `recv: 12 of 20` is not written as `recv: 01 03` is.
-        let after = Label::of(self.line, find.span.end..self.line.comment_start);
-        let words_after = self
-            .line
-            .words
-            .iter()
-            .any(|word| word.span.start >= find.span.end && word.number().is_some());
-        let ends_line = !after.has_prose && !words_after;
-
-        let is_alone = ends_line && !label.has_prose;
-        if find.looks == Looks::LikeHex && is_alone {
-            return true;
+        let ends_line = self.ends_line(find);
+        if find.looks == Looks::LikeHex && ends_line && !label.has_prose {
+            return Standing::Traffic;
         }
-        self.styles.contains(labelled.style())
-            && (ends_line || find.looks == Looks::LikeHex || find.form == Form::Literal)
+
+        let may_be_part_of_frame = match find.form {
+            // A program writes its messages with the same call as its frames.
+            Form::Literal => find.bytes.len() <= 2 || !self.unreported.is_empty(),
+            Form::Bytes if find.bytes.len() > 1 => true,
+            _ => ends_line || find.looks == Looks::LikeHex,
+        };
+        if !may_be_part_of_frame {
+            return Standing::Unrelated;
+        }
+
+        // A lone `12` is hex in a style in which all bytes have two digits.
+        let is_open = matches!(find.certainty, Certainty::Open { .. }) && find.span.len() != 2;
+        if self.styles.contains(*style) && !is_open {
+            Standing::Traffic
+        } else {
+            Standing::Doubtful
+        }
+    }
+
+    /// Returns whether nothing of weight follows on `find`. In `recv: 12 of 20` something does, but in
+    /// `0x41 (A)` the mark has already singled out the byte.
+    fn ends_line(&self, find: &Find) -> bool {
+        let is_after = |word: &&Word| word.span.start >= find.span.end;
+        let mut words_after = self.line.words.iter().filter(is_after);
+        let has_number_after = words_after.any(|word| word.number().is_some());
+
+        let after = find.span.end..self.line.comment_start.max(find.span.end);
+        find.form == Form::MarkedBytes
+            || !(has_number_after || Label::of(self.line, after).has_prose)
+    }
+
+    /// Returns whether `find` is the row of column numbers above a dump: `00 01 02 … 0F`.
+    fn is_ruler(&self, find: &Find) -> bool {
+        find.span.start > 0
+            && self.unreported.is_empty()
+            && !self.continues_dump
+            && find.bytes.iter().copied().eq(0..16)
     }
 
     fn verbatim(&self, ascii: &AsciiLine) -> Find {
@@ -155,10 +201,9 @@ impl Chooser<'_> {
             form: Form::Verbatim,
             notation: Notation::Hex,
             bytes: [&self.line.text[ascii.span.clone()], b"\r"].concat(),
-            as_decimal: None,
             verdict: Verdict::Resembles,
             looks: Looks::LikeBytes,
-            proves_notation: false,
+            certainty: Certainty::Assumed,
         }
     }
 
@@ -217,7 +262,7 @@ fn rank(find: &Find) -> impl Ord + use<> {
     // A lone number before the bytes is a counter or an offset, however long it is.
     let is_like_counter = find.form == Form::Packed && find.looks < Looks::LikeBytes;
     let is_literal = find.form == Form::Literal && find.looks == Looks::LikeBytes;
-    let is_marked = find.form == Form::MarkedBytes;
+    let is_marked = matches!(find.form, Form::MarkedBytes | Form::Literal);
     (
         find.looks == Looks::LikeBytes,
         is_literal,

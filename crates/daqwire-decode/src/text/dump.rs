@@ -3,6 +3,8 @@
 //! Any number that stands just before the bytes of a line may be an offset. It has proved to be one
 //! if the next line has that number plus the count of the bytes in its place.
 
+use super::find::{Find, Form};
+use super::notation::Notation;
 use super::words::{Kind, Line};
 use crate::hex::parse_number;
 
@@ -28,6 +30,8 @@ pub(super) struct Dump {
     /// The index of that offset among the words of its line.
     word_index: usize,
     last_bytes: Vec<u8>,
+    /// The notation of the first line, which all the others share.
+    notation: Option<Notation>,
     /// The radix of the offsets, once two lines have shown it.
     radix: Option<u32>,
     is_after_star: bool,
@@ -50,6 +54,11 @@ impl Dump {
         else {
             return Step::Unrelated;
         };
+
+        let next_word = line.words.get(self.word_index + 1);
+        if next_word.is_some_and(|word| word.number().is_none()) {
+            return Step::Unrelated;
+        }
 
         let digits = line.digits(number);
         let step = self.step_to(digits);
@@ -100,25 +109,35 @@ impl Dump {
         &self.last_bytes
     }
 
-    /// Remembers the `bytes` that stand at `start` in `line`, which has followed as `step`.
-    pub(super) fn remember(&mut self, line: &Line<'_>, start: usize, bytes: &[u8], step: Step) {
+    pub(super) fn notation(&self) -> Option<Notation> {
+        self.notation
+    }
+
+    /// Remembers the `find` in `line`, which has followed as `step`.
+    pub(super) fn remember(&mut self, line: &Line<'_>, find: &Find, step: Step) {
         if step == Step::Unrelated {
             self.offset.clear();
+            self.notation = Some(find.notation);
             self.radix = None;
             self.is_after_star = false;
 
-            let words_before = line.words.partition_point(|word| word.span.start < start);
+            let words_before = line
+                .words
+                .partition_point(|word| word.span.start < find.span.start);
             let Some(index) = words_before.checked_sub(1) else {
                 return;
             };
             let Some(number) = line.words[index].number() else {
                 return;
             };
+            if matches!(find.form, Form::Literal | Form::Verbatim) {
+                return;
+            }
             self.word_index = index;
             self.offset.extend_from_slice(line.digits(number));
         }
 
         self.last_bytes.clear();
-        self.last_bytes.extend_from_slice(bytes);
+        self.last_bytes.extend_from_slice(&find.bytes);
     }
 }

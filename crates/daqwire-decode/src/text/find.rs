@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::literal::{self, Literal};
-use super::runs::{self, Notation, Run};
+use super::notation::Notation;
+use super::runs::{self, Run};
 use super::words::Line;
 use crate::stream::{Stream, Verdict};
 
@@ -17,12 +18,20 @@ pub(super) struct Find {
     pub(super) form: Form,
     pub(super) notation: Notation,
     pub(super) bytes: Vec<u8>,
-    /// The bytes in decimal, if the numbers may be hex or decimal and nothing tells which.
-    pub(super) as_decimal: Option<Vec<u8>>,
     pub(super) verdict: Verdict,
     pub(super) looks: Looks,
-    /// Whether the numbers could have been in another notation, which the verdict has ruled out.
-    pub(super) proves_notation: bool,
+    pub(super) certainty: Certainty,
+}
+
+/// What is known about the notation of a find.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Certainty {
+    /// Nothing speaks for another notation.
+    Assumed,
+    /// The numbers could have been in another notation, which the verdict has ruled out.
+    Proved,
+    /// The bytes are read in hex, and would be these others in decimal.
+    Open { as_decimal: Vec<u8> },
 }
 
 /// How bytes are written.
@@ -50,12 +59,26 @@ pub(super) enum Looks {
     LikeBytes,
 }
 
+impl Find {
+    /// Returns this find, whose notation has beaten any other, with the certainty that this gives.
+    fn proved(mut self) -> Self {
+        if self.verdict > Verdict::Nothing {
+            self.certainty = Certainty::Proved;
+        }
+        self
+    }
+}
+
 /// Reads the finds of one line.
 pub(super) struct Finder<'a> {
     pub(super) line: &'a Line<'a>,
     pub(super) stream: &'a Stream,
     /// The notation that earlier lines have proved.
     pub(super) notation: Option<Notation>,
+    /// The notation of the dump that the line continues, if it does.
+    pub(super) dump_notation: Option<Notation>,
+    /// Whether earlier lines have had traffic in literals. A short one may then be plain text.
+    pub(super) expects_literals: bool,
 }
 
 impl Finder<'_> {
@@ -70,9 +93,12 @@ impl Finder<'_> {
             finds.extend(self.read_group(group));
         }
 
-        let literals = literal::literals(line.text).into_iter();
-        let literals = literals.filter(|literal| literal.span.start < line.comment_start);
-        finds.extend(literals.map(|literal| self.read_literal(literal)));
+        for literal in literal::literals(line.text) {
+            let is_wanted = !literal.is_plain || self.expects_literals;
+            if is_wanted && literal.span.start < line.comment_start {
+                add_literal(self.read_literal(literal), &mut finds);
+            }
+        }
 
         if finds.iter().all(|find| find.verdict < Verdict::Completes) {
             finds.extend(self.read_labelled_fields(&runs));
@@ -83,69 +109,57 @@ impl Finder<'_> {
         finds
     }
 
-    /// Reads `run` in the notation that gets the best verdict.
     fn read_run(&self, run: &Run<'_>) -> Option<Find> {
-        let notations = self.notations_of(run);
+        let find = match self.dump_notation {
+            Some(notation) => self.read_in(run, notation)?,
+            None => self.read_in_best_notation(run)?,
+        };
+        let find = self.without_count(run, find);
+        Some(self.or_modbus_ascii(run, find))
+    }
+
+    fn read_in_best_notation(&self, run: &Run<'_>) -> Option<Find> {
+        let notations = Notation::of(run, self.notation);
         let mut readings = notations
             .iter()
             .filter_map(|&notation| self.read_in(run, notation));
+        let likelier = readings.next()?;
+        let is_proved = self.notation == Some(likelier.notation);
 
-        let mut best = readings.next()?;
-        let mut has_rival = false;
-        for other in readings {
-            if other.bytes == best.bytes {
-                continue;
-            }
-            has_rival |= other.verdict == best.verdict;
-            if other.verdict > best.verdict {
-                best = other;
-                has_rival = false;
-            }
+        let Some(other) = readings.next() else {
+            let is_unpadded = likelier.form == Form::Bytes && !run.has_width(2);
+            return Some(if is_unpadded {
+                likelier.proved()
+            } else {
+                likelier
+            });
+        };
+        if other.verdict > likelier.verdict && (!is_proved || other.verdict >= Verdict::Completes) {
+            return Some(other.proved());
+        }
+        if other.verdict < likelier.verdict {
+            return Some(likelier.proved());
         }
 
-        let is_open = has_rival && self.notation != Some(best.notation);
-        if is_open && best.verdict < Verdict::Holds {
-            best.as_decimal = run.bytes(Notation::Decimal);
-            best.bytes = run.bytes(Notation::Hex).unwrap_or(best.bytes);
-        } else if is_open && !run.is_list() {
-            // Modbus TCP has no CRC, so `0 1 0 0 0 6 1 3 0 10 0 2` asks for register 10 or 16.
-            return None;
+        let may_be_hex_or_decimal =
+            (likelier.notation, other.notation) == (Notation::Decimal, Notation::Hex);
+        if !may_be_hex_or_decimal || is_proved || run.is_list() || other.bytes == likelier.bytes {
+            return Some(likelier);
         }
 
-        let is_unpadded_hex = best.form == Form::Bytes && !run.has_width(2) && run.is_plainly_hex();
-        let has_beaten_others = !has_rival && (best.notation != Notation::Hex || is_unpadded_hex);
-        let is_same_in_hex = best.notation != Notation::Hex
-            && run.bytes(Notation::Hex).as_ref() == Some(&best.bytes);
-        best.proves_notation =
-            best.verdict >= Verdict::Holds && has_beaten_others && !is_same_in_hex;
-
-        let best = self.without_count(run, best);
-        Some(self.or_modbus_ascii(run, best))
-    }
-
-    /// Returns the notations that `run` may be in, the likeliest first.
-    fn notations_of(&self, run: &Run<'_>) -> &'static [Notation] {
-        use Notation::{Decimal, Hex, Octal, SwappedHex};
-
-        if !run.is_of_single_bytes() {
-            return match self.notation {
-                Some(SwappedHex) => &[SwappedHex, Hex],
-                _ if run.words.len() > 1 => &[Hex, SwappedHex],
-                _ => &[Hex],
-            };
-        }
-        match self.notation {
-            _ if run.is_plainly_hex() => &[Hex],
-            Some(Decimal) => &[Decimal, Hex, Octal],
-            Some(Octal) => &[Octal, Decimal, Hex],
-            _ if run.has_width(2) && run.words.len() > 1 && run.separator() == b" " => &[Hex],
-            Some(Hex) => &[Hex, Decimal, Octal],
-            _ => &[Decimal, Hex, Octal],
-        }
+        // Modbus TCP has no CRC, so `0 1 0 0 0 6 1 3 0 10 0 2` may ask for register 10 or 16.
+        Some(Find {
+            verdict: Verdict::Nothing,
+            looks: Looks::LikeAnything,
+            certainty: Certainty::Open {
+                as_decimal: likelier.bytes,
+            },
+            ..other
+        })
     }
 
     fn read_in(&self, run: &Run<'_>, notation: Notation) -> Option<Find> {
-        let bytes = run.bytes(notation)?;
+        let bytes = notation.read(run)?;
         let verdict = self.stream.judge(&bytes);
 
         let form = match (run.is_of_single_bytes(), run.is_marked_hex()) {
@@ -157,11 +171,10 @@ impl Finder<'_> {
             span: run.span(),
             form,
             notation,
-            looks: looks_of(self.line, run, verdict),
+            looks: looks_of(run, verdict),
             bytes,
-            as_decimal: None,
             verdict,
-            proves_notation: false,
+            certainty: Certainty::Assumed,
         })
     }
 
@@ -231,15 +244,20 @@ impl Finder<'_> {
         };
 
         let run = Run::new(self.line, first.words.start..last.words.end);
-        let mut find = self.read_in(&run, Notation::Hex)?;
-
         let mut gaps = run
             .words
             .clone()
             .skip(1)
             .map(|index| self.line.gap_before(index));
-        let is_typed = first.has_width(2) && gaps.all(|gap| gap == b" ");
-        if !is_typed && find.verdict < Verdict::Resembles {
+        let is_punctuation = |gap: &[u8]| gap.iter().all(|byte| b" \t|[](){},;:-_".contains(byte));
+        if !gaps.clone().all(is_punctuation) || self.dump_notation.is_some() {
+            return None;
+        }
+
+        let mut find = self.read_in(&run, Notation::Hex)?;
+        let is_typed = first.has_width(2) && first.is_plainly_hex() && gaps.all(|gap| gap == b" ");
+        let is_hex = group.iter().any(Run::is_plainly_hex);
+        if !is_typed && (find.verdict < Verdict::Resembles || !is_hex) {
             return None;
         }
         find.form = Form::Bytes;
@@ -253,7 +271,7 @@ impl Finder<'_> {
             .find(|run| run.is_of_single_bytes() && run.is_plainly_hex())?;
         let run = Run::new(self.line, first.words.start..runs.last()?.words.end);
 
-        let bytes = run.bytes(Notation::Hex)?;
+        let bytes = Notation::Hex.read(&run)?;
         if bytes.len() < MIN_FRAME_LEN || daqwire::rtu::crc(&bytes) != 0 {
             return None;
         }
@@ -273,30 +291,43 @@ impl Finder<'_> {
             form: Form::Literal,
             notation: Notation::Hex,
             bytes: literal.bytes,
-            as_decimal: None,
             verdict,
             looks: if literal.is_binary {
                 Looks::LikeBytes
             } else {
                 Looks::LikeAnything
             },
-            proves_notation: false,
+            certainty: Certainty::Assumed,
         }
     }
 }
 
-fn looks_of(line: &Line<'_>, run: &Run<'_>, verdict: Verdict) -> Looks {
+/// Adds the find of a literal. The digits of its escapes are no finds of their own, but a message
+/// may hold bytes in hex.
+fn add_literal(literal: Find, finds: &mut Vec<Find>) {
+    if literal.looks == Looks::LikeBytes {
+        finds.retain(|find| {
+            let is_inside =
+                literal.span.start <= find.span.start && find.span.end <= literal.span.end;
+            let is_message = find.verdict > literal.verdict.max(Verdict::Resembles)
+                && find.form != Form::MarkedBytes;
+            !is_inside || is_message
+        });
+    }
+    finds.push(literal);
+}
+
+fn looks_of(run: &Run<'_>, verdict: Verdict) -> Looks {
     let count = run.words.len();
     let has_letter = || run.numbers().any(|number| !number.is_all_digits);
     if verdict >= Verdict::Resembles && (count > 1 || has_letter()) {
         return Looks::LikeBytes;
     }
 
-    let has_leading_zero = run
-        .numbers()
-        .any(|number| matches!(line.digits(number), [b'0', _] | [b'0', _, _, _, ..]));
-    let is_hex = run.is_plainly_hex() || has_leading_zero;
-    if !is_hex {
+    if run.starts_unix_dump() {
+        return Looks::LikeBytes;
+    }
+    if !run.is_plainly_hex() {
         let is_typed = count > 1 && run.has_width(2) && run.separator() == b" ";
         let is_long = count == 1 && run.numbers().any(|number| number.digits.len() > 5);
         return if is_typed || is_long {
@@ -304,6 +335,11 @@ fn looks_of(line: &Line<'_>, run: &Run<'_>, verdict: Verdict) -> Looks {
         } else {
             Looks::LikeAnything
         };
+    }
+
+    // This is an address in memory, or the value of a register.
+    if count == 1 && run.is_marked_hex() && !run.is_of_single_bytes() {
+        return Looks::LikeAnything;
     }
 
     // A date has three numbers, and an IP address four.

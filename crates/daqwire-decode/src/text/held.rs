@@ -7,7 +7,8 @@
 use std::collections::VecDeque;
 
 use super::choice::Style;
-use super::runs::Notation;
+use super::find::Certainty;
+use super::notation::Notation;
 use crate::event::Event;
 use crate::record::{Origin, Record, Role};
 use crate::stream::{is_one_frame, may_become_frame};
@@ -37,14 +38,19 @@ pub(super) struct Doubt {
     pub(super) style: Style,
     pub(super) origin: Origin,
     pub(super) bytes: Vec<u8>,
-    pub(super) as_decimal: Option<Vec<u8>>,
+    pub(super) notation: Notation,
+    pub(super) certainty: Certainty,
 }
 
 impl Doubt {
-    fn bytes_in(&self, notation: Notation) -> &[u8] {
-        match &self.as_decimal {
-            Some(bytes) if notation == Notation::Decimal => bytes,
-            _ => &self.bytes,
+    fn bytes_in(&self, notation: Notation) -> Option<&[u8]> {
+        // Numbers below 10 are the same in both.
+        let is_same_in_any = self.bytes.iter().all(|&byte| byte < 10);
+        match &self.certainty {
+            Certainty::Open { as_decimal } if notation == Notation::Decimal => Some(as_decimal),
+            _ if notation == self.notation => Some(&self.bytes),
+            _ if is_same_in_any && self.notation == Notation::Decimal => Some(&self.bytes),
+            _ => None,
         }
     }
 }
@@ -71,24 +77,34 @@ impl HeldLines {
             records.extend(self.lines.pop_front().map(HeldLine::into_record));
         }
 
-        let mut proved = None;
-        if let Some(doubt) = &doubt {
-            for notation in [Notation::Hex, Notation::Decimal] {
-                if self
-                    .chain(doubt.style, notation)
-                    .ends_in_frame_with(doubt.bytes_in(notation))
-                {
-                    proved = Some(notation);
-                }
-            }
-        }
-
+        let proved = doubt.as_ref().and_then(|doubt| self.extend_chains(doubt));
         self.lines.push_back(HeldLine {
             number,
             text: excerpt(text),
             doubt,
         });
         proved
+    }
+
+    /// Returns the notation in which `doubt` completes a frame, if there is just one.
+    fn extend_chains(&mut self, doubt: &Doubt) -> Option<Notation> {
+        let mut completes = |notation| {
+            let chain = self.chain(doubt.style, notation);
+            match doubt.bytes_in(notation) {
+                Some(bytes) => chain.ends_in_frame_with(bytes),
+                None => {
+                    chain.bytes.clear();
+                    chain.starts.clear();
+                    false
+                }
+            }
+        };
+
+        match (completes(Notation::Hex), completes(Notation::Decimal)) {
+            (true, false) => Some(Notation::Hex),
+            (false, true) => Some(Notation::Decimal),
+            _ => None,
+        }
     }
 
     fn chain(&mut self, style: Style, notation: Notation) -> &mut Chain {
@@ -116,22 +132,25 @@ impl HeldLines {
     }
 
     /// Returns the bytes of the lines in `style`, which has turned out to be one of traffic. The other
-    /// lines are reported.
+    /// lines are reported, and so are those that need a `notation` if none is known.
     pub(super) fn release(
         &mut self,
         style: Style,
-        notation: Notation,
+        notation: Option<Notation>,
         records: &mut Vec<Record>,
     ) -> Vec<(Origin, Vec<u8>)> {
         self.chains.clear();
 
         let mut pieces = Vec::new();
         for line in self.lines.drain(..) {
-            match &line.doubt {
-                Some(doubt) if doubt.style == style => {
-                    pieces.push((doubt.origin, doubt.bytes_in(notation).to_vec()));
-                }
-                _ => records.push(line.into_record()),
+            let doubt = line.doubt.as_ref().filter(|doubt| doubt.style == style);
+            let bytes = doubt.and_then(|doubt| match doubt.certainty {
+                Certainty::Open { .. } => doubt.bytes_in(notation?),
+                _ => Some(&doubt.bytes),
+            });
+            match doubt.zip(bytes) {
+                Some((doubt, bytes)) => pieces.push((doubt.origin, bytes.to_vec())),
+                None => records.push(line.into_record()),
             }
         }
         pieces

@@ -10,9 +10,11 @@ pub(super) struct Literal {
     pub(super) bytes: Vec<u8>,
     /// Whether it has a `b` before it or a byte's number in it, and so is hardly a message.
     pub(super) is_binary: bool,
+    /// Whether it has neither a `b` nor any escape.
+    pub(super) is_plain: bool,
 }
 
-/// Returns the literals in `text` that have an escape in them or a `b` before them.
+/// Returns the literals in `text`.
 pub(super) fn literals(text: &[u8]) -> Vec<Literal> {
     let mut literals = Vec::new();
     let mut at = 0;
@@ -33,10 +35,9 @@ pub(super) fn literals(text: &[u8]) -> Vec<Literal> {
 
         let content = &text[at..at + len];
         at += len + 1;
-        if (has_b || content.contains(&b'\\'))
-            && let Some(mut literal) = unescape(content, opening - usize::from(has_b)..at)
-        {
+        if let Some(mut literal) = unescape(content, opening - usize::from(has_b)..at) {
             literal.is_binary |= has_b;
+            literal.is_plain &= !has_b;
             literals.push(literal);
         }
     }
@@ -71,6 +72,7 @@ fn unescape(content: &[u8], span: Range<usize>) -> Option<Literal> {
         span,
         bytes: Vec::new(),
         is_binary: false,
+        is_plain: !content.contains(&b'\\'),
     };
     let mut rest = content;
     while let Some((&first, after)) = rest.split_first() {

@@ -5,11 +5,11 @@ use std::mem;
 use super::ascii;
 use super::choice::{Choice, Chooser, Labelled, Style, Styles};
 use super::dump::{Dump, Step};
-use super::find::{Find, Finder, Form};
+use super::find::{Certainty, Find, Finder, Form, Looks};
 use super::held::{Doubt, HeldLines};
 use super::label::Label;
+use super::notation::Notation;
 use super::reprint::{self, Print, Reprints};
-use super::runs::Notation;
 use super::words::{Kind, Line, Word};
 use crate::decoder::Decoder;
 use crate::record::{Mark, Origin, Record};
@@ -130,6 +130,8 @@ impl Log {
             line,
             stream: &self.stream,
             notation: self.notation,
+            expects_literals: self.styles.has_literals(),
+            dump_notation: self.dump.notation().filter(|_| step != Step::Unrelated),
         };
         let chooser = Chooser {
             line,
@@ -169,14 +171,27 @@ impl Log {
         records: &mut Vec<Record>,
     ) {
         let first = &traffic[0];
-        self.dump
-            .remember(line, first.find.span.start, &first.find.bytes, step);
-        if first.find.proves_notation {
-            self.notation = Some(first.find.notation);
+        let find = &first.find;
+        self.dump.remember(line, find, step);
+        if find.certainty == Certainty::Proved {
+            self.notation = Some(find.notation);
         }
 
-        let mut origin = self.origin_of(line, raw.number, first.label.mark);
-        self.release_held(first.style(), first.find.notation, records);
+        // A program that copies ASCII traffic as it is starts its next heading right after the CR.
+        let ends_in_heading = find.form == Form::Verbatim && line.time_start > find.span.end;
+        let own_time = line.time.filter(|_| !ends_in_heading);
+        let mut origin = self.origin_of(own_time, raw.number, first.label.mark);
+        if ends_in_heading {
+            self.take_as_heading(line, raw.number, None);
+        }
+
+        let shows_hex = find.notation == Notation::Hex && find.looks > Looks::LikeAnything;
+        let notation = if shows_hex {
+            Some(Notation::Hex)
+        } else {
+            self.notation
+        };
+        self.release_held(first.style, notation, records);
 
         let is_seamless = matches!(step, Step::After { .. }) || !raw.is_first_part;
         let joint = if is_seamless {
@@ -199,7 +214,7 @@ impl Log {
         origin: &Origin,
         records: &mut Vec<Record>,
     ) {
-        let Labelled { find, label } = labelled;
+        let Labelled { find, label, .. } = labelled;
         let print = Print {
             wording: label.wording,
             origin: *origin,
@@ -207,10 +222,10 @@ impl Log {
         if label.tells_of_repetition {
             self.reprints.forget();
         }
-        if joint == Joint::Boundary && self.drops_as_reprint(find, &print, labelled.style()) {
+        if joint == Joint::Boundary && self.drops_as_reprint(find, &print, labelled.style) {
             return;
         }
-        self.styles.insert(labelled.style());
+        self.styles.insert(labelled.style);
 
         // A frame that is shown as it is has the line to itself.
         let is_verbatim = find.form == Form::Verbatim;
@@ -250,10 +265,10 @@ impl Log {
         find.bytes == unreported
     }
 
-    /// Returns the origin of traffic in `line`, which takes what it lacks from a heading above it.
-    fn origin_of(&mut self, line: &Line<'_>, number: u64, mark: Option<Mark>) -> Origin {
+    /// Returns the origin of traffic in the line with `number`, which takes what it lacks from a heading above it.
+    fn origin_of(&mut self, time: Option<Time>, number: u64, mark: Option<Mark>) -> Origin {
         let mut origin = Origin {
-            time: line.time,
+            time,
             line: Some(number),
             mark,
             direction: None,
@@ -261,13 +276,27 @@ impl Log {
 
         if let Some(heading) = self.heading.take()
             && number - heading.number <= MAX_HEADING_DISTANCE
-            && line.time.is_none()
+            && time.is_none()
         {
             origin.time = heading.time;
             origin.mark = mark.or(heading.mark);
             self.held.forget(heading.number);
         }
         origin
+    }
+
+    /// Makes `line` the heading for what follows, if it has a time, or a `mark` that is not just a
+    /// remark below a heading with a time.
+    fn take_as_heading(&mut self, line: &Line<'_>, number: u64, mark: Option<Mark>) {
+        let time = line
+            .time
+            .filter(|time| mark.is_some() || !time.is_bare_number());
+        let has_timed_heading = self.heading.is_some_and(|heading| {
+            heading.time.is_some() && number - heading.number < MAX_HEADING_DISTANCE
+        });
+        if time.is_some() || (mark.is_some() && !has_timed_heading) {
+            self.heading = Some(Heading { number, time, mark });
+        }
     }
 
     /// Holds a line that has no certain traffic.
@@ -282,22 +311,14 @@ impl Log {
         if label.tells_of_repetition {
             self.reprints.forget();
         }
-        if line.time.is_some()
-            || (label.mark.is_some() && self.heading.is_none_or(|heading| heading.time.is_none()))
-        {
-            self.heading = Some(Heading {
-                number: raw.number,
-                time: line.time,
-                mark: label.mark,
-            });
-        }
+        self.take_as_heading(line, raw.number, label.mark);
 
         if is_only_decoration(line, &label) {
             return;
         }
 
         let doubt = doubtful.map(|labelled| Doubt {
-            style: labelled.style(),
+            style: labelled.style,
             origin: Origin {
                 time: line.time,
                 line: Some(raw.number),
@@ -305,7 +326,8 @@ impl Log {
                 direction: None,
             },
             bytes: labelled.find.bytes,
-            as_decimal: labelled.find.as_decimal,
+            notation: labelled.find.notation,
+            certainty: labelled.find.certainty,
         });
         let style = doubt.as_ref().map(|doubt| doubt.style);
 
@@ -314,12 +336,17 @@ impl Log {
             self.notation = Some(notation);
             self.heading = None;
             self.styles.insert(style);
-            self.release_held(style, notation, records);
+            self.release_held(style, proved, records);
         }
     }
 
     /// Passes on the held lines in `style`, and reports the others.
-    fn release_held(&mut self, style: Style, notation: Notation, records: &mut Vec<Record>) {
+    fn release_held(
+        &mut self,
+        style: Style,
+        notation: Option<Notation>,
+        records: &mut Vec<Record>,
+    ) {
         for (origin, bytes) in self.held.release(style, notation, records) {
             self.stream
                 .handle_piece(&bytes, Joint::Boundary, &origin, records);

@@ -10,7 +10,7 @@
 //! | [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
 //! | [`dump`] | follows the offsets of a dump from line to line |
 //! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
-//! | [`find`] | reads those as bytes, and has each reading judged |
+//! | [`find`], [`notation`] | read those as bytes, and have each reading judged |
 //! | [`choice`], [`label`] | choose among the readings, with the help of the words before them |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
 //! | [`reprint`] | drops the bytes that a program prints a second time |
@@ -23,6 +23,7 @@ mod held;
 mod label;
 mod literal;
 mod log;
+mod notation;
 mod reprint;
 mod runs;
 mod stamp;

@@ -1,4 +1,4 @@
-//! Finds the runs of numbers in a line, and reads them as bytes.
+//! Finds the runs of numbers in a line.
 //!
 //! A program prints all the bytes of a frame with one format. So a *run* is numbers of the same kind
 //! and width with the same separator. Counters, offsets and lengths differ in one of the three, and
@@ -12,24 +12,11 @@
 use std::ops::Range;
 
 use super::words::{Line, Number, Word};
-use crate::hex;
-
-/// How the numbers of a run stand for bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Notation {
-    Hex,
-    /// From 0 to 255, or from -128 to 127.
-    Decimal,
-    /// Three digits each, as from `od -b`.
-    Octal,
-    /// Four hex digits each with the second byte first, as from a plain `hexdump`.
-    SwappedHex,
-}
 
 /// Consecutive words of a line. Those of them that are numbers may be bytes.
 #[derive(Clone)]
 pub(super) struct Run<'a> {
-    line: &'a Line<'a>,
+    pub(super) line: &'a Line<'a>,
     pub(super) words: Range<usize>,
 }
 
@@ -70,42 +57,25 @@ impl<'a> Run<'a> {
         self.numbers().all(|number| number.digits.len() == width)
     }
 
-    /// Returns whether a number has a letter, a mark or two digits of which the first is 0.
+    /// Returns whether a number has a letter, a mark, or pairs of digits of which the first is 0.
     pub(super) fn is_plainly_hex(&self) -> bool {
         self.numbers().any(|number| {
-            number.is_marked_hex || !number.is_all_digits || is_padded(self.line, number)
+            let digits = self.line.digits(number);
+            let is_padded = digits[0] == b'0' && digits.len().is_multiple_of(2);
+            is_padded || number.is_marked_hex || !number.is_all_digits
         })
     }
 
     /// Returns whether the numbers are written as programs write a list, as `[1 3]` or `1, 3` is.
     pub(super) fn is_list(&self) -> bool {
         let opening = self.line.gap_before(self.words.start);
-        self.separator() != b" " || opening.ends_with(b"[")
+        self.words.len() > 1 && (self.separator() != b" " || opening.ends_with(b"["))
     }
 
-    /// Returns the bytes that the numbers stand for in `notation`, if they can be in it.
-    pub(super) fn bytes(&self, notation: Notation) -> Option<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(self.words.len());
-        for number in self.numbers() {
-            let digits = self.line.digits(number);
-            match (notation, digits.len()) {
-                (Notation::Hex, 1 | 2) => bytes.push(hex::parse_byte(digits)?),
-                // There is no telling whether `103` is `01 03` or `10 03`, so this refuses it.
-                (Notation::Hex, _) => bytes.extend(hex::parse(digits)?),
-                (Notation::SwappedHex, 4) => bytes.extend(hex::parse(digits)?.iter().rev()),
-                (Notation::Decimal, 1..=3) if !number.is_marked_hex => {
-                    let value = u8::try_from(hex::parse_number(digits, 10)?).ok()?;
-                    bytes.push(if number.is_negative {
-                        value.wrapping_neg()
-                    } else {
-                        value
-                    });
-                }
-                (Notation::Octal, 3) => bytes.push(hex::parse_number(digits, 8)?.try_into().ok()?),
-                _ => return None,
-            }
-        }
-        Some(bytes)
+    /// Returns whether the run is the first line from `od` or a plain `hexdump`. Only those two write
+    /// an offset of seven digits without a colon.
+    pub(super) fn starts_unix_dump(&self) -> bool {
+        self.words.start == 1 && self.line.text.starts_with(b"0000000 ")
     }
 }
 
@@ -128,34 +98,41 @@ pub(super) fn runs<'a>(line: &'a Line<'a>) -> Vec<Run<'a>> {
 
 /// Returns the index after the last word of the run that starts at the number `start`.
 fn run_end(line: &Line<'_>, start: usize) -> usize {
-    if !has_same_form(line, start, start + 1) || is_heading(line, start) {
+    if is_heading(line, start) {
         return start + 1;
     }
 
-    let separator = line.gap_before(start + 1);
-    let mut end = start + 2;
+    let mut end = start + 1;
     while has_same_form(line, start, end) {
-        let gap = line.gap_before(end).trim_ascii();
-        let is_middle_of_dump = (end - start).is_multiple_of(8) && matches!(gap, b"-" | b"|");
-        let has_same_tabs = line.gap_before(end).contains(&b'\t') == separator.contains(&b'\t');
-        if !(gap == separator.trim_ascii() && has_same_tabs) && !is_middle_of_dump {
+        let is_middle_of_dump = || {
+            (end - start).is_multiple_of(8)
+                && matches!(line.gap_before(end).trim_ascii(), b"-" | b"|")
+        };
+        if !is_same_separator(line.gap_before(start + 1), line.gap_before(end))
+            && !is_middle_of_dump()
+        {
             return end;
         }
         end += 1;
     }
+    end + usize::from(is_short_last_group(line, end))
+}
 
-    // The last group of a dump may be shorter, as in `0219 9973 be`.
-    let width = |index: usize| {
-        line.words
-            .get(index)?
-            .number()
-            .map(|number| number.digits.len())
-    };
-    let is_short_last_group = width(start) > Some(3)
-        && width(end).is_some_and(|last| last.is_multiple_of(2) && Some(last) < width(start))
-        && line.gap_before(end) == separator
-        && width(end + 1).is_none();
-    end + usize::from(is_short_last_group)
+/// Returns whether two gaps differ in nothing but the number of spaces.
+fn is_same_separator(one: &[u8], other: &[u8]) -> bool {
+    let without_spaces = |gap| <[u8]>::iter(gap).filter(|&&byte| byte != b' ');
+    one == other || without_spaces(one).eq(without_spaces(other))
+}
+
+/// Returns whether the word at `index` ends a run of wider numbers, as `be` does in `9973 be`.
+fn is_short_last_group(line: &Line<'_>, index: usize) -> bool {
+    let width = |index: usize| Some(line.words.get(index)?.number()?.digits.len());
+
+    matches!(
+        (width(index - 1), width(index)),
+        (Some(4), Some(2)) | (Some(8), Some(2 | 4 | 6))
+    ) && line.gap_before(index) == b" "
+        && (width(index + 1).is_none() || line.gap_before(index + 1).starts_with(b"  "))
 }
 
 /// Returns whether the number at `index` is set off from the like numbers after it, as `10` is in
@@ -165,10 +142,16 @@ fn is_heading(line: &Line<'_>, index: usize) -> bool {
         has_same_form(line, index, index + offset).then(|| line.gap_before(index + offset))
     };
 
+    // Numbers that are aligned to the right have different gaps, but stand at an even pitch.
+    let pitch = |offset: usize| {
+        line.words[index + offset].span.end - line.words[index + offset - 1].span.end
+    };
+
     match (gap(1), gap(2), gap(3)) {
-        (Some([b':', b' ' | b'\t', ..]), _, _) => true,
+        (Some([.., b':', b' ' | b'\t'] | [.., b':', b' ', b' ' | b'\t']), _, _) => true,
         (Some(first), Some(second), third) => {
-            first != second && third.is_none_or(|gap| gap == second)
+            let is_aligned = pitch(1) == pitch(2) && is_same_separator(first, second);
+            first != second && !is_aligned && third.is_none_or(|gap| gap == second)
         }
         _ => false,
     }

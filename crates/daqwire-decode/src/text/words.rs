@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::stamp;
+use super::stamp::{self, Stamp};
 use crate::hex;
 use crate::time::Time;
 
@@ -59,6 +59,8 @@ pub(super) struct Line<'a> {
     /// Where a comment starts, or else the length of the text.
     pub(super) comment_start: usize,
     pub(super) time: Option<Time>,
+    /// Where the time stands, if there is one.
+    pub(super) time_start: usize,
 }
 
 impl<'a> Line<'a> {
@@ -70,6 +72,7 @@ impl<'a> Line<'a> {
             words,
             comment_start: text.len(),
             time: None,
+            time_start: 0,
         };
         if is_comment_line(text) {
             line.comment_start = 0;
@@ -80,7 +83,7 @@ impl<'a> Line<'a> {
         // The index of the first of the latest numbers that follow each other.
         let mut first_number = 0;
         while let Some(start) = line.next_word_start(at) {
-            let word = line.word_at(start);
+            let word = line.word_after_any_cast(start);
             at = word.span.end;
 
             let is_number = word.number().is_some();
@@ -122,6 +125,22 @@ impl<'a> Line<'a> {
         None
     }
 
+    /// Returns the word at `start`. The cast that Java needs in `(byte) 0xC4` is part of its number.
+    fn word_after_any_cast(&mut self, start: usize) -> Word {
+        if let Some(after) = self.text[start..].strip_prefix(b"byte)")
+            && self.text[..start].ends_with(b"(")
+            && after
+                .trim_ascii_start()
+                .first()
+                .is_some_and(u8::is_ascii_digit)
+        {
+            let mut word = self.word_at(self.text.len() - after.trim_ascii_start().len());
+            word.span.start = start - 1;
+            return word;
+        }
+        self.word_at(start)
+    }
+
     fn word_at(&mut self, start: usize) -> Word {
         let rest = &self.text[start..];
 
@@ -147,14 +166,20 @@ impl<'a> Line<'a> {
         if let Some(word) = self.marked_number_at(start, len) {
             return word;
         }
-        if rest[..len].iter().all(u8::is_ascii_hexdigit) {
+        if rest[..len].iter().all(u8::is_ascii_hexdigit) && !is_name(rest, len) {
             return self.number_word(start..start + len, start..start + len, false);
         }
 
-        // The second byte of a character in Shift JIS or Big5 may be a letter.
+        // A label may touch the first byte: `TX01`, or a character in Shift JIS whose end is a letter.
         let is_after_wide_character = start > 0 && !self.text[start - 1].is_ascii();
-        if is_after_wide_character && len > 1 && rest[1..len].iter().all(u8::is_ascii_hexdigit) {
-            len = 1;
+        let label_len = match rest {
+            [b'T' | b't' | b'R' | b'r', b'X' | b'x', ..] => 2,
+            _ if is_after_wide_character => 1,
+            _ => len,
+        };
+        let digits = &rest[label_len..len];
+        if digits.len().is_multiple_of(2) && digits.iter().all(u8::is_ascii_hexdigit) {
+            len = label_len;
         }
         Word {
             span: start..start + len,
@@ -165,29 +190,47 @@ impl<'a> Line<'a> {
     /// Returns the date or time that starts with the word of `len` bytes at `start`.
     fn stamp_at(&mut self, start: usize, len: usize) -> Option<Word> {
         let after = *self.text.get(start + len)?;
-        if len > 10 || !b":-/. ".contains(&after) || self.continues_bytes(start, after) {
+        if !matches!(after, b':' | b'-' | b'/' | b'.' | b' ') || self.continues_bytes(start, after)
+        {
             return None;
         }
 
-        let is_near_line_start = self.words.len() <= 1 && !self.words.iter().any(is_text);
-        let stamp = match stamp::parse(&self.text[start..]) {
-            // A second time without a fraction is more likely three bytes.
-            Some(stamp) if self.time.is_some() && stamp.len <= "00:00:00".len() => return None,
-            Some(stamp) => stamp,
-            None if is_near_line_start && self.fraction_len(start, len).is_some() => {
-                let sign_len = usize::from(self.text[..start].ends_with(b"+"));
-                let mut stamp = stamp::parse_elapsed(&self.text[start - sign_len..])?;
-                stamp.len -= sign_len;
-                stamp
-            }
-            None => return None,
-        };
+        let stamp = stamp::parse(&self.text[start..]).or_else(|| self.elapsed_at(start, len))?;
 
-        self.time = self.time.or(stamp.time);
+        // A second time without a fraction is more likely three bytes.
+        if self.time.is_some() && stamp.len <= "00:00:00".len() {
+            return None;
+        }
+        if self.time.is_none() {
+            self.time = stamp.time;
+            self.time_start = start;
+        }
         Some(Word {
             span: start..start + stamp.len,
             kind: Kind::Position,
         })
+    }
+
+    /// Returns the elapsed time at `start`. Only a fraction at the start of a line is one, or after a
+    /// counter there. One after a `>` is a module's reading.
+    fn elapsed_at(&self, start: usize, len: usize) -> Option<Stamp> {
+        let before = &self.text[..start];
+        let is_first = matches!(
+            &self.words[..],
+            [] | [Word {
+                kind: Kind::Number(_),
+                ..
+            }]
+        );
+        if !is_first || before.contains(&b'>') {
+            return None;
+        }
+        self.fraction_len(start, len)?;
+
+        let sign_len = usize::from(before.ends_with(b"+"));
+        let mut stamp = stamp::parse_elapsed(&self.text[start - sign_len..])?;
+        stamp.len -= sign_len;
+        Some(stamp)
     }
 
     /// Returns whether the word at `start` stands after a byte and between two equal separators.
@@ -242,7 +285,7 @@ impl<'a> Line<'a> {
         let before = start.checked_sub(1).map(|at| self.text[at]);
         let (word_start, digits_start) = match (before, rest) {
             (_, [b'0', b'x' | b'X', ..]) => (start, start + 2),
-            (_, [b'1', b'6', b'#', ..]) => (start, start + 3),
+            (_, [b'1', b'6', b'#', ..]) if before != Some(b'#') => (start, start + 3),
             (Some(b'\\'), [b'x' | b'X', ..]) | (Some(b'&'), [b'h' | b'H', ..]) => {
                 (start - 1, start + 1)
             }
@@ -276,15 +319,10 @@ impl<'a> Line<'a> {
         is_marked_hex: bool,
     ) -> Word {
         // C prints a `char` above 127 as `FFFFFFC4`.
-        let is_after_byte = || {
-            self.words
-                .last()
-                .and_then(Word::number)
-                .is_some_and(|last| last.digits.len() <= 2)
-        };
+        let last_number = self.words.last().and_then(Word::number);
         if digits.len() == 8
             && self.text[digits.clone()][..6].eq_ignore_ascii_case(b"ffffff")
-            && is_after_byte()
+            && last_number.is_none_or(|last| last.digits.len() != 8)
         {
             digits.start += 6;
         }
@@ -346,8 +384,14 @@ impl<'a> Line<'a> {
     }
 }
 
-fn is_text(word: &Word) -> bool {
-    matches!(word.kind, Kind::Text)
+/// Returns whether the word of `len` hex digits at the start of `text` is a name all the same: the `b`
+/// of a literal, or the `fc` of `fc=03`.
+fn is_name(text: &[u8], len: usize) -> bool {
+    match text.split_at(len) {
+        (b"b", [b'\'' | b'"', next, ..]) => !b" ,]})".contains(next),
+        (word, [b'=', ..] | [b':', b' ', ..]) => word.iter().all(u8::is_ascii_alphabetic),
+        _ => false,
+    }
 }
 
 /// Returns whether `text` starts with `//`, `;` or `#`. But `#01` and `#**` are commands.
