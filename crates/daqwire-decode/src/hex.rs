@@ -45,7 +45,12 @@ pub(crate) fn parse(digits: &[u8]) -> Option<Vec<u8>> {
 
 /// Parses one or two hex digits.
 pub(crate) fn parse_byte(digits: &[u8]) -> Option<u8> {
-    parse_number(digits, 16)?.try_into().ok()
+    let value = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
+    match *digits {
+        [digit] => value(digit),
+        [high, low] => Some(value(high)? << 4 | value(low)?),
+        _ => None,
+    }
 }
 
 /// Parses `digits` in any `radix`. Returns `None` if there are none, or the number is too large.

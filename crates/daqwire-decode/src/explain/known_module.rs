@@ -7,7 +7,7 @@ use daqwire::format::Field;
 use daqwire::model::{MAX_CHANNELS, Markers, RangeOption, RangeSource};
 use daqwire::{Format, Model, Protocol, Range, models};
 
-use super::list::join;
+use super::list::{LIST_CAPACITY, append, join};
 use crate::decoder::Decoder;
 
 /// What a module has reported about itself, or has accepted as a setting.
@@ -120,7 +120,7 @@ impl<'a> KnownModule<'a> {
         fields: Fields<'_>,
         format: Format,
     ) -> String {
-        let mut parts = Vec::new();
+        let mut list = String::with_capacity(LIST_CAPACITY);
         let mut channel = first_channel;
         let mut is_channel_certain = true;
         let markers = self.model().map_or(Markers::None, Model::markers);
@@ -128,11 +128,8 @@ impl<'a> KnownModule<'a> {
         for field in fields.iter() {
             let range = self.channel_range(channel);
             let reading = markers.decode(self.recognize_percent(field, range), range.range(), None);
-            let mut text = reading.to_string();
-            if markers.is_ambiguous(field, range.range()) && reading.reported().is_some() {
-                let if_burnt_out = markers.decode(field, range.range(), Some(true));
-                text = format!("{reading} or {if_burnt_out}");
-            }
+            let is_ambiguous =
+                markers.is_ambiguous(field, range.range()) && reading.reported().is_some();
 
             // One run of spaces stands for all the switched-off channels in a row.
             let width = match field {
@@ -140,10 +137,15 @@ impl<'a> KnownModule<'a> {
                 _ => format.width(),
             };
             for _ in 0..width / format.width() {
+                let separator = if list.is_empty() { "" } else { ", " };
                 if is_channel_certain {
-                    parts.push(format!("ch{channel} {text}"));
+                    append(&mut list, format_args!("{separator}ch{channel} {reading}"));
                 } else {
-                    parts.push(format!("ch? {text}"));
+                    append(&mut list, format_args!("{separator}ch? {reading}"));
+                }
+                if is_ambiguous {
+                    let if_burnt_out = markers.decode(field, range.range(), Some(true));
+                    append(&mut list, format_args!(" or {if_burnt_out}"));
                 }
                 channel += 1;
             }
@@ -153,7 +155,7 @@ impl<'a> KnownModule<'a> {
                 is_channel_certain = false;
             }
         }
-        parts.join(", ")
+        list
     }
 
     /// Turns a field that was parsed as engineering units into a percentage, if it is one.

@@ -3,6 +3,8 @@
 //! A meaning is the function's name and then its details, as in `read holding registers: 2 from 0`.
 //! Every PDU that is passed in has at least its function code.
 
+use std::borrow::Cow;
+
 use daqwire::pdu::{self, Bits, Function, Registers, Request, Response};
 
 use super::list::join;
@@ -52,13 +54,13 @@ pub(crate) fn explain_response(
 fn with_function_name(pdu: &[u8], details: Result<String, pdu::Error>) -> String {
     let function = Function(function_code(pdu));
     let name = match function.name() {
-        Some(name) => name.to_owned(),
-        None => function.to_string(),
+        Some(name) => Cow::Borrowed(name),
+        None => Cow::Owned(function.to_string()),
     };
 
     match details {
-        Ok(details) if details.is_empty() => name,
-        Ok(details) => format!("{name}: {details}"),
+        Ok(details) if details.is_empty() => name.into_owned(),
+        Ok(details) => [&name, ": ", &details].concat(),
         Err(cause) => format!("{name}, malformed: {cause}"),
     }
 }

@@ -9,6 +9,9 @@ use super::{lines, mbap, rtu};
 use crate::event::Protocol;
 use crate::explain::ascii::is_valid_line;
 
+/// No frame is shorter than `#01` with its CR.
+const MIN_FRAME_LEN: usize = 4;
+
 /// How much speaks for some bytes being traffic, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
@@ -25,7 +28,9 @@ pub(crate) enum Verdict {
 
 /// Judges `bytes`, which follow on the bytes `unfinished` that may be the start of a frame.
 pub(super) fn judge(unfinished: &[u8], bytes: &[u8]) -> Verdict {
-    if are_frames(bytes) {
+    if bytes.len() < MIN_FRAME_LEN && unfinished.is_empty() {
+        Verdict::Nothing
+    } else if are_frames(bytes) {
         Verdict::Frames
     } else if completes_rtu_frame(unfinished, bytes) {
         Verdict::Completes
@@ -106,10 +111,7 @@ fn are_frames(mut bytes: &[u8]) -> bool {
 
 /// Returns the length of the frame that `bytes` start with, if it is one beyond reasonable doubt.
 fn first_frame_len(bytes: &[u8]) -> Option<usize> {
-    /// No frame is shorter than `#01` with its CR.
-    const MIN_LEN: usize = 4;
-
-    if bytes.len() < MIN_LEN {
+    if bytes.len() < MIN_FRAME_LEN {
         return None;
     }
     let Head::Frame(protocol, len) = head::of(&Place::alone(bytes), &Context::default()) else {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use daqwire::ascii::MAX_LINE;
 
 use super::label::Label;
-use super::words::Line;
+use super::line::Line;
 use crate::explain::ascii::{MIN_LINE_LEN, REPLY_LEADS, is_lead, is_valid_line};
 
 /// The ways in which programs write a CR. Letter case does not matter.
@@ -110,7 +110,7 @@ fn line_end(text: &[u8], start: usize) -> usize {
         [b' ' | b',' | b';', next, ..] if REPLY_LEADS.contains(&next) => true,
         [b' ', next, ..] if is_readings => next.is_ascii_lowercase(),
         [b' ', b' ', ..] => !is_readings,
-        [byte, ..] if byte.is_ascii_alphanumeric() => false,
+        [byte, ..] if byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.') => false,
         _ => {
             let rest = &text[at..];
             len_of_any(rest, &WRITTEN_CRS)
@@ -176,9 +176,10 @@ fn is_traffic(ascii: &AsciiLine, text: &[u8], before: &[u8], label: &Label) -> b
 
 /// Returns the length of the one of `spellings` that `text` starts with.
 fn len_of_any(text: &[u8], spellings: &[&[u8]]) -> Option<usize> {
+    let first = text.first()?;
     let is_at_start = |spelling: &&&[u8]| {
         let start = text.get(..spelling.len());
-        start.is_some_and(|start| start.eq_ignore_ascii_case(spelling))
+        spelling[0] == *first && start.is_some_and(|start| start.eq_ignore_ascii_case(spelling))
     };
     spellings
         .iter()

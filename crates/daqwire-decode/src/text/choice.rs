@@ -12,8 +12,10 @@ use std::cmp::Reverse;
 use super::ascii::{self, AsciiLine};
 use super::find::{Certainty, Find, Form, Looks};
 use super::label::Label;
+use super::line::Line;
 use super::notation::Notation;
-use super::words::{Line, Word};
+use super::vocabulary::Wording;
+use super::words::Word;
 use crate::stream::Verdict;
 
 /// So many styles are remembered. A log has few statements that print traffic.
@@ -24,7 +26,7 @@ const MAX_RIVALS: usize = 3;
 /// The way in which one statement of a program prints bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Style {
-    wording: u64,
+    wording: Wording,
     /// The last sign before the bytes, such as the bracket of `[01][03]`.
     opening: Option<u8>,
     form: Form,

@@ -4,8 +4,9 @@
 //! if the next line has that number plus the count of the bytes in its place.
 
 use super::find::{Find, Form};
+use super::line::Line;
 use super::notation::Notation;
-use super::words::{Kind, Line};
+use super::words::Kind;
 use crate::hex::parse_number;
 
 const RADICES: [u32; 3] = [16, 10, 8];

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::line::Line;
 use super::literal::{self, Literal};
 use super::notation::Notation;
 use super::runs::{self, Run};
-use super::words::Line;
 use crate::stream::{Stream, Verdict};
 
 /// A frame has at least so many bytes.
@@ -162,7 +162,7 @@ impl Finder<'_> {
         let bytes = notation.read(run)?;
         let verdict = self.stream.judge(&bytes);
 
-        let form = match (run.is_of_single_bytes(), run.is_marked_hex()) {
+        let form = match (run.is_of_single_bytes, run.is_marked_hex) {
             (true, false) => Form::Bytes,
             (true, true) => Form::MarkedBytes,
             (false, _) => Form::Packed,
@@ -268,7 +268,7 @@ impl Finder<'_> {
     fn read_labelled_fields(&self, runs: &[Run<'_>]) -> Option<Find> {
         let first = runs
             .iter()
-            .find(|run| run.is_of_single_bytes() && run.is_plainly_hex())?;
+            .find(|run| run.is_of_single_bytes && run.is_plainly_hex())?;
         let run = Run::new(self.line, first.words.start..runs.last()?.words.end);
 
         let bytes = Notation::Hex.read(&run)?;
@@ -319,8 +319,7 @@ fn add_literal(literal: Find, finds: &mut Vec<Find>) {
 
 fn looks_of(run: &Run<'_>, verdict: Verdict) -> Looks {
     let count = run.words.len();
-    let has_letter = || run.numbers().any(|number| !number.is_all_digits);
-    if verdict >= Verdict::Resembles && (count > 1 || has_letter()) {
+    if verdict >= Verdict::Resembles && (count > 1 || run.has_letter) {
         return Looks::LikeBytes;
     }
 
@@ -338,15 +337,15 @@ fn looks_of(run: &Run<'_>, verdict: Verdict) -> Looks {
     }
 
     // This is an address in memory, or the value of a register.
-    if count == 1 && run.is_marked_hex() && !run.is_of_single_bytes() {
+    if count == 1 && run.is_marked_hex && !run.is_of_single_bytes {
         return Looks::LikeAnything;
     }
 
     // A date has three numbers, and an IP address four.
     let min_count = match run.separator() {
-        _ if run.is_marked_hex() => 2,
+        _ if run.is_marked_hex => 2,
         b" " => 3,
-        _ if has_letter() => 3,
+        _ if run.has_letter => 3,
         _ => 5,
     };
     if count >= min_count {

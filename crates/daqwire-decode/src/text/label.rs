@@ -1,9 +1,10 @@
 //! Reads the words that stand before the bytes in a line.
 
-use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
-use super::words::{Kind, Line, Word};
+use super::line::Line;
+use super::vocabulary::{Sense, Wording};
+use super::words::{Kind, Word};
 use crate::record::Mark;
 
 /// "Send" and "receive" in Chinese and Japanese, in UTF-8 and in GBK, and the arrows.
@@ -24,9 +25,8 @@ const WIDE_MARKS: [(&[u8], Mark); 10] = [
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Label {
     pub(super) mark: Option<Mark>,
-    /// A hash of the wording, without any numbers. Lines that one statement of a program has printed
-    /// have the same.
-    pub(super) wording: u64,
+    /// The words, without any numbers.
+    pub(super) wording: Wording,
     /// Whether there are other words than directions and log levels.
     pub(super) has_prose: bool,
     /// Whether the words tell of a retry, an echo or a timeout.
@@ -35,18 +35,6 @@ pub(super) struct Label {
     pub(super) ends_in_mark: bool,
     /// Whether the last word is one such as `request`, after which a number may count them.
     pub(super) ends_in_noun: bool,
-}
-
-/// What a word means. Of two directions in a label, the one that is listed first counts, so that
-/// `Sent response` goes out, and `Write response` comes in.
-#[derive(Clone, Copy, PartialEq)]
-enum Sense {
-    Transfer(Mark),
-    Message(Mark),
-    Access(Mark),
-    Filler,
-    Repetition,
-    Prose,
 }
 
 impl Label {
@@ -58,23 +46,19 @@ impl Label {
             .partition_point(|word| word.span.start < span.start);
         let words = line.words[first..].iter().take_while(is_within);
 
-        let mut wording = DefaultHasher::new();
+        let mut wording = Wording::default();
         let [mut transfer, mut message, mut access] = [None; 3];
         let mut has_prose = false;
         let mut tells_of_repetition = false;
         let mut last_sense = None;
         for word in words.clone() {
             last_sense = None;
-            if !matches!(word.kind, Kind::Text) {
+            let Kind::Text(term) = word.kind else {
                 continue;
-            }
+            };
 
-            // The digits are left out, since a word such as `Thread12` may count.
-            let text = &line.text[word.span.clone()];
-            let letters = text.split(u8::is_ascii_digit).next().unwrap_or_default();
-            wording.write(letters);
-
-            let sense = sense_of(letters);
+            wording = wording.then(term.wording);
+            let sense = term.sense;
             match sense {
                 Sense::Transfer(mark) => transfer = transfer.or(Some(mark)),
                 Sense::Message(mark) => message = message.or(Some(mark)),
@@ -90,7 +74,7 @@ impl Label {
         let mut mark = transfer.or(message).or(access);
         if !text.is_ascii() {
             let wide_bytes = text.iter().filter(|byte| !byte.is_ascii());
-            wide_bytes.for_each(|&byte| wording.write_u8(byte));
+            wording = wide_bytes.fold(wording, |wording, &byte| wording.with_byte(byte));
             mark = mark.or_else(|| wide_mark(text));
         }
 
@@ -106,42 +90,12 @@ impl Label {
 
         Self {
             mark,
-            wording: wording.finish(),
+            wording,
             has_prose,
             tells_of_repetition,
             ends_in_mark: matches!(last_sense, Some(Sense::Transfer(_) | Sense::Access(_))),
             ends_in_noun: matches!(last_sense, Some(Sense::Message(_))),
         }
-    }
-}
-
-fn sense_of(word: &[u8]) -> Sense {
-    let mut buffer = [0; "retransmission".len()];
-    let Some(lower_case) = buffer.get_mut(..word.len()) else {
-        return Sense::Prose;
-    };
-    lower_case.copy_from_slice(word);
-    lower_case.make_ascii_lowercase();
-
-    match &*lower_case {
-        b"tx" | b"txd" | b"send" | b"sent" | b"sending" | b"snd" | b"transmit" | b"transmitted" => {
-            Sense::Transfer(Mark::Sent)
-        }
-        b"rx" | b"rxd" | b"recv" | b"rcv" | b"rcvd" | b"receive" | b"received" | b"receiving" => {
-            Sense::Transfer(Mark::Received)
-        }
-        b"request" | b"req" | b"query" | b"command" | b"cmd" => Sense::Message(Mark::Sent),
-        b"response" | b"resp" | b"rsp" | b"reply" | b"answer" => Sense::Message(Mark::Received),
-        b"write" | b"written" | b"wrote" | b"writing" | b"out" => Sense::Access(Mark::Sent),
-        b"read" | b"in" => Sense::Access(Mark::Received),
-        b"trace" | b"debug" | b"info" | b"master" | b"slave" | b"host" | b"hex" | b"com" => {
-            Sense::Filler
-        }
-        b"retry" | b"retries" | b"retrying" | b"resend" | b"resending" | b"resent" | b"attempt"
-        | b"again" | b"repeat" | b"retransmit" | b"retransmission" | b"timeout" | b"echo" => {
-            Sense::Repetition
-        }
-        _ => Sense::Prose,
     }
 }
 

@@ -7,11 +7,11 @@
 //! |---|---|
 //! | this one | cuts the text into lines, and takes out the terminal's control codes |
 //! | [`log`] | takes each line through the steps below, and passes its traffic on |
-//! | [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
+//! | [`line`](mod@line), [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
 //! | [`dump`] | follows the offsets of a dump from line to line |
 //! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
 //! | [`find`], [`notation`] | read those as bytes, and have each reading judged |
-//! | [`choice`], [`label`] | choose among the readings, with the help of the words before them |
+//! | [`choice`], [`label`], [`vocabulary`] | choose among the readings, with the help of the words before them |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
 //! | [`reprint`] | drops the bytes that a program prints a second time |
 
@@ -21,12 +21,14 @@ mod dump;
 mod find;
 mod held;
 mod label;
+mod line;
 mod literal;
 mod log;
 mod notation;
 mod reprint;
 mod runs;
 mod stamp;
+mod vocabulary;
 mod words;
 
 use std::borrow::Cow;

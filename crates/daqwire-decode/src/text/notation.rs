@@ -1,7 +1,8 @@
 //! The ways in which numbers stand for bytes, and which of them a run may be in.
 
+use super::line::Line;
 use super::runs::Run;
-use super::words::{Line, Number};
+use super::words::Number;
 use crate::hex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +22,7 @@ impl Notation {
     pub(super) fn of(run: &Run<'_>, proved: Option<Self>) -> &'static [Self] {
         use Notation::{Decimal, Hex, Octal, SwappedHex};
 
-        if !run.is_of_single_bytes() {
+        if !run.is_of_single_bytes {
             return if run.starts_unix_dump() {
                 &[SwappedHex, Hex]
             } else {

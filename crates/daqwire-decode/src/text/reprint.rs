@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use daqwire::pdu::Direction;
 
+use super::vocabulary::Wording;
 use crate::event::Event;
 use crate::record::{Mark, Origin, Record};
 
@@ -23,7 +24,7 @@ const MAX_DELAY: Duration = Duration::from_millis(500);
 /// Who has printed some bytes, and when.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Print {
-    pub(super) wording: u64,
+    pub(super) wording: Wording,
     pub(super) origin: Origin,
 }
 

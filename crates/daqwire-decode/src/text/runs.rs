@@ -11,18 +11,47 @@
 
 use std::ops::Range;
 
-use super::words::{Line, Number, Word};
+use super::line::Line;
+use super::words::{Number, Word};
 
 /// Consecutive words of a line. Those of them that are numbers may be bytes.
 #[derive(Clone)]
 pub(super) struct Run<'a> {
     pub(super) line: &'a Line<'a>,
     pub(super) words: Range<usize>,
+    /// Whether a number is written with a mark such as `0x`.
+    pub(super) is_marked_hex: bool,
+    pub(super) has_letter: bool,
+    /// Whether a number has pairs of digits of which the first is 0.
+    is_padded: bool,
+    /// Whether each number has digits for one byte at most.
+    pub(super) is_of_single_bytes: bool,
+    least_width: usize,
+    most_width: usize,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(line: &'a Line<'a>, words: Range<usize>) -> Self {
-        Self { line, words }
+        let mut run = Self {
+            line,
+            words,
+            is_marked_hex: false,
+            has_letter: false,
+            is_padded: false,
+            is_of_single_bytes: true,
+            least_width: usize::MAX,
+            most_width: 0,
+        };
+        for number in run.numbers() {
+            let width = number.digits.len();
+            run.is_marked_hex |= number.is_marked_hex;
+            run.has_letter |= !number.is_all_digits;
+            run.is_padded |= width.is_multiple_of(2) && line.text[number.digits.start] == b'0';
+            run.is_of_single_bytes &= is_single_byte(number);
+            run.least_width = run.least_width.min(width);
+            run.most_width = run.most_width.max(width);
+        }
+        run
     }
 
     pub(super) fn span(&self) -> Range<usize> {
@@ -44,26 +73,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn is_marked_hex(&self) -> bool {
-        self.numbers().any(|number| number.is_marked_hex)
-    }
-
-    /// Returns whether each number has digits for one byte at most.
-    pub(super) fn is_of_single_bytes(&self) -> bool {
-        self.numbers().all(is_single_byte)
-    }
-
     pub(super) fn has_width(&self, width: usize) -> bool {
-        self.numbers().all(|number| number.digits.len() == width)
+        self.least_width == width && self.most_width == width
     }
 
-    /// Returns whether a number has a letter, a mark, or pairs of digits of which the first is 0.
+    /// Returns whether no program would write decimal numbers so.
     pub(super) fn is_plainly_hex(&self) -> bool {
-        self.numbers().any(|number| {
-            let digits = self.line.digits(number);
-            let is_padded = digits[0] == b'0' && digits.len().is_multiple_of(2);
-            is_padded || number.is_marked_hex || !number.is_all_digits
-        })
+        self.is_padded || self.is_marked_hex || self.has_letter
     }
 
     /// Returns whether the numbers are written as programs write a list, as `[1 3]` or `1, 3` is.
@@ -103,14 +119,15 @@ fn run_end(line: &Line<'_>, start: usize) -> usize {
     }
 
     let mut end = start + 1;
+    let separator = line
+        .words
+        .get(end)
+        .map_or(&[][..], |_| line.gap_before(end));
     while has_same_form(line, start, end) {
-        let is_middle_of_dump = || {
-            (end - start).is_multiple_of(8)
-                && matches!(line.gap_before(end).trim_ascii(), b"-" | b"|")
-        };
-        if !is_same_separator(line.gap_before(start + 1), line.gap_before(end))
-            && !is_middle_of_dump()
-        {
+        let gap = line.gap_before(end);
+        let is_middle_of_dump =
+            || (end - start).is_multiple_of(8) && matches!(gap.trim_ascii(), b"-" | b"|");
+        if !is_same_separator(separator, gap) && !is_middle_of_dump() {
             return end;
         }
         end += 1;
@@ -121,7 +138,7 @@ fn run_end(line: &Line<'_>, start: usize) -> usize {
 /// Returns whether two gaps differ in nothing but the number of spaces.
 fn is_same_separator(one: &[u8], other: &[u8]) -> bool {
     let without_spaces = |gap| <[u8]>::iter(gap).filter(|&&byte| byte != b' ');
-    one == other || without_spaces(one).eq(without_spaces(other))
+    one.iter().eq(other) || without_spaces(one).eq(without_spaces(other))
 }
 
 /// Returns whether the word at `index` ends a run of wider numbers, as `be` does in `9973 be`.
@@ -172,15 +189,13 @@ fn has_same_form(line: &Line<'_>, one: usize, other: usize) -> bool {
 /// Adds `run` to `runs`, in parts if its widths cannot all come from one format: `8 01 03` has a
 /// length before padded bytes, and `115 1 3 C4` a decimal number before hex.
 fn split_by_width<'a>(run: Run<'a>, runs: &mut Vec<Run<'a>>) {
-    let line = run.line;
-    let odd_width: fn(usize) -> bool = if run.numbers().any(|number| is_padded(line, number)) {
-        |width| width % 2 == 1
-    } else if run.is_plainly_hex() {
-        |width| width == 3
-    } else {
-        |_| false
-    };
+    if run.least_width == run.most_width || !run.is_plainly_hex() {
+        runs.push(run);
+        return;
+    }
 
+    let (line, is_padded) = (run.line, run.is_padded);
+    let odd_width = |width: usize| width == 3 || (width == 1 && is_padded);
     let is_odd = |word: &Word| {
         word.number()
             .is_some_and(|number| odd_width(number.digits.len()))
@@ -195,8 +210,4 @@ fn split_by_width<'a>(run: Run<'a>, runs: &mut Vec<Run<'a>>) {
 fn is_single_byte(number: &Number) -> bool {
     let may_be_decimal = number.is_all_digits && !number.is_marked_hex;
     number.digits.len() <= 2 || (number.digits.len() == 3 && may_be_decimal)
-}
-
-fn is_padded(line: &Line<'_>, number: &Number) -> bool {
-    matches!(line.digits(number), [b'0', _])
 }

@@ -5,7 +5,6 @@ use std::time::Duration;
 use jiff::civil::{self, Date};
 use jiff::tz::Offset;
 
-use crate::hex::parse_number;
 use crate::time::{Clock, Time};
 
 const MONTHS: [&[u8; 3]; 12] = [
@@ -20,13 +19,16 @@ pub(super) struct Stamp {
     pub(super) time: Option<Time>,
 }
 
-/// Returns the stamp that `text` starts with.
-pub(super) fn parse(text: &[u8]) -> Option<Stamp> {
+/// Returns the stamp that `text` starts with. Its first word has `word_len` bytes.
+pub(super) fn parse(text: &[u8], word_len: usize) -> Option<Stamp> {
     let mut cursor = Cursor { text, at: 0 };
-    let Some(date) = cursor.attempt(Cursor::date) else {
-        return cursor.time_on(None);
-    };
+    match (text[0].is_ascii_digit(), word_len, text.get(word_len)?) {
+        (true, 1 | 2, b':') => return cursor.time_on(None),
+        (true, 1 | 2 | 4, b'-' | b'/' | b'.' | b' ') | (false, 3, b' ') => {}
+        _ => return None,
+    }
 
+    let date = cursor.date()?;
     let date_len = cursor.at;
     cursor.skip_any_of(b"Tt_-, \t;:[]\"", 4);
     if let Some(stamp) = cursor.time_on(date.day) {
@@ -132,7 +134,8 @@ impl<'a> Cursor<'a> {
     fn month_name(&mut self) -> Option<u64> {
         let name = self
             .rest()
-            .first_chunk::<3>()?
+            .first_chunk::<3>()
+            .filter(|name| name[0].is_ascii_alphabetic())?
             .map(|letter| letter.to_ascii_lowercase());
         let index = MONTHS.iter().position(|&month| *month == name)?;
         self.at += name.len();
@@ -251,15 +254,20 @@ impl<'a> Cursor<'a> {
 
     /// Takes all the digits that follow, if they are from `min_len` to `max_len` in number.
     fn number(&mut self, min_len: usize, max_len: usize) -> Option<u64> {
-        let rest = self.rest();
-        let digits = rest.iter().take(max_len + 1);
-        let len = digits.take_while(|byte| byte.is_ascii_digit()).count();
-        if !(min_len..=max_len).contains(&len) {
-            return None;
+        let mut number = 0;
+        let mut len = 0;
+        for digit in self
+            .rest()
+            .iter()
+            .take(max_len + 1)
+            .take_while(|byte| byte.is_ascii_digit())
+        {
+            number = number * 10 + u64::from(digit - b'0');
+            len += 1;
         }
 
         self.at += len;
-        parse_number(&rest[..len], 10)
+        (min_len..=max_len).contains(&len).then_some(number)
     }
 
     /// Runs `parse`, and moves on only if it succeeds.

@@ -1,16 +1,13 @@
-//! Splits a line into words, and sets its time stamp, its column of characters and its comment aside.
+//! Recognises one word of a line: a number, a time stamp, a quantity or other text.
 //!
 //! A word is made of ASCII letters and digits. Everything else separates words, so that a label in
 //! any script and encoding is harmless.
 
 use std::ops::Range;
 
+use super::line::Line;
 use super::stamp::{self, Stamp};
-use crate::hex;
-use crate::time::Time;
-
-/// A line of a dump has at most so many words of bytes.
-const MAX_DUMP_WORDS: usize = 64;
+use super::vocabulary::Term;
 
 #[derive(Clone, Debug)]
 pub(super) struct Word {
@@ -23,7 +20,7 @@ pub(super) enum Kind {
     /// Hex or decimal digits.
     Number(Number),
     /// Any other word.
-    Text,
+    Text(Term),
     /// A number that is known to be no byte: a fraction, or a number with a unit.
     Quantity,
     /// A date, a time or the offset of a dump.
@@ -50,83 +47,16 @@ impl Word {
     }
 }
 
-/// A line of text, split into words.
-pub(super) struct Line<'a> {
-    /// The text, without any column of characters.
-    pub(super) text: &'a [u8],
-    /// The words before any comment.
-    pub(super) words: Vec<Word>,
-    /// Where a comment starts, or else the length of the text.
-    pub(super) comment_start: usize,
-    pub(super) time: Option<Time>,
-    /// Where the time stands, if there is one.
-    pub(super) time_start: usize,
-}
-
-impl<'a> Line<'a> {
-    /// Splits `text`. The vector `words` is only passed in to be used again.
-    pub(super) fn split(text: &'a [u8], mut words: Vec<Word>) -> Self {
-        words.clear();
-        let mut line = Self {
-            text,
-            words,
-            comment_start: text.len(),
-            time: None,
-            time_start: 0,
-        };
-        if is_comment_line(text) {
-            line.comment_start = 0;
-            return line;
+impl Line<'_> {
+    /// Returns the word at `start`. If that is the line's first time stamp, the line takes its time.
+    pub(super) fn read_word(&mut self, start: usize) -> Word {
+        // Nearly all words are bytes before more bytes, and need none of the other checks.
+        if let Some(digits) = self.digits_in_list(start) {
+            let is_marked_hex = digits.start > start;
+            return self.number_word(start..digits.end, digits, is_marked_hex);
         }
 
-        let mut at = 0;
-        // The index of the first of the latest numbers that follow each other.
-        let mut first_number = 0;
-        while let Some(start) = line.next_word_start(at) {
-            let word = line.word_after_any_cast(start);
-            at = word.span.end;
-
-            let is_number = word.number().is_some();
-            line.words.push(word);
-            if !is_number {
-                first_number = line.words.len();
-            } else if line.is_before_column(&line.words[first_number..]) {
-                line.text = &text[..at];
-                line.comment_start = at;
-            }
-        }
-        line
-    }
-
-    /// Returns what stands between the word at `index` and the one before it.
-    pub(super) fn gap_before(&self, index: usize) -> &'a [u8] {
-        let start = index
-            .checked_sub(1)
-            .map_or(0, |last| self.words[last].span.end);
-        &self.text[start..self.words[index].span.start]
-    }
-
-    pub(super) fn digits(&self, number: &Number) -> &'a [u8] {
-        &self.text[number.digits.clone()]
-    }
-
-    /// Returns where the next word starts, unless the line ends or a comment starts before it.
-    fn next_word_start(&mut self, from: usize) -> Option<usize> {
-        for at in from..self.text.len() {
-            match self.text[at..] {
-                [byte, ..] if byte.is_ascii_alphanumeric() => return Some(at),
-                [b' ' | b'\t', b'/', b'/', ..] | [b' ' | b'\t', b'#', b' ', ..] => {
-                    self.comment_start = at;
-                    return None;
-                }
-                _ => {}
-            }
-        }
-        None
-    }
-
-    /// Returns the word at `start`. The cast that Java needs in `(byte) 0xC4` is part of its number.
-    fn word_after_any_cast(&mut self, start: usize) -> Word {
+        // The cast that Java needs in `(byte) 0xC4` is part of its number.
         if let Some(after) = self.text[start..].strip_prefix(b"byte)")
             && self.text[..start].ends_with(b"(")
             && after
@@ -141,17 +71,31 @@ impl<'a> Line<'a> {
         self.word_at(start)
     }
 
+    /// Returns the digits of the byte at `start`, if a comma, a bracket, another number or the end of
+    /// the line follows on it.
+    fn digits_in_list(&self, start: usize) -> Option<Range<usize>> {
+        let prefix_len = if self.text[start..].starts_with(b"0x") {
+            2
+        } else {
+            0
+        };
+        let digits = &self.text[start + prefix_len..];
+        let len = digits
+            .iter()
+            .take(3)
+            .take_while(|byte| byte.is_ascii_hexdigit())
+            .count();
+
+        let is_in_list = matches!(
+            digits[len..],
+            [] | [b',' | b']', ..] | [b' ', b'0'..=b'9', ..]
+        ) || matches!(digits[len..], [b' ', _, _, b' ', ..] if len == 2 && digits[3].is_ascii_hexdigit());
+        let is_number = len == 1 || len == 2 || (len == 3 && digits[0].is_ascii_digit());
+        (is_number && is_in_list).then(|| start + prefix_len..start + prefix_len + len)
+    }
+
     fn word_at(&mut self, start: usize) -> Word {
         let rest = &self.text[start..];
-
-        // This is the commonest word by far, and needs none of the checks below.
-        if let [high, low, b' ', next, ..] = *rest
-            && high.is_ascii_hexdigit()
-            && low.is_ascii_hexdigit()
-            && next.is_ascii_digit()
-        {
-            return self.number_word(start..start + 2, start..start + 2, false);
-        }
 
         let mut len = rest
             .iter()
@@ -183,19 +127,19 @@ impl<'a> Line<'a> {
         }
         Word {
             span: start..start + len,
-            kind: Kind::Text,
+            kind: Kind::Text(Term::of(&rest[..len])),
         }
     }
 
     /// Returns the date or time that starts with the word of `len` bytes at `start`.
     fn stamp_at(&mut self, start: usize, len: usize) -> Option<Word> {
         let after = *self.text.get(start + len)?;
-        if !matches!(after, b':' | b'-' | b'/' | b'.' | b' ') || self.continues_bytes(start, after)
-        {
+        if self.continues_bytes(start, after) {
             return None;
         }
 
-        let stamp = stamp::parse(&self.text[start..]).or_else(|| self.elapsed_at(start, len))?;
+        let text = &self.text[start..];
+        let stamp = stamp::parse(text, len).or_else(|| self.elapsed_at(start, len))?;
 
         // A second time without a fraction is more likely three bytes.
         if self.time.is_some() && stamp.len <= "00:00:00".len() {
@@ -312,6 +256,7 @@ impl<'a> Line<'a> {
         is_number.then(|| self.number_word(start..start + len, start..start + len - 1, true))
     }
 
+    #[inline(always)] // This runs for every byte, and mostly with constant arguments.
     fn number_word(
         &self,
         mut span: Range<usize>,
@@ -319,10 +264,10 @@ impl<'a> Line<'a> {
         is_marked_hex: bool,
     ) -> Word {
         // C prints a `char` above 127 as `FFFFFFC4`.
-        let last_number = self.words.last().and_then(Word::number);
+        let last_number = || self.words.last().and_then(Word::number);
         if digits.len() == 8
             && self.text[digits.clone()][..6].eq_ignore_ascii_case(b"ffffff")
-            && last_number.is_none_or(|last| last.digits.len() != 8)
+            && last_number().is_none_or(|last| last.digits.len() != 8)
         {
             digits.start += 6;
         }
@@ -348,40 +293,6 @@ impl<'a> Line<'a> {
             }),
         }
     }
-
-    /// Returns whether the rest of the line shows the bytes of `numbers` as characters, as a dump
-    /// does. That column can look like more bytes, or like anything else.
-    fn is_before_column(&self, numbers: &[Word]) -> bool {
-        let Some(last) = numbers.last() else {
-            return false;
-        };
-        let rest = &self.text[last.span.end..];
-        let is_set_off = matches!(
-            rest,
-            [b' ', b' ' | b'|' | b';' | b'>', ..] | [b'\t' | b'|', ..]
-        );
-        if !is_set_off || numbers.len() > MAX_DUMP_WORDS {
-            return false;
-        }
-
-        // The first number may be an offset.
-        self.shows(rest, numbers) || (numbers.len() > 1 && self.shows(rest, &numbers[1..]))
-    }
-
-    /// Returns whether `column` has a character for each byte, with the same letters and digits.
-    fn shows(&self, column: &[u8], numbers: &[Word]) -> bool {
-        let digits = numbers
-            .iter()
-            .filter_map(Word::number)
-            .map(|number| self.digits(number));
-        let bytes = digits
-            .flat_map(|digits| digits.chunks(2))
-            .filter_map(hex::parse_byte);
-
-        let shown = column.iter().copied().filter(u8::is_ascii_alphanumeric);
-        bytes.clone().filter(u8::is_ascii_alphanumeric).eq(shown)
-            && bytes.filter(|&byte| byte != b' ').count() <= column.trim_ascii().len()
-    }
 }
 
 /// Returns whether the word of `len` hex digits at the start of `text` is a name all the same: the `b`
@@ -390,18 +301,6 @@ fn is_name(text: &[u8], len: usize) -> bool {
     match text.split_at(len) {
         (b"b", [b'\'' | b'"', next, ..]) => !b" ,]})".contains(next),
         (word, [b'=', ..] | [b':', b' ', ..]) => word.iter().all(u8::is_ascii_alphabetic),
-        _ => false,
-    }
-}
-
-/// Returns whether `text` starts with `//`, `;` or `#`. But `#01` and `#**` are commands.
-fn is_comment_line(text: &[u8]) -> bool {
-    match text.trim_ascii_start() {
-        [b'/', b'/', ..] | [b';', ..] | [b'#'] => true,
-        [b'#', next, ..] => {
-            let is_other_letter = next.is_ascii_alphabetic() && !next.is_ascii_hexdigit();
-            is_other_letter || next.is_ascii_whitespace() || *next == b'#'
-        }
         _ => false,
     }
 }

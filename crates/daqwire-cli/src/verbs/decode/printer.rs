@@ -118,9 +118,15 @@ fn write_frame_members(output: &mut impl Write, frame: &Frame) -> io::Result<()>
 }
 
 fn write_meaning_member(output: &mut impl Write, meaning: &str) -> io::Result<()> {
-    output.write_all(br#","meaning":"#)?;
-    if meaning.bytes().all(|byte| byte < 0x7F) {
-        return Ok(serde_json::to_writer(output, meaning)?);
+    // This looks at every byte without a branch, which lets the compiler take many at once.
+    let needs_escape = |byte: u8| !matches!(byte, b' '..=b'~') || matches!(byte, b'"' | b'\\');
+    let is_plain = !meaning
+        .bytes()
+        .fold(false, |any, byte| any | needs_escape(byte));
+
+    if is_plain {
+        write!(output, r#","meaning":"{meaning}""#)
+    } else {
+        write!(output, r#","meaning":{}"#, json_line(&meaning.into()))
     }
-    output.write_all(json_line(&meaning.into()).as_bytes())
 }
