@@ -29,7 +29,7 @@ use self::exchanges::Exchanges;
 use self::head::{Head, Place};
 use self::lane::Lane;
 pub(crate) use self::verdict::{
-    Verdict, holds_binary_frame, is_one_frame, may_become_frame, starts_with_traffic,
+    Verdict, are_frames, holds_binary_frame, is_one_frame, may_become_frame, starts_with_traffic,
 };
 use crate::decoder::Decoder;
 use crate::event::Protocol;
@@ -90,7 +90,8 @@ impl Stream {
         records: &mut Vec<Record>,
     ) {
         // Behind a device server is a line on which the two sides take turns.
-        if self.context.is_serial() {
+        let has_noise = !self.context.is_tcp() && self.lanes[1 - side].junk_len() > 0;
+        if self.context.is_serial() || has_noise {
             self.end_lane(1 - side, records);
         }
         self.push(side, bytes, joint, origin, records);

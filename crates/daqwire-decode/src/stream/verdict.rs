@@ -99,7 +99,8 @@ pub(super) fn completes_rtu_frame(unfinished: &[u8], rest: &[u8]) -> bool {
     rtu::DIRECTIONS.into_iter().any(is_whole)
 }
 
-fn are_frames(mut bytes: &[u8]) -> bool {
+/// Returns whether `bytes` are frames from the first byte to the last.
+pub(crate) fn are_frames(mut bytes: &[u8]) -> bool {
     while let Some(len) = first_frame_len(bytes) {
         bytes = &bytes[len..];
         if matches!(bytes, [] | b"\n") {

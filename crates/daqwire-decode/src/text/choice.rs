@@ -13,7 +13,6 @@ use super::ascii::{self, AsciiLine};
 use super::find::{Certainty, Find, Form, Looks};
 use super::label::Label;
 use super::line::Line;
-use super::notation::Notation;
 use super::vocabulary::Wording;
 use super::words::Word;
 use crate::stream::Verdict;
@@ -64,7 +63,8 @@ pub(super) struct Labelled {
 }
 
 impl Labelled {
-    fn new(line: &Line<'_>, label_start: usize, find: Find) -> Self {
+    /// Gives `find` the words from `label_start` on as its label.
+    pub(super) fn new(line: &Line<'_>, label_start: usize, find: Find) -> Self {
         let label = Label::of(line, label_start..find.span.start);
         let before = line.text[..find.span.start].trim_ascii_end();
         let style = Style {
@@ -116,7 +116,10 @@ impl Chooser<'_> {
         if !self.continues_dump {
             let lines = ascii::lines(self.line, self.ends_in_cr);
             if lines.iter().any(|ascii| outweighs(ascii, &finds)) {
-                let finds = lines.iter().map(|ascii| self.verbatim(ascii)).collect();
+                let finds = lines
+                    .iter()
+                    .map(|ascii| Find::ascii_line(self.line.text, ascii.span.clone()))
+                    .collect();
                 return Choice::Traffic(self.label_in_turn(finds));
             }
         }
@@ -195,18 +198,6 @@ impl Chooser<'_> {
             && self.unreported.is_empty()
             && !self.continues_dump
             && find.bytes.iter().copied().eq(0..16)
-    }
-
-    fn verbatim(&self, ascii: &AsciiLine) -> Find {
-        Find {
-            span: ascii.span.clone(),
-            form: Form::Verbatim,
-            notation: Notation::Hex,
-            bytes: [&self.line.text[ascii.span.clone()], b"\r"].concat(),
-            verdict: Verdict::Resembles,
-            looks: Looks::LikeBytes,
-            certainty: Certainty::Assumed,
-        }
     }
 
     /// Gives each of `finds` the words between it and the one before as its label.

@@ -60,6 +60,19 @@ pub(super) enum Looks {
 }
 
 impl Find {
+    /// Returns the find for the ASCII line that stands at `span` in `text`, without its CR.
+    pub(super) fn ascii_line(text: &[u8], span: Range<usize>) -> Self {
+        Self {
+            bytes: [&text[span.clone()], b"\r"].concat(),
+            span,
+            form: Form::Verbatim,
+            notation: Notation::Hex,
+            verdict: Verdict::Resembles,
+            looks: Looks::LikeBytes,
+            certainty: Certainty::Assumed,
+        }
+    }
+
     /// Returns this find, whose notation has beaten any other, with the certainty that this gives.
     fn proved(mut self) -> Self {
         if self.verdict > Verdict::Nothing {
@@ -102,9 +115,7 @@ impl Finder<'_> {
 
         if finds.iter().all(|find| find.verdict < Verdict::Completes) {
             finds.extend(self.read_labelled_fields(&runs));
-            let unquoted = literal::unquoted(&line.text[..line.comment_start]);
-            let unquoted = unquoted.map(|literal| self.read_literal(literal));
-            finds.extend(unquoted.filter(|find| find.verdict >= Verdict::Completes));
+            finds.extend(self.read_unquoted_literal(&finds));
         }
         finds
     }
@@ -277,6 +288,16 @@ impl Finder<'_> {
         }
         self.read_in(&run, Notation::Hex)
             .filter(|find| find.verdict == Verdict::Frames)
+    }
+
+    /// Reads escapes that have no quotes around them, unless they are part of one of `finds`.
+    fn read_unquoted_literal(&self, finds: &[Find]) -> Option<Find> {
+        let literal = literal::unquoted(&self.line.text[..self.line.comment_start])?;
+        let is_in_quotes = |find: &Find| find.form == Form::Literal && find.span.contains(&literal.span.start);
+        if finds.iter().any(is_in_quotes) {
+            return None;
+        }
+        Some(self.read_literal(literal)).filter(|find| find.verdict >= Verdict::Completes)
     }
 
     fn read_literal(&self, literal: Literal) -> Find {

@@ -10,6 +10,7 @@ use super::held::{Doubt, HeldLines};
 use super::label::Label;
 use super::line::Line;
 use super::notation::Notation;
+use super::plain;
 use super::reprint::{self, Print, Reprints};
 use super::words::{Kind, Word};
 use crate::decoder::Decoder;
@@ -66,7 +67,34 @@ impl Log {
     }
 
     pub(super) fn handle_line(&mut self, raw: RawLine<'_>, records: &mut Vec<Record>) {
-        let mut line = Line::split(raw.text, mem::take(&mut self.words));
+        match plain::read(raw.text, mem::take(&mut self.words)) {
+            Ok((line, labelled)) => {
+                debug_assert_eq!(self.bytes_by_general_rules(raw), labelled.find.bytes);
+                self.handle_traffic(&line, raw, Step::Unrelated, &[labelled], records);
+                self.words = line.words;
+            }
+            Err(words) => self.handle_by_general_rules(raw, words, records),
+        }
+    }
+
+    fn bytes_by_general_rules(&self, raw: RawLine<'_>) -> Vec<u8> {
+        let line = Line::split(raw.text, Vec::new());
+        match self.choose(&line, Step::Unrelated, raw.ends_in_cr) {
+            Choice::Traffic(traffic) => traffic
+                .into_iter()
+                .flat_map(|labelled| labelled.find.bytes)
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn handle_by_general_rules(
+        &mut self,
+        raw: RawLine<'_>,
+        words: Vec<Word>,
+        records: &mut Vec<Record>,
+    ) {
+        let mut line = Line::split(raw.text, words);
         let step = self.dump.follow(&mut line);
         self.handle_step(step, raw.number, records);
 

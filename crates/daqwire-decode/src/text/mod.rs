@@ -7,6 +7,7 @@
 //! |---|---|
 //! | this one | cuts the text into lines, and takes out the terminal's control codes |
 //! | [`log`] | takes each line through the steps below, and passes its traffic on |
+//! | [`plain`] | reads the commonest kind of line at once |
 //! | [`line`](mod@line), [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
 //! | [`dump`] | follows the offsets of a dump from line to line |
 //! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
@@ -25,6 +26,7 @@ mod line;
 mod literal;
 mod log;
 mod notation;
+mod plain;
 mod reprint;
 mod runs;
 mod stamp;

@@ -1,10 +1,9 @@
 //! Tests the decoding of hex text, logs and raw bytes, and the meanings that frames are given.
 
-mod common;
-
-use common::{events, hex, outline};
 use daqwire::{Range, models};
 use daqwire_decode::{Decoder, Event, Protocol};
+
+use crate::common::{events, hex, outline};
 
 const RTU_REQUEST: &str = "rtu Request 01 03 00 00 00 01 84 0A";
 const RTU_RESPONSE: &str = "rtu Response 01 03 02 19 99 73 BE";
@@ -197,7 +196,11 @@ fn peak_memory(piece: &[u8], kibibytes: usize) -> u64 {
 
 #[test]
 fn memory_does_not_grow_with_the_input() {
-    let pieces: [&[u8]; 5] = [
+    let pieces: [&[u8]; 7] = [
+        // Lines that may each be one byte of a frame.
+        b"got 1\ngot 3\ngot 240\n",
+        // Lines that never make a frame.
+        b"Rx: 01 03 F0\n",
         // Hex in one endless line.
         b"01 03 00 00 00 01 84 0A ",
         // Noise that looks like the start of a long RTU response.

@@ -1,11 +1,9 @@
 //! Tests the meanings of readings from modules that have a range for each channel.
 
-#[expect(dead_code, reason = "these tests need only the events")]
-mod common;
-
-use common::{events, hex};
 use daqwire::models;
 use daqwire_decode::{Decoder, Event};
+
+use crate::common::{events, hex, with_crc};
 
 /// Returns the meaning of the last frame in `traffic`.
 fn last_meaning(decoder: Decoder, traffic: &[u8]) -> String {
@@ -17,12 +15,10 @@ fn last_meaning(decoder: Decoder, traffic: &[u8]) -> String {
 
 /// Returns the bytes of RTU frames, which are given in hex and without their CRCs.
 fn rtu_traffic(frames: &[&str]) -> Vec<u8> {
-    let mut traffic = Vec::new();
-    for frame in frames.iter().map(|text| hex(text)) {
-        traffic.extend(&frame);
-        traffic.extend(daqwire::rtu::crc(&frame).to_le_bytes());
-    }
-    traffic
+    frames
+        .iter()
+        .flat_map(|text| with_crc(&hex(text)))
+        .collect()
 }
 
 #[test]
