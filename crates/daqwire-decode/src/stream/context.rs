@@ -3,11 +3,8 @@
 use daqwire::pdu::{Direction, Length, Request};
 use daqwire::rtu::resync;
 
-use super::rtu;
+use super::{mbap, rtu};
 use crate::event::{Event, Protocol};
-
-/// Clients count their transactions up, and have at most about so many open at once.
-const MAX_TRANSACTION_STEP: u16 = 16;
 
 #[derive(Debug, Default)]
 pub(super) struct Context {
@@ -36,9 +33,7 @@ impl Context {
 
         self.latest = Some(frame.protocol);
         match (frame.protocol, &frame.bytes[..]) {
-            (Protocol::Tcp, &[high, low, ..]) => {
-                self.latest_transaction = Some(u16::from_be_bytes([high, low]));
-            }
+            (Protocol::Tcp, bytes) => self.latest_transaction = Some(mbap::transaction_of(bytes)),
             (Protocol::Rtu, bytes) => {
                 self.has_had_rtu = true;
                 self.rtu_request.clear();
@@ -66,13 +61,10 @@ impl Context {
         self.latest.is_some() && !self.is_tcp()
     }
 
-    /// Returns whether `bytes` start with a transaction id near that of the latest TCP frame.
-    pub(super) fn continues_transactions(&self, bytes: &[u8]) -> bool {
-        let (Some(latest), Some(&id)) = (self.latest_transaction, bytes.first_chunk()) else {
-            return false;
-        };
-        let step = u16::from_be_bytes(id).wrapping_sub(latest).cast_signed();
-        step.unsigned_abs() <= MAX_TRANSACTION_STEP
+    /// Returns whether the transaction id of `frame` is near that of the latest TCP frame.
+    pub(super) fn continues_transactions(&self, frame: &[u8]) -> bool {
+        self.latest_transaction
+            .is_some_and(|latest| mbap::is_near(latest, mbap::transaction_of(frame)))
     }
 
     /// Returns whether `bytes` start with the address and the function of the latest RTU request.

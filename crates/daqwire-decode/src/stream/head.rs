@@ -25,8 +25,8 @@ pub(super) struct Place<'a> {
     /// Whether a frame is to be expected here, as after another frame or at the start of a line.
     /// Inside junk a frame needs more evidence, because every byte is one more chance of a false one.
     pub(super) expects_frame: bool,
-    /// Whether the junk before this place starts a Modbus TCP frame that would reach past it.
-    pub(super) is_in_tcp_frame: bool,
+    /// Whether the junk before this place starts like a frame that would reach past it.
+    pub(super) is_in_damaged_frame: bool,
     /// Whether `bytes` end with a line or a packet.
     pub(super) ends_at_boundary: bool,
     /// Whether no more bytes will be joined to these.
@@ -41,7 +41,7 @@ impl<'a> Place<'a> {
             start: 0,
             boundaries: &[0],
             expects_frame: true,
-            is_in_tcp_frame: false,
+            is_in_damaged_frame: false,
             ends_at_boundary: true,
             has_ended: true,
         }
@@ -63,12 +63,6 @@ impl<'a> Place<'a> {
         offsets
             .skip_while(|&offset| offset == 0)
             .take_while(move |&offset| offset < len)
-    }
-
-    /// Returns those of [`boundaries_within`](Self::boundaries_within) at which a frame is likely.
-    pub(super) fn telling_boundaries_within(&self, len: usize) -> impl Iterator<Item = usize> {
-        self.boundaries_within(len)
-            .filter(|&offset| self.is_telling_boundary(offset))
     }
 
     /// Returns whether a piece starts at `offset`, and is long enough to say something about where

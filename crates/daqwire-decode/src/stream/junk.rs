@@ -195,12 +195,10 @@ fn noise_len(junk: &Place<'_>) -> usize {
         return len;
     }
 
-    while len < junk.bytes.len() && junk.is_boundary(len + 1) {
-        let rest = &junk.bytes[len..];
-        let is_frame = |direction| rtu::is_usual(rest, direction);
-        if rtu::DIRECTIONS.into_iter().any(is_frame) {
-            break;
-        }
+    while len < junk.bytes.len()
+        && junk.is_boundary(len + 1)
+        && !rtu::is_usual_either_way(&junk.bytes[len..])
+    {
         len += 1;
     }
     len

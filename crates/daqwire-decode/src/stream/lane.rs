@@ -8,7 +8,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Joint, Place, mbap};
+use super::{Joint, Place, mbap, rtu};
 use crate::record::{Mark, Origin};
 
 #[derive(Debug, Default)]
@@ -90,10 +90,16 @@ impl Lane {
         let mut place = self.place_in(self.front + self.junk_len, self.buffer.len())?;
         if self.junk_len > 0 {
             place.expects_frame = place.is_telling_boundary(0);
-            place.is_in_tcp_frame = mbap::starts_standard_frame(self.bytes())
-                && mbap::frame_len(self.bytes()) > Some(self.junk_len);
+            place.is_in_damaged_frame = self.is_in_damaged_frame();
         }
         Some(place)
+    }
+
+    fn is_in_damaged_frame(&self) -> bool {
+        let bytes = self.bytes();
+        let is_in_tcp =
+            mbap::starts_standard_frame(bytes) && mbap::frame_len(bytes) > Some(self.junk_len);
+        is_in_tcp || rtu::is_usual_either_way(bytes)
     }
 
     /// Returns the junk, if there is any.
@@ -113,7 +119,7 @@ impl Lane {
             start,
             boundaries: &self.boundaries[first..last],
             expects_frame: true,
-            is_in_tcp_frame: false,
+            is_in_damaged_frame: false,
             ends_at_boundary: self.ends_at_boundary,
             has_ended: self.has_ended,
         })

@@ -72,11 +72,15 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
         return false;
     }
 
+    // Registers with small values often have the shape of a frame.
+    let is_whole_line = place.is_telling_boundary(0) && place.is_boundary(len);
+    let is_followed_by_header = frame_len(&place.bytes[len..]).is_some();
+    let may_be_data = place.is_in_damaged_frame && !is_whole_line && !is_followed_by_header;
+    if may_be_data && !context.continues_transactions(frame) {
+        return false;
+    }
     if !place.expects_frame {
-        // Registers with small values often have the shape of a frame.
-        let is_followed_by_header = frame_len(&place.bytes[len..]).is_some();
-        let may_be_data = place.is_in_tcp_frame && !is_followed_by_header;
-        return is_usual(frame) && (!may_be_data || context.continues_transactions(frame));
+        return is_usual(frame);
     }
 
     let is_in_tcp_stream = context.is_tcp() && !place.is_boundary(0);
@@ -88,7 +92,9 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
     if may_be_rtu(frame) {
         // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits this header.
         let is_supported = is_end_confirmed || !context.is_serial();
-        return is_usual(frame) && is_supported && !is_rtu_write_of_registers(frame);
+        return is_usual(frame)
+            && is_supported
+            && (is_whole_line || !is_rtu_write_of_registers(frame));
     }
     let has_function = frame[HEADER_LEN] != 0;
     starts_standard_frame(frame) || (is_end_confirmed && has_function)
@@ -116,11 +122,39 @@ fn is_before_unfinished_header(place: &Place<'_>, len: usize) -> bool {
 fn takes_from_next_frame(place: &Place<'_>, len: usize, context: &Context) -> bool {
     // Registers often have the shape of a damaged RTU frame, so that counts only beside RTU traffic.
     let rest = &place.bytes[place.piece_len()..len];
-    let is_rtu = |direction| rtu::is_usual(rest, direction);
-    let is_damaged_rtu = context.has_had_rtu() && DIRECTIONS.into_iter().any(is_rtu);
+    let is_damaged_rtu = context.has_had_rtu() && rtu::is_usual_either_way(rest);
 
-    let mut starts = place.telling_boundaries_within(len);
-    is_damaged_rtu || starts.any(|start| starts_standard_frame(&place.bytes[start..]))
+    let starts_frame = |start: usize| {
+        let line = &place.bytes[start..];
+        let has_two_bytes = line.len() >= 2 && !place.is_boundary(start + 1);
+        let has_near_id = || is_near(transaction_of(place.bytes), transaction_of(line));
+        (place.is_telling_boundary(start) && starts_standard_frame(line) && has_near_id())
+            || (has_two_bytes && starts_same_or_next_transaction(place.bytes, line))
+    };
+    is_damaged_rtu || place.boundaries_within(len).any(starts_frame)
+}
+
+/// Returns whether `line` starts like the header of the response to `frame`, or of the next request.
+fn starts_same_or_next_transaction(frame: &[u8], line: &[u8]) -> bool {
+    /// A smaller id and a zero are as likely to be two registers.
+    const LEAST_TELLING_ID: u16 = 16;
+
+    let id = transaction_of(line);
+    let is_telling = id >= LEAST_TELLING_ID || line.len() >= PREFIX_LEN;
+    id.wrapping_sub(transaction_of(frame)) <= 1 && may_start_header(line) && is_telling
+}
+
+/// Returns the transaction id in the first two of `bytes`.
+pub(super) fn transaction_of(bytes: &[u8]) -> u16 {
+    u16::from_be_bytes([bytes[0], bytes[1]])
+}
+
+/// Returns whether one client may have used both ids at about the same time.
+pub(super) fn is_near(one: u16, other: u16) -> bool {
+    /// Clients count their transactions up, and have at most about so many open at once.
+    const MAX_STEP: u16 = 16;
+
+    one.wrapping_sub(other).cast_signed().unsigned_abs() <= MAX_STEP
 }
 
 /// Returns whether the low byte of the transaction id could be the function of an RTU frame.
@@ -164,10 +198,7 @@ pub(super) fn starts_standard_frame(bytes: &[u8]) -> bool {
 
 /// Returns whether `frame` is exactly one frame, with the valid data of a standard function.
 pub(super) fn is_usual(frame: &[u8]) -> bool {
-    if frame_len(frame) != Some(frame.len()) || !starts_standard_frame(frame) {
-        return false;
-    }
-
-    let is_usual = |direction| rtu::is_usual_pdu(&frame[HEADER_LEN..], direction);
-    DIRECTIONS.into_iter().any(is_usual)
+    frame_len(frame) == Some(frame.len())
+        && starts_standard_frame(frame)
+        && rtu::is_usual_pdu_either_way(&frame[HEADER_LEN..])
 }

@@ -114,7 +114,12 @@ impl Stream {
 
     /// Judges whether `bytes` would be traffic as the next piece of a log.
     pub(crate) fn judge(&self, bytes: &[u8]) -> Verdict {
-        verdict::judge(self.lanes[0].unjudged(), bytes)
+        let verdict = verdict::judge(self.lanes[0].unjudged(), bytes);
+        if verdict == Verdict::Nothing && bytes.len() > 2 && self.context.starts_rtu_response(bytes)
+        {
+            return Verdict::Resembles;
+        }
+        verdict
     }
 
     /// Reports what only waits because a longer frame might still come of it. The start of a frame
@@ -157,18 +162,16 @@ impl Stream {
             return;
         }
 
-        if joint == Joint::Boundary && self.starts_afresh(&self.lanes[side], bytes) {
+        let lane = &self.lanes[side];
+        let has_unreported = !lane.bytes().is_empty();
+        if joint == Joint::Boundary
+            && has_unreported
+            && verdict::starts_afresh(lane.unjudged(), bytes)
+        {
             self.end_lane(side, records);
         }
         self.lanes[side].push(bytes, joint, origin);
         self.take_frames(side, records);
-    }
-
-    /// Returns whether `piece` is traffic by itself, so that it must not fill up a frame that was cut.
-    fn starts_afresh(&self, lane: &Lane, piece: &[u8]) -> bool {
-        !lane.bytes().is_empty()
-            && starts_with_traffic(piece)
-            && !verdict::completes_rtu_frame(lane.unjudged(), piece)
     }
 
     /// Returns whether the bytes in `lane` end in a whole frame, or are a damaged one.

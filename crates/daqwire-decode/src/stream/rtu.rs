@@ -6,6 +6,7 @@ use daqwire::rtu::resync::{self, Fit};
 
 use super::context::Context;
 use super::head::{Head, Place};
+use super::mbap;
 use crate::event::Protocol;
 use crate::explain::modbus::{function_code, is_exception};
 
@@ -69,7 +70,13 @@ fn is_vendor_piece(place: &Place<'_>) -> bool {
 
 /// Returns whether `bytes` are a frame with a good CRC, whose function does not tell this length.
 pub(super) fn is_vendor_frame(bytes: &[u8]) -> bool {
-    if bytes.len() > MAX_FRAME || !resync::is_frame(bytes) || bytes[1] == 0 {
+    if bytes.len() > MAX_FRAME || !resync::is_frame(bytes) {
+        return false;
+    }
+
+    // One line in 65,536 has a good CRC by chance, so it must not be anything else.
+    let has_function = matches!(bytes[1], 0x01..=0x7F);
+    if !has_function || mbap::starts_standard_frame(bytes) {
         return false;
     }
 
@@ -98,8 +105,20 @@ pub(super) fn is_usual(frame: &[u8], direction: Direction) -> bool {
     len_in(frame, direction) == Some(frame.len()) && is_usual_pdu(pdu_of(frame), direction)
 }
 
+pub(super) fn is_usual_either_way(frame: &[u8]) -> bool {
+    DIRECTIONS
+        .into_iter()
+        .any(|direction| is_usual(frame, direction))
+}
+
+pub(super) fn is_usual_pdu_either_way(pdu: &[u8]) -> bool {
+    DIRECTIONS
+        .into_iter()
+        .any(|direction| is_usual_pdu(pdu, direction))
+}
+
 /// Returns whether `pdu` is valid, and has a function and an exception code of the specification.
-pub(super) fn is_usual_pdu(pdu: &[u8], direction: Direction) -> bool {
+fn is_usual_pdu(pdu: &[u8], direction: Direction) -> bool {
     const LAST_EXCEPTION_CODE: u8 = 0x0B;
 
     let has_usual_code = !is_exception(pdu) || matches!(pdu, [_, 1..=LAST_EXCEPTION_CODE]);

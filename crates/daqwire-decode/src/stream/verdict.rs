@@ -20,7 +20,8 @@ pub(crate) enum Verdict {
     Resembles,
     /// They hold a frame among other bytes.
     Holds,
-    /// They are the rest of an RTU frame that has started before them.
+    /// They are the rest of an RTU frame that has started before them. A single byte does not count,
+    /// since one number in 256 would fit.
     Completes,
     /// They are frames from the first byte to the last.
     Frames,
@@ -32,7 +33,7 @@ pub(super) fn judge(unfinished: &[u8], bytes: &[u8]) -> Verdict {
         Verdict::Nothing
     } else if are_frames(bytes) {
         Verdict::Frames
-    } else if completes_rtu_frame(unfinished, bytes) {
+    } else if bytes.len() > 1 && completes_rtu_frame(unfinished, bytes) {
         Verdict::Completes
     } else if (0..bytes.len()).any(|start| first_frame_len(&bytes[start..]).is_some()) {
         Verdict::Holds
@@ -74,7 +75,7 @@ pub(crate) fn is_one_frame(bytes: &[u8]) -> bool {
 pub(crate) fn holds_binary_frame(bytes: &[u8]) -> bool {
     (0..bytes.len()).any(|start| {
         let frame = first_frame_len(&bytes[start..]).map(|len| &bytes[start..start + len]);
-        frame.is_some_and(|frame| is_usual_rtu(frame) || mbap::is_usual(frame))
+        frame.is_some_and(|frame| rtu::is_usual_either_way(frame) || mbap::is_usual(frame))
     })
 }
 
@@ -88,8 +89,18 @@ pub(crate) fn may_become_frame(bytes: &[u8]) -> bool {
     !bytes.is_empty() && head::of(&place, &Context::default()) == Head::Unfinished
 }
 
+/// Returns whether `piece` is traffic by itself, so that it must not fill up the bytes `unfinished`.
+pub(super) fn starts_afresh(unfinished: &[u8], piece: &[u8]) -> bool {
+    if starts_with_traffic(piece) {
+        return !completes_rtu_frame(unfinished, piece);
+    }
+
+    // If a frame lacks only its last byte, the address of the next fits one time in 256.
+    resembles_frame(piece) && completes_rtu_frame(unfinished, &piece[..1])
+}
+
 /// Returns whether `unfinished` and `rest` together are an RTU frame with a good CRC.
-pub(super) fn completes_rtu_frame(unfinished: &[u8], rest: &[u8]) -> bool {
+fn completes_rtu_frame(unfinished: &[u8], rest: &[u8]) -> bool {
     if unfinished.is_empty() {
         return false;
     }
@@ -121,13 +132,11 @@ fn first_frame_len(bytes: &[u8]) -> Option<usize> {
 
     let frame = &bytes[..len];
     let is_beyond_doubt = match protocol {
-        Protocol::Rtu => is_usual_rtu(frame),
+        Protocol::Rtu => rtu::is_usual_either_way(frame),
         Protocol::Tcp => mbap::is_usual(frame),
         Protocol::Ascii => is_valid_line(&frame[..len - 1]),
-        Protocol::ModbusAscii => lines::modbus_ascii_pdu(frame).is_some_and(|(_, pdu)| {
-            let is_usual = |direction| rtu::is_usual_pdu(&pdu, direction);
-            rtu::DIRECTIONS.into_iter().any(is_usual)
-        }),
+        Protocol::ModbusAscii => lines::modbus_ascii_pdu(frame)
+            .is_some_and(|(_, pdu)| rtu::is_usual_pdu_either_way(&pdu)),
     };
     is_beyond_doubt.then_some(len)
 }
@@ -137,11 +146,6 @@ fn resembles_frame(bytes: &[u8]) -> bool {
     let may_end_in_crc = matches!(bytes, [.., low, high] if low | high >= 0x10);
 
     mbap::starts_standard_frame(bytes)
-        || (may_end_in_crc && is_usual_rtu(bytes))
+        || (may_end_in_crc && rtu::is_usual_either_way(bytes))
         || rtu::is_vendor_frame(bytes)
-}
-
-fn is_usual_rtu(frame: &[u8]) -> bool {
-    let is_usual = |direction| rtu::is_usual(frame, direction);
-    rtu::DIRECTIONS.into_iter().any(is_usual)
 }

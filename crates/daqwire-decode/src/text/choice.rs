@@ -11,74 +11,12 @@ use std::cmp::Reverse;
 
 use super::ascii::{self, AsciiLine};
 use super::find::{Certainty, Find, Form, Looks};
-use super::label::Label;
 use super::line::Line;
-use super::vocabulary::Wording;
-use super::words::Word;
+use super::style::{Labelled, Styles};
 use crate::stream::Verdict;
 
-/// So many styles are remembered. A log has few statements that print traffic.
-const MAX_STYLES: usize = 32;
 /// So many of the finds in a line without a frame are looked at closely.
 const MAX_RIVALS: usize = 3;
-
-/// The way in which one statement of a program prints bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Style {
-    wording: Wording,
-    /// The last sign before the bytes, such as the bracket of `[01][03]`.
-    opening: Option<u8>,
-    form: Form,
-}
-
-/// The styles in which a text has had traffic.
-#[derive(Debug, Default)]
-pub(super) struct Styles(Vec<Style>);
-
-impl Styles {
-    pub(super) fn contains(&self, style: Style) -> bool {
-        self.0.contains(&style)
-    }
-
-    pub(super) fn has_literals(&self) -> bool {
-        self.0.iter().any(|style| style.form == Form::Literal)
-    }
-
-    pub(super) fn insert(&mut self, style: Style) {
-        if self.contains(style) {
-            return;
-        }
-        if self.0.len() == MAX_STYLES {
-            self.0.remove(0);
-        }
-        self.0.push(style);
-    }
-}
-
-/// A find with the label before it.
-pub(super) struct Labelled {
-    pub(super) find: Find,
-    pub(super) label: Label,
-    pub(super) style: Style,
-}
-
-impl Labelled {
-    /// Gives `find` the words from `label_start` on as its label.
-    pub(super) fn new(line: &Line<'_>, label_start: usize, find: Find) -> Self {
-        let label = Label::of(line, label_start..find.span.start);
-        let before = line.text[..find.span.start].trim_ascii_end();
-        let style = Style {
-            wording: label.wording,
-            opening: before.last().copied().filter(u8::is_ascii_punctuation),
-            form: match find.form {
-                // The last part of a packed frame may be a single byte.
-                Form::Packed => Form::Bytes,
-                form => form,
-            },
-        };
-        Self { find, label, style }
-    }
-}
 
 pub(super) enum Choice {
     /// These finds are traffic, from left to right.
@@ -143,7 +81,16 @@ impl Chooser<'_> {
             .map(|find| Labelled::new(self.line, 0, find));
         let ranked = labelled.map(|labelled| (self.standing_of(&labelled), labelled));
         match ranked.max_by_key(|(standing, labelled)| (*standing, rank(&labelled.find))) {
-            Some((Standing::Traffic, labelled)) => Choice::Traffic(vec![labelled]),
+            Some((Standing::Traffic, mut labelled)) => {
+                if let Some(notation) = self
+                    .styles
+                    .get(labelled.style)
+                    .and_then(|known| known.notation)
+                {
+                    labelled.find.settle(notation);
+                }
+                Choice::Traffic(vec![labelled])
+            }
             Some((Standing::Doubtful, labelled)) => Choice::Doubtful(labelled),
             _ => Choice::Nothing,
         }
@@ -156,40 +103,30 @@ impl Chooser<'_> {
             return Standing::Traffic;
         }
 
-        let ends_line = self.ends_line(find);
+        // In `0x41 (A)`, the mark has already singled out the byte.
+        let tail = labelled.tail(self.line);
+        let ends_line = find.form == Form::MarkedBytes || !tail.has_weight();
         if find.looks == Looks::LikeHex && ends_line && !label.has_prose {
             return Standing::Traffic;
         }
 
+        let known = self.styles.get(*style);
+        let has_known_tail = known.is_some_and(|known| known.tail == tail);
         let may_be_part_of_frame = match find.form {
             // A program writes its messages with the same call as its frames.
             Form::Literal => find.bytes.len() <= 2 || !self.unreported.is_empty(),
             Form::Bytes if find.bytes.len() > 1 => true,
-            _ => ends_line || find.looks == Looks::LikeHex,
+            _ => ends_line || has_known_tail || find.looks == Looks::LikeHex,
         };
         if !may_be_part_of_frame {
             return Standing::Unrelated;
         }
 
-        // A lone `12` is hex in a style in which all bytes have two digits.
-        let is_open = matches!(find.certainty, Certainty::Open { .. }) && find.span.len() != 2;
-        if self.styles.contains(*style) && !is_open {
-            Standing::Traffic
-        } else {
-            Standing::Doubtful
+        let is_open = matches!(find.certainty, Certainty::Open { .. });
+        match known {
+            Some(known) if !is_open || known.notation.is_some() => Standing::Traffic,
+            _ => Standing::Doubtful,
         }
-    }
-
-    /// Returns whether nothing of weight follows on `find`. In `recv: 12 of 20` something does, but in
-    /// `0x41 (A)` the mark has already singled out the byte.
-    fn ends_line(&self, find: &Find) -> bool {
-        let is_after = |word: &&Word| word.span.start >= find.span.end;
-        let mut words_after = self.line.words.iter().filter(is_after);
-        let has_number_after = words_after.any(|word| word.number().is_some());
-
-        let after = find.span.end..self.line.comment_start.max(find.span.end);
-        find.form == Form::MarkedBytes
-            || !(has_number_after || Label::of(self.line, after).has_prose)
     }
 
     /// Returns whether `find` is the row of column numbers above a dump: `00 01 02 … 0F`.
@@ -253,7 +190,7 @@ fn outweighs(ascii: &AsciiLine, finds: &[Find]) -> bool {
 /// Orders the finds that hold no whole frame. Of equal ones, the last in the line is taken.
 fn rank(find: &Find) -> impl Ord + use<> {
     // A lone number before the bytes is a counter or an offset, however long it is.
-    let is_like_counter = find.form == Form::Packed && find.looks < Looks::LikeBytes;
+    let is_like_counter = find.is_bare_number && find.form == Form::Packed;
     let is_literal = find.form == Form::Literal && find.looks == Looks::LikeBytes;
     let is_marked = matches!(find.form, Form::MarkedBytes | Form::Literal);
     (

@@ -1,5 +1,6 @@
 //! Tries every way of reading bytes from a line, and has the stream judge each.
 
+use std::mem;
 use std::ops::Range;
 
 use super::line::Line;
@@ -20,6 +21,8 @@ pub(super) struct Find {
     pub(super) bytes: Vec<u8>,
     pub(super) verdict: Verdict,
     pub(super) looks: Looks,
+    /// Whether it is one number of nothing but digits.
+    pub(super) is_bare_number: bool,
     pub(super) certainty: Certainty,
 }
 
@@ -68,9 +71,28 @@ impl Find {
             form: Form::Verbatim,
             notation: Notation::Hex,
             verdict: Verdict::Resembles,
+            is_bare_number: false,
             looks: Looks::LikeBytes,
             certainty: Certainty::Assumed,
         }
+    }
+
+    /// Settles a find that may be hex or decimal on `notation`.
+    pub(super) fn settle(&mut self, notation: Notation) {
+        if let Certainty::Open { as_decimal } =
+            mem::replace(&mut self.certainty, Certainty::Assumed)
+            && notation == Notation::Decimal
+        {
+            self.bytes = as_decimal;
+            self.notation = notation;
+        }
+    }
+
+    /// Returns the notation, unless the numbers would be the same bytes in any.
+    pub(super) fn telling_notation(&self) -> Option<Notation> {
+        let is_same_in_any =
+            self.notation == Notation::Decimal && self.bytes.iter().all(|&byte| byte < 10);
+        (!is_same_in_any).then_some(self.notation)
     }
 
     /// Returns this find, whose notation has beaten any other, with the certainty that this gives.
@@ -121,6 +143,10 @@ impl Finder<'_> {
     }
 
     fn read_run(&self, run: &Run<'_>) -> Option<Find> {
+        if run.is_ip_address() {
+            return None;
+        }
+
         let find = match self.dump_notation {
             Some(notation) => self.read_in(run, notation)?,
             None => self.read_in_best_notation(run)?,
@@ -183,6 +209,7 @@ impl Finder<'_> {
             form,
             notation,
             looks: looks_of(run, verdict),
+            is_bare_number: run.words.len() == 1 && !run.has_letter && !run.is_marked_hex,
             bytes,
             verdict,
             certainty: Certainty::Assumed,
@@ -267,8 +294,16 @@ impl Finder<'_> {
 
         let mut find = self.read_in(&run, Notation::Hex)?;
         let is_typed = first.has_width(2) && first.is_plainly_hex() && gaps.all(|gap| gap == b" ");
-        let is_hex = group.iter().any(Run::is_plainly_hex);
-        if !is_typed && (find.verdict < Verdict::Resembles || !is_hex) {
+        let is_counter = first.words.len() == 1 && !first.is_of_single_bytes;
+        let is_hex = group[usize::from(is_counter)..]
+            .iter()
+            .any(Run::is_plainly_hex);
+        let least_verdict = if is_counter {
+            Verdict::Completes
+        } else {
+            Verdict::Resembles
+        };
+        if !is_typed && (find.verdict < least_verdict || !is_hex) {
             return None;
         }
         find.form = Form::Bytes;
@@ -282,6 +317,10 @@ impl Finder<'_> {
             .find(|run| run.is_of_single_bytes && run.is_plainly_hex())?;
         let run = Run::new(self.line, first.words.start..runs.last()?.words.end);
 
+        if run.numbers().count() == run.words.len() {
+            return None;
+        }
+
         let bytes = Notation::Hex.read(&run)?;
         if bytes.len() < MIN_FRAME_LEN || daqwire::rtu::crc(&bytes) != 0 {
             return None;
@@ -293,7 +332,8 @@ impl Finder<'_> {
     /// Reads escapes that have no quotes around them, unless they are part of one of `finds`.
     fn read_unquoted_literal(&self, finds: &[Find]) -> Option<Find> {
         let literal = literal::unquoted(&self.line.text[..self.line.comment_start])?;
-        let is_in_quotes = |find: &Find| find.form == Form::Literal && find.span.contains(&literal.span.start);
+        let is_in_quotes =
+            |find: &Find| find.form == Form::Literal && find.span.contains(&literal.span.start);
         if finds.iter().any(is_in_quotes) {
             return None;
         }
@@ -312,6 +352,7 @@ impl Finder<'_> {
             form: Form::Literal,
             notation: Notation::Hex,
             bytes: literal.bytes,
+            is_bare_number: false,
             verdict,
             looks: if literal.is_binary {
                 Looks::LikeBytes
@@ -362,12 +403,12 @@ fn looks_of(run: &Run<'_>, verdict: Verdict) -> Looks {
         return Looks::LikeAnything;
     }
 
-    // A date has three numbers, and an IP address four.
+    // A date has three numbers.
     let min_count = match run.separator() {
         _ if run.is_marked_hex => 2,
         b" " => 3,
         _ if run.has_letter => 3,
-        _ => 5,
+        _ => 4,
     };
     if count >= min_count {
         Looks::LikeBytes

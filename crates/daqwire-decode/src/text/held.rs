@@ -6,9 +6,9 @@
 
 use std::collections::VecDeque;
 
-use super::choice::Style;
 use super::find::Certainty;
 use super::notation::Notation;
+use super::style::Style;
 use crate::event::Event;
 use crate::record::{Origin, Record, Role};
 use crate::stream::{is_one_frame, may_become_frame};

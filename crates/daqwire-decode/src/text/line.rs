@@ -97,8 +97,13 @@ impl<'a> Line<'a> {
             return false;
         }
 
-        // The first number may be an offset.
-        self.shows(rest, numbers) || (numbers.len() > 1 && self.shows(rest, &numbers[1..]))
+        // The bytes may come after an offset, and after other numbers of another width.
+        let width = |word: &Word| word.number().map(|number| number.digits.len());
+        let after_other_width = numbers.iter().rposition(|word| width(word) != width(last));
+        let starts = [0, 1, after_other_width.map_or(0, |index| index + 1)];
+        starts
+            .into_iter()
+            .any(|start| start < numbers.len() && self.shows(rest, &numbers[start..]))
     }
 
     /// Returns whether `column` has a character for each byte, with the same letters and digits.
@@ -111,9 +116,18 @@ impl<'a> Line<'a> {
             .flat_map(|digits| digits.chunks(2))
             .filter_map(hex::parse_byte);
 
+        // More text may follow on a column that stands between bars.
+        let mut column = column.trim_ascii();
+        if column.starts_with(b"|") {
+            let len = bytes.clone().count() + "||".len();
+            if column.get(len - 1) == Some(&b'|') {
+                column = &column[..len];
+            }
+        }
+
         let shown = column.iter().copied().filter(u8::is_ascii_alphanumeric);
         bytes.clone().filter(u8::is_ascii_alphanumeric).eq(shown)
-            && bytes.filter(|&byte| byte != b' ').count() <= column.trim_ascii().len()
+            && bytes.filter(|&byte| byte != b' ').count() <= column.len()
     }
 }
 

@@ -3,15 +3,16 @@
 use std::mem;
 
 use super::ascii;
-use super::choice::{Choice, Chooser, Labelled, Style, Styles};
+use super::choice::{Choice, Chooser};
 use super::dump::{Dump, Step};
-use super::find::{Certainty, Find, Finder, Form, Looks};
+use super::find::{Certainty, Find, Finder, Form};
 use super::held::{Doubt, HeldLines};
 use super::label::Label;
 use super::line::Line;
 use super::notation::Notation;
 use super::plain;
 use super::reprint::{self, Print, Reprints};
+use super::style::{Labelled, Style, Styles};
 use super::words::{Kind, Word};
 use crate::decoder::Decoder;
 use crate::record::{Mark, Origin, Record};
@@ -214,13 +215,7 @@ impl Log {
             self.take_as_heading(line, raw.number, None);
         }
 
-        let shows_hex = find.notation == Notation::Hex && find.looks > Looks::LikeAnything;
-        let notation = if shows_hex {
-            Some(Notation::Hex)
-        } else {
-            self.notation
-        };
-        self.release_held(first.style, notation, records);
+        self.release_held(first.style, find.telling_notation(), records);
 
         let is_seamless = matches!(step, Step::After { .. }) || !raw.is_first_part;
         let joint = if is_seamless {
@@ -228,16 +223,17 @@ impl Log {
         } else {
             Joint::Boundary
         };
-        self.handle_find(first, joint, &origin, records);
+        self.handle_find(line, first, joint, &origin, records);
 
         for labelled in &traffic[1..] {
             origin.mark = labelled.label.mark;
-            self.handle_find(labelled, Joint::Boundary, &origin, records);
+            self.handle_find(line, labelled, Joint::Boundary, &origin, records);
         }
     }
 
     fn handle_find(
         &mut self,
+        line: &Line<'_>,
         labelled: &Labelled,
         joint: Joint,
         origin: &Origin,
@@ -254,7 +250,8 @@ impl Log {
         if joint == Joint::Boundary && self.drops_as_reprint(find, &print, labelled.style) {
             return;
         }
-        self.styles.insert(labelled.style);
+        self.styles
+            .learn(labelled.style, find.telling_notation(), labelled.tail(line));
 
         // A frame that is shown as it is has the line to itself.
         let is_verbatim = find.form == Form::Verbatim;
@@ -278,7 +275,7 @@ impl Log {
             return false;
         }
         if unreported.is_empty() {
-            let is_new_style = !self.styles.contains(style);
+            let is_new_style = self.styles.get(style).is_none();
             return self
                 .reprints
                 .repeats_frames(&find.bytes, print, is_new_style);
@@ -346,6 +343,7 @@ impl Log {
             return;
         }
 
+        let tail = doubtful.as_ref().map(|labelled| labelled.tail(line));
         let doubt = doubtful.map(|labelled| Doubt {
             style: labelled.style,
             origin: Origin {
@@ -361,10 +359,10 @@ impl Log {
         let style = doubt.as_ref().map(|doubt| doubt.style);
 
         let proved = self.held.hold(raw.number, raw.text, doubt, records);
-        if let (Some(style), Some(notation)) = (style, proved) {
-            self.notation = Some(notation);
+        if let (Some(style), Some(tail), Some(_)) = (style, tail, proved) {
+            self.notation = proved;
             self.heading = None;
-            self.styles.insert(style);
+            self.styles.learn(style, proved, tail);
             self.release_held(style, proved, records);
         }
     }

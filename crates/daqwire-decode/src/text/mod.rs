@@ -13,6 +13,7 @@
 //! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
 //! | [`find`], [`notation`] | read those as bytes, and have each reading judged |
 //! | [`choice`], [`label`], [`vocabulary`] | choose among the readings, with the help of the words before them |
+//! | [`style`] | remembers how the lines with traffic look |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
 //! | [`reprint`] | drops the bytes that a program prints a second time |
 
@@ -30,6 +31,7 @@ mod plain;
 mod reprint;
 mod runs;
 mod stamp;
+mod style;
 mod vocabulary;
 mod words;
 

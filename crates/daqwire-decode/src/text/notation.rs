@@ -32,6 +32,9 @@ impl Notation {
         if run.is_plainly_hex() {
             return &[Hex];
         }
+        if run.is_list() && run.numbers().any(|number| number.is_negative) {
+            return &[Decimal];
+        }
         if run.has_width(3) {
             let is_octal = proved == Some(Octal) || run.starts_unix_dump();
             return if is_octal {

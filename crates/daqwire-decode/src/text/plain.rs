@@ -8,10 +8,10 @@
 //! Such a line can be read in only one way, so trying no others saves a third of the time. Debug
 //! builds check that the general rules give the same bytes.
 
-use super::choice::Labelled;
 use super::find::{Certainty, Find, Form, Looks};
 use super::line::Line;
 use super::notation::Notation;
+use super::style::Labelled;
 use super::words::{Kind, Word};
 use crate::explain::ascii::is_valid_line;
 use crate::hex;
@@ -75,6 +75,7 @@ fn hex_frames(text: &[u8]) -> Option<Find> {
         bytes,
         verdict: Verdict::Frames,
         looks: Looks::LikeBytes,
+        is_bare_number: false,
         certainty: Certainty::Assumed,
     })
 }

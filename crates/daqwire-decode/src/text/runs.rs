@@ -88,6 +88,10 @@ impl<'a> Run<'a> {
         self.words.len() > 1 && (self.separator() != b" " || opening.ends_with(b"["))
     }
 
+    pub(super) fn is_ip_address(&self) -> bool {
+        self.words.len() == 4 && self.separator() == b"." && !self.is_plainly_hex()
+    }
+
     /// Returns whether the run is the first line from `od` or a plain `hexdump`. Only those two write
     /// an offset of seven digits without a colon.
     pub(super) fn starts_unix_dump(&self) -> bool {
@@ -123,16 +127,33 @@ fn run_end(line: &Line<'_>, start: usize) -> usize {
         .words
         .get(end)
         .map_or(&[][..], |_| line.gap_before(end));
+    if !can_separate_bytes(separator) {
+        return end;
+    }
     while has_same_form(line, start, end) {
         let gap = line.gap_before(end);
         let is_middle_of_dump =
-            || (end - start).is_multiple_of(8) && matches!(gap.trim_ascii(), b"-" | b"|");
+            || (end - start) % 16 == 8 && matches!(gap.trim_ascii(), b"-" | b"|");
         if !is_same_separator(separator, gap) && !is_middle_of_dump() {
             return end;
         }
         end += 1;
     }
     end + usize::from(is_short_last_group(line, end))
+}
+
+/// Returns whether `gap` may stand between two bytes. The gaps in `4D (1)`, `10: 01` and
+/// `502 = 88` may not.
+fn can_separate_bytes(gap: &[u8]) -> bool {
+    if gap == b" " {
+        return true;
+    }
+
+    let is_balanced =
+        |[opening, closing]: [u8; 2]| gap.contains(&opening) == gap.contains(&closing);
+    let ends_label =
+        gap.contains(&b'=') || gap.windows(2).any(|pair| matches!(pair, b": " | b":\t"));
+    [*b"()", *b"[]", *b"{}"].into_iter().all(is_balanced) && !ends_label
 }
 
 /// Returns whether two gaps differ in nothing but the number of spaces.
@@ -153,7 +174,7 @@ fn is_short_last_group(line: &Line<'_>, index: usize) -> bool {
 }
 
 /// Returns whether the number at `index` is set off from the like numbers after it, as `10` is in
-/// `10: 01 03` and in `10 - 01 03 00`.
+/// `10 - 01 03 00`.
 fn is_heading(line: &Line<'_>, index: usize) -> bool {
     let gap = |offset| {
         has_same_form(line, index, index + offset).then(|| line.gap_before(index + offset))
@@ -165,7 +186,6 @@ fn is_heading(line: &Line<'_>, index: usize) -> bool {
     };
 
     match (gap(1), gap(2), gap(3)) {
-        (Some([.., b':', b' ' | b'\t'] | [.., b':', b' ', b' ' | b'\t']), _, _) => true,
         (Some(first), Some(second), third) => {
             let is_aligned = pitch(1) == pitch(2) && is_same_separator(first, second);
             first != second && !is_aligned && third.is_none_or(|gap| gap == second)

@@ -200,18 +200,6 @@ fn lost_frames(text: &str, all_sent: &[Sent]) -> usize {
                 .any(|record| matches!(record.event, Event::Frame(_))),
         );
     }
-    if lost > 0 && std::env::var_os("SHOW").is_some() {
-        eprintln!(
-            "LOST\n{text}\n{}",
-            Vec::from_iter(
-                records
-                    .iter()
-                    .filter(|r| !matches!(r.event, Event::Frame(_)))
-                    .map(|r| format!("{:?} {}", r.line, crate::common::summarize(&r.event)))
-            )
-            .join("\n")
-        );
-    }
     lost
 }
 
