@@ -26,10 +26,10 @@
 //!
 //! | | [`Framer`](crate::Framer) | [`Server`](crate::Server) | `daqwire-host` | `daqwire-decode` |
 //! |---|---|---|---|---|
-//! | Looks for | every frame | requests to its address | the reply to its request | an explanation of the framer's junk |
-//! | Tries first | a response if the latest request awaits one, else a request | its own echo, then a request | its own echo, then a response | every length with a good CRC |
-//! | Stops waiting | when told that the stream has ended, as it has no clock | after t3.5 and 100 ms, or when a whole frame stands between two silences | after an idle gap, unless the bytes start as the reply must | never waits: its run of junk has ended |
-//! | A vendor's frame | is junk, as nothing marks its end | ends at a silence | ends with the bytes so far; the reply needs an idle gap or the caller's length rule | counts if frames account for the whole run |
+//! | Looks for | every frame | requests to its address | the reply to its request | every frame, among those of other protocols |
+//! | Tries first | a response if the latest request awaits one, else a request | its own echo, then a request | its own echo, then a response | the response that is due, else a request |
+//! | Stops waiting | when told that the stream has ended, as it has no clock | after t3.5 and 100 ms, or when a whole frame stands between two silences | after an idle gap, unless the bytes start as the reply must | when a line or a packet is a whole frame, or a pause follows on one |
+//! | A vendor's frame | is junk, as nothing marks its end | ends at a silence | ends with the bytes so far; the reply needs an idle gap or the caller's length rule | counts if it is a whole line, or frames account for the whole run of junk |
 //! | A damaged frame | is junk | is junk, and casts doubt on a request inside it | is reported if it is addressed as the reply, so that a retry can follow | is reported with both CRCs |
 //! | Keeps bytes in | a [`Window`] | one frame's buffer, to save RAM ([`discard`]) | a window of two frames | a `Vec` |
 

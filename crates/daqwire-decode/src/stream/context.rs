@@ -67,6 +67,11 @@ impl Context {
             .is_some_and(|latest| mbap::is_near(latest, mbap::transaction_of(frame)))
     }
 
+    /// Returns whether `bytes` start with a header that goes on with the transactions so far.
+    pub(super) fn starts_next_tcp_frame(&self, bytes: &[u8]) -> bool {
+        mbap::frame_len(bytes).is_some() && self.continues_transactions(bytes)
+    }
+
     /// Returns whether `bytes` start with the address and the function of the latest RTU request.
     pub(super) fn starts_like_rtu_request(&self, bytes: &[u8]) -> bool {
         let address_and_function = self.rtu_request.get(..2);

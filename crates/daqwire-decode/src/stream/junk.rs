@@ -58,7 +58,9 @@ pub(super) fn first_part(junk: &Place<'_>, context: &Context) -> (usize, Part) {
 
     // The start of a TCP frame often has the shape of an RTU frame: `00 01 00 00 00 06 01 03`.
     let may_be_tcp = context.allows(Protocol::Tcp) && is_cut_tcp_frame(line);
-    if may_be_tcp && !context.is_serial() && mbap::starts_standard_frame(line) {
+    let is_likely_tcp = context.starts_next_tcp_frame(line)
+        || (!context.is_serial() && mbap::starts_standard_frame(line));
+    if may_be_tcp && is_likely_tcp {
         return (line.len(), Part::Damaged(Damage::CutTcp));
     }
     if context.allows(Protocol::Rtu)

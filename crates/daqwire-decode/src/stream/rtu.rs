@@ -44,7 +44,7 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
             return Head::Unfinished;
         }
         (Fit::Whole(len), _) | (_, Fit::Whole(len)) => len,
-        _ if is_vendor_piece(place) => place.piece_len(),
+        _ if is_vendor_piece(place) && !context.starts_next_tcp_frame(bytes) => place.piece_len(),
         (Fit::Unfinished, _) | (_, Fit::Unfinished) => return Head::Unfinished,
         _ => return Head::Junk,
     };

@@ -99,7 +99,12 @@ impl Chooser<'_> {
     /// Judges a find that holds no whole frame.
     fn standing_of(&self, labelled: &Labelled) -> Standing {
         let Labelled { find, label, style } = labelled;
-        if find.looks == Looks::LikeBytes || self.continues_dump {
+        let is_long_hex =
+            find.looks == Looks::LikeHex && !find.is_bare_number && find.bytes.len() >= 4;
+        if find.looks == Looks::LikeBytes
+            || self.continues_dump
+            || (is_long_hex && label.mark.is_some())
+        {
             return Standing::Traffic;
         }
 

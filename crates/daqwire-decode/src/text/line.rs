@@ -89,10 +89,7 @@ impl<'a> Line<'a> {
             return false;
         };
         let rest = &self.text[last.span.end..];
-        let is_set_off = matches!(
-            rest,
-            [b' ', b' ' | b'|' | b';' | b'>', ..] | [b'\t' | b'|', ..]
-        );
+        let is_set_off = matches!(rest, [b' ', b' ' | b'|' | b';' | b'>', ..] | [b'\t', ..]);
         if !is_set_off || numbers.len() > MAX_DUMP_WORDS {
             return false;
         }

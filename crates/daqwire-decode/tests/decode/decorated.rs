@@ -214,6 +214,6 @@ fn frames_in_random_decoration_come_back_and_no_others() {
 
         // A decoder that only ever warned would have the property too.
         let frames = SEEDS as usize * 2 * EXCHANGES_IN_LOG;
-        assert!(lost * 200 <= frames, "{lost} of {frames} frames were lost");
+        assert!(lost * 1000 <= frames, "{lost} of {frames} frames were lost");
     }
 }

@@ -36,6 +36,7 @@ const EXCHANGES: &[&str] = &[
      select(4, [3], NULL) = 1\nread(3, \"33y\", 3) = 3\nread(3, \"\\245\", 1) = 1",
     "'\\x01\\x03\\x00\\x00\\x00\\x02\\xc4\\x0b' (01 03 00 00 00 02 C4 0B)\n\
      '\\x01\\x03\\x04\\x19\\x9933y\\xa5' (01 03 04 19 99 33 33 79 A5) (9 bytes)",
+    "b'\\x01\\x03\\x00\\x00\\x00\\x02\\xc4\\x0b'|\n\\x01\\x03\\x04\\x19\\x9933y\\xa5",
     // A reply in parts, with remarks and with the parts so far between them.
     "send: 0x1 0x3 0x0 0x0 0x0 0x2 0xc4 0xb\nrecv: 0x1 old:\nProcessing: 0x1\nShort frame, 1 of 9\n\
      recv: 0x3 0x4 0x19 old: 0x1\nProcessing: 0x1 0x3 0x4 0x19\n\

@@ -11,8 +11,10 @@ use crate::failure::{Failure, Outcome};
 use crate::output::printable;
 
 const READ_LEN: usize = 1 << 16;
-/// So many reads wait for the decoder, which bounds the memory.
-const MAX_WAITING_READS: usize = 64;
+/// So many reads of a pipe wait for the decoder, which bounds the memory.
+const MAX_WAITING_PIPE_READS: usize = 4;
+/// So many of a port do. They are small, and a line cannot be told to wait.
+const MAX_WAITING_PORT_READS: usize = 4096;
 
 /// A pipe that has been silent for so long has paused. No byte is lost if it goes on after all.
 const PIPE_PAUSE: Duration = Duration::from_millis(30);
@@ -72,7 +74,7 @@ impl Source {
     /// Opens a file, a named pipe, or standard input for `-`.
     pub fn open(path: &Path) -> Outcome<Self> {
         if is_standard_input(path) {
-            let live = Live::start(|| Ok(io::stdin()), PIPE_PAUSE);
+            let live = Live::start(|| Ok(io::stdin()), PIPE_PAUSE, MAX_WAITING_PIPE_READS);
             return Ok(Self::new("standard input", Reader::Live(live)));
         }
 
@@ -80,7 +82,11 @@ impl Source {
         let reader = if is_live(path) {
             // Opening a named pipe waits for its writer, and Ctrl-C must work meanwhile.
             let path = path.to_owned();
-            Reader::Live(Live::start(|| File::open(path), PIPE_PAUSE))
+            Reader::Live(Live::start(
+                || File::open(path),
+                PIPE_PAUSE,
+                MAX_WAITING_PIPE_READS,
+            ))
         } else {
             Reader::Stored(Box::new(File::open(path).map_err(cannot_read(&name))?))
         };
@@ -99,7 +105,7 @@ impl Source {
         let epoch = (SystemTime::now(), Instant::now());
         let live = Live {
             epoch: Some(epoch),
-            ..Live::start(|| Ok(port), pause)
+            ..Live::start(|| Ok(port), pause, MAX_WAITING_PORT_READS)
         };
         Self::new(name, Reader::Live(live))
     }
@@ -137,8 +143,9 @@ impl Live {
     fn start<R: Read>(
         open: impl FnOnce() -> io::Result<R> + Send + 'static,
         pause: Duration,
+        max_waiting_reads: usize,
     ) -> Self {
-        let (sender, reads) = mpsc::sync_channel(MAX_WAITING_READS);
+        let (sender, reads) = mpsc::sync_channel(max_waiting_reads);
         thread::spawn(move || {
             if let Err(cause) = open().and_then(|reader| pass_on(reader, &sender)) {
                 sender.send(Err(cause)).ok();

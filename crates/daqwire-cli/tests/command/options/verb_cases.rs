@@ -181,6 +181,12 @@ fn decode() -> Vec<Case> {
         shows("decode #01 >+04.000", "--range 4-20mA", "mA"),
         refused("decode #01", "--port 80"),
         shows("decode #01", "--json", r#""bytes""#),
+        shows("decode #01", "--summary", "unanswered"),
+        // These are settings of a serial port. `decode.rs` has one.
+        refused("decode #01", "--baud 19200"),
+        refused("decode #01", "--data-bits 7"),
+        refused("decode #01", "--parity even"),
+        refused("decode #01", "--stop-bits 2"),
     ]
 }
 
