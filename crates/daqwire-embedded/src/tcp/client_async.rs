@@ -30,25 +30,25 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
             u32::try_from(host.options().timeout().as_micros()).unwrap_or(u32::MAX);
         let mut task = host.start(operation);
         let mut buffer = [0; READ_BUFFER_LEN];
-        let mut run = Run {
+        let mut guard = DropGuard {
             host,
             sending_since: None,
         };
 
         loop {
             let now = self.board.now();
-            let is_connected = match run.host.poll_output(&mut task, now) {
+            let is_connected = match guard.host.poll_output(&mut task, now) {
                 Output::Transmit(request) => {
-                    run.sending_since = Some(now);
+                    guard.sending_since = Some(now);
                     let deadline = now.after_micros(timeout_micros);
                     let has_sent = self.write_socket(request, deadline).await;
-                    run.sending_since = None;
+                    guard.sending_since = None;
                     has_sent
                 }
                 Output::Listen { until } => {
                     match self.read_socket_async(&mut buffer, until).await {
                         Some(bytes) => {
-                            run.host.handle_bytes(&mut task, self.board.now(), bytes);
+                            guard.host.handle_bytes(&mut task, self.board.now(), bytes);
                             true
                         }
                         None => false,
@@ -60,7 +60,7 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
                     self.board.sleep_until(at).await;
                     let has_connected = connect(&mut self.uart).await;
                     if has_connected {
-                        run.host.handle_connect_at(self.board.now());
+                        guard.host.handle_connect_at(self.board.now());
                     }
                     has_connected
                 }
@@ -68,7 +68,7 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
             };
 
             if !is_connected {
-                run.host.handle_disconnect(self.board.now());
+                guard.host.handle_disconnect(self.board.now());
             }
         }
     }
@@ -96,12 +96,12 @@ impl<U: Read + Write, B: Sleep> Port<U, B> {
 
 /// Gives the connection up if the future is dropped in the middle of a request. The server would
 /// otherwise take the start of the next request for the rest of this one, and might write it to a register.
-struct Run<'a> {
+struct DropGuard<'a> {
     host: &'a mut Host,
     sending_since: Option<Instant>,
 }
 
-impl Drop for Run<'_> {
+impl Drop for DropGuard<'_> {
     fn drop(&mut self) {
         if let Some(since) = self.sending_since {
             self.host.handle_disconnect(since);

@@ -1,9 +1,10 @@
-//! `run` and `run_async`: being a host.
+//! `run`, `run_small` and their async forms: being a host.
 
 use daqwire_embedded::Error;
-use daqwire_embedded::host::{self, Host, Link, Module, Node, Options};
+use daqwire_embedded::host::{self, Host, Link, Module, Node, Options, small};
 use daqwire_embedded::model::format::{Format, Range};
 use daqwire_embedded::model::models;
+use daqwire_embedded::rtu::Timing;
 use embedded_io::ErrorKind;
 
 use crate::mock::{intact, with_overrun};
@@ -13,6 +14,7 @@ test_with_each_driver!(
     a_uart_error_is_never_a_byte_of_a_value,
     retries_after_an_overrun_and_reports_a_timeout,
     the_rs485_driver_goes_off_after_a_failed_write,
+    the_small_host_retries_after_an_overrun,
 );
 
 /// Modbus TCP has no CRC, so only the UART's error shows that a byte is bad. The register 0x4CCC is
@@ -62,4 +64,20 @@ fn the_rs485_driver_goes_off_after_a_failed_write(driver: Driver) {
 
     assert_eq!(error, Error::Write(ErrorKind::BrokenPipe));
     assert_eq!(rig.log(), "[$]");
+}
+
+fn the_small_host_retries_after_an_overrun(driver: Driver) {
+    let mut rig = Rig::new(driver);
+    let mut host = small::Host::rtu(Timing::new(9600, 10), Options::new());
+
+    let damaged = with_overrun(&[1, 3, 2], &[0x99, 0x73, 0xBE]);
+    let whole = intact(&[1, 3, 2, 0x19, 0x99, 0x73, 0xBE]);
+    rig.state().replies = [damaged, whole].into();
+
+    let mut registers = [0];
+    let read = small::Node::new(1).read_holding_registers(0, &mut registers);
+    rig.run_small(&mut host, read).unwrap();
+
+    assert_eq!(registers, [0x1999]);
+    assert_eq!(rig.log().matches('[').count(), 2);
 }

@@ -3,7 +3,7 @@
 use std::cell::RefMut;
 
 use daqwire_embedded::device::{Device, SerialSide};
-use daqwire_embedded::host::{Host, Operation};
+use daqwire_embedded::host::{Host, Operation, small};
 use daqwire_embedded::rtu::Server;
 use daqwire_embedded::rtu::pdu::Handler;
 use daqwire_embedded::{Error, Port};
@@ -60,6 +60,18 @@ impl Rig {
             Driver::Blocking => self.port.run(host, operation),
             #[cfg(feature = "async")]
             Driver::Async => block_on(self.port.run_async(host, operation)),
+        }
+    }
+
+    pub fn run_small<O: small::Operation>(
+        &mut self,
+        host: &mut small::Host<O::Protocol>,
+        operation: O,
+    ) -> Result<O::Output> {
+        match self.driver {
+            Driver::Blocking => self.port.run_small(host, operation),
+            #[cfg(feature = "async")]
+            Driver::Async => block_on(self.port.run_small_async(host, operation)),
         }
     }
 

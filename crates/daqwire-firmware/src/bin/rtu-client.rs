@@ -1,6 +1,6 @@
 //! The smallest Modbus RTU client (master), at 9600 baud, with the default timeout and retries.
 //!
-//! Ten times a second it uses functions 03, 04, 06 and 16 (0x10) on the device at unit id 1:
+//! Over and over, it uses functions 03, 04, 06 and 16 (0x10) on the device at unit id 1:
 //!
 //! 1. It reads input registers 0 to 3, and writes them to holding registers 8 to 11.
 //! 2. It reads holding register 16, and writes it back greater by one.

@@ -22,7 +22,8 @@ use super::serial_modbus::{FrameKind, can_have_length, content_of, is_exception,
 use crate::error::Damage;
 use crate::request::{Awaited, ExpectedReply, Framing, PendingRequest};
 
-/// The receiver keeps up to `WINDOW_LEN` bytes, which must be more than the longest frame has.
+/// The receiver keeps up to `WINDOW_LEN` bytes, which must be twice the longest frame. If it is
+/// only given single bytes, one more than the longest frame is enough.
 #[derive(Clone, Debug)]
 #[repr(C)] // The window comes last, so that short offsets reach the flags on a small core.
 pub(crate) struct Receiver<const WINDOW_LEN: usize> {

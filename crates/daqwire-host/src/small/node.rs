@@ -52,12 +52,12 @@ impl Node {
 
     /// Writes one holding register (function 6).
     pub const fn write_single_register(self, address: u16, value: u16) -> NodeOperation<'static> {
-        self.write(Function::WRITE_SINGLE_REGISTER, address, value, &[])
+        self.operation(Function::WRITE_SINGLE_REGISTER, address, value, &[])
     }
 
     /// Writes 1 to 123 consecutive holding registers, from the address `start` on (function 16, 0x10).
     pub const fn write_multiple_registers(self, start: u16, values: &[u16]) -> NodeOperation<'_> {
-        self.write(
+        self.operation(
             Function::WRITE_MULTIPLE_REGISTERS,
             start,
             count_of(values),
@@ -66,12 +66,12 @@ impl Node {
     }
 
     const fn read(self, function: Function, start: u16, values: &mut [u16]) -> NodeOperation<'_> {
-        let mut operation = self.write(function, start, count_of(values), &[]);
+        let mut operation = self.operation(function, start, count_of(values), &[]);
         operation.read_into = values;
         operation
     }
 
-    const fn write(
+    const fn operation(
         self,
         function: Function,
         start: u16,
@@ -91,7 +91,7 @@ impl Node {
     }
 }
 
-/// Returns the number of `values`. Too many for a `u16` are too many for any function, and stay so.
+/// Returns the number of `values`. More than a `u16` can count give a number that every function refuses.
 const fn count_of(values: &[u16]) -> u16 {
     if values.len() < u16::MAX as usize {
         values.len() as u16

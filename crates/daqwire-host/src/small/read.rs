@@ -249,7 +249,7 @@ impl<'a, M: Borrow<Module>> ModuleOperation<'a, M> {
             RangeSource::EachChannel => return Ok(Asking::ChannelRange(0)),
             RangeSource::TypeCode => self.handle_range_code(0, code)?,
             // A model that does not report its range has type code 00. For any other code the full host asks
-            // for the module's name, whose check would take a tenth of the flash.
+            // for the module's name, whose check this host leaves out to save flash.
             _ if code == 0 => {}
             _ => return Err(unknown_code(model, code)),
         }
@@ -309,6 +309,8 @@ impl<'a, M: Borrow<Module>> ModuleOperation<'a, M> {
 
     fn decode_each_channel(&mut self) -> Step<()> {
         let model = self.model();
+
+        // No other model has a reported scale. Saying so lets the compiler drop the code for one.
         let may_report_range = !matches!(
             model.range_source(),
             RangeSource::Ordered | RangeSource::Jumpers(_)

@@ -1,4 +1,4 @@
-//! The small host's times, as 32-bit countdowns. With 64-bit instants it takes 550 more bytes of flash.
+//! The small host's times, as 32-bit countdowns. 64-bit instants take more flash on a small core.
 
 use daqwire_rtu::{Instant, Timing};
 
