@@ -11,6 +11,7 @@ use daqwire::modbus_ascii;
 use daqwire::rtu::resync;
 
 use super::context::Context;
+use super::damage::Damage;
 use super::head::Place;
 use super::{lines, mbap, rtu};
 use crate::event::Protocol;
@@ -28,19 +29,6 @@ pub(super) enum Part {
     Frame(Protocol),
     Damaged(Damage),
     Noise,
-}
-
-/// What is wrong with a Modbus frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Damage {
-    WrongCrc,
-    WrongLrc {
-        address: u8,
-        expected: u8,
-        found: u8,
-    },
-    CutRtu,
-    CutTcp,
 }
 
 /// Returns the length of the first part of `junk`, and what it is.

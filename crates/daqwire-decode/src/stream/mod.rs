@@ -7,7 +7,8 @@
 //! |---|---|
 //! | [`lane`] | keeps the bytes that are not reported yet, and where each piece of them starts |
 //! | [`head`], [`mbap`], [`rtu`], [`lines`] | decide what the bytes at one place are |
-//! | [`junk`] | finds the damaged and the cut frames among the bytes that are no frame |
+//! | [`context`] | remembers what the frames so far lead one to expect |
+//! | [`junk`], [`damage`] | find the damaged and the cut frames among the bytes that are no frame |
 //! | [`exchanges`] | pairs each response with its request, and has both explained |
 //! | [`verdict`] | tells the text reader whether some bytes are traffic |
 //!
@@ -15,6 +16,7 @@
 //! from a live line in that it has no idle gaps. It has the starts of its pieces instead.
 
 mod context;
+mod damage;
 mod exchanges;
 mod head;
 mod junk;

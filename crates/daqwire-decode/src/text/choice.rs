@@ -65,7 +65,7 @@ impl Chooser<'_> {
         // Some programs print the bytes that they have so far beside the new ones.
         if let Some(first) = finds
             .iter()
-            .position(|find| find.looks > Looks::LikeAnything && find.form != Form::Packed)
+            .position(|find| find.looks > Looks::Doubtful && find.form != Form::Packed)
             && let Some(old) = finds.iter().rposition(|find| find.bytes == self.unreported)
             && old > first
         {
@@ -100,8 +100,8 @@ impl Chooser<'_> {
     fn standing_of(&self, labelled: &Labelled) -> Standing {
         let Labelled { find, label, style } = labelled;
         let is_long_hex =
-            find.looks == Looks::LikeHex && !find.is_bare_number && find.bytes.len() >= 4;
-        if find.looks == Looks::LikeBytes
+            find.looks == Looks::Likely && !find.is_bare_number && find.bytes.len() >= 4;
+        if find.looks == Looks::Certain
             || self.continues_dump
             || (is_long_hex && label.mark.is_some())
         {
@@ -111,7 +111,7 @@ impl Chooser<'_> {
         // In `0x41 (A)`, the mark has already singled out the byte.
         let tail = labelled.tail(self.line);
         let ends_line = find.form == Form::MarkedBytes || !tail.has_weight();
-        if find.looks == Looks::LikeHex && ends_line && !label.has_prose {
+        if find.looks == Looks::Likely && ends_line && !label.has_prose {
             return Standing::Traffic;
         }
 
@@ -121,7 +121,7 @@ impl Chooser<'_> {
             // A program writes its messages with the same call as its frames.
             Form::Literal => find.bytes.len() <= 2 || !self.unreported.is_empty(),
             Form::Bytes if find.bytes.len() > 1 => true,
-            _ => ends_line || has_known_tail || find.looks == Looks::LikeHex,
+            _ => ends_line || has_known_tail || find.looks == Looks::Likely,
         };
         if !may_be_part_of_frame {
             return Standing::Unrelated;
@@ -187,7 +187,7 @@ fn outweighs(ascii: &AsciiLine, finds: &[Find]) -> bool {
     let is_rival = |find: &Find| {
         let is_inside = ascii.span.start <= find.span.start && find.span.end <= ascii.span.end;
         let is_written_out = find.form == Form::Literal || !ascii.has_written_cr;
-        find.looks == Looks::LikeBytes && !is_inside && is_written_out
+        find.looks == Looks::Certain && !is_inside && is_written_out
     };
     !finds.iter().any(is_rival)
 }
@@ -196,10 +196,10 @@ fn outweighs(ascii: &AsciiLine, finds: &[Find]) -> bool {
 fn rank(find: &Find) -> impl Ord + use<> {
     // A lone number before the bytes is a counter or an offset, however long it is.
     let is_like_counter = find.is_bare_number && find.form == Form::Packed;
-    let is_literal = find.form == Form::Literal && find.looks == Looks::LikeBytes;
+    let is_literal = find.form == Form::Literal && find.looks == Looks::Certain;
     let is_marked = matches!(find.form, Form::MarkedBytes | Form::Literal);
     (
-        find.looks == Looks::LikeBytes,
+        find.looks == Looks::Certain,
         is_literal,
         find.verdict,
         !is_like_counter,

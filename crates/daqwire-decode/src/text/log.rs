@@ -5,7 +5,9 @@ use std::mem;
 use super::ascii;
 use super::choice::{Choice, Chooser};
 use super::dump::{Dump, Step};
-use super::find::{Certainty, Find, Finder, Form};
+use super::find::{Certainty, Find, Form};
+use super::finder::Finder;
+use super::heading::Headings;
 use super::held::{Doubt, HeldLines};
 use super::label::Label;
 use super::line::Line;
@@ -15,12 +17,8 @@ use super::reprint::{self, Print, Reprints};
 use super::style::{Labelled, Style, Styles};
 use super::words::{Kind, Word};
 use crate::decoder::Decoder;
-use crate::record::{Mark, Origin, Record};
+use crate::record::{Origin, Record};
 use crate::stream::{Joint, Stream, Verdict};
-use crate::time::Time;
-
-/// A heading counts for traffic that stands at most so many lines below it.
-const MAX_HEADING_DISTANCE: u64 = 3;
 
 /// A line of the text, or a part of one that is long or slow in coming.
 #[derive(Clone, Copy)]
@@ -31,21 +29,13 @@ pub(super) struct RawLine<'a> {
     pub(super) ends_in_cr: bool,
 }
 
-/// A line without traffic, which gives its time and direction to the traffic below it.
-#[derive(Clone, Copy, Debug)]
-struct Heading {
-    number: u64,
-    time: Option<Time>,
-    mark: Option<Mark>,
-}
-
 #[derive(Debug)]
 pub(super) struct Log {
     pub(super) stream: Stream,
     styles: Styles,
     /// The notation that the frames so far have proved, for numbers that could be in several.
     notation: Option<Notation>,
-    heading: Option<Heading>,
+    headings: Headings,
     dump: Dump,
     held: HeldLines,
     reprints: Reprints,
@@ -59,7 +49,7 @@ impl Log {
             stream: Stream::new(decoder),
             styles: Styles::default(),
             notation: None,
-            heading: None,
+            headings: Headings::default(),
             dump: Dump::default(),
             held: HeldLines::default(),
             reprints: Reprints::default(),
@@ -209,10 +199,17 @@ impl Log {
 
         // A program that copies ASCII traffic as it is starts its next heading right after the CR.
         let ends_in_heading = find.form == Form::Verbatim && line.time_start > find.span.end;
-        let own_time = line.time.filter(|_| !ends_in_heading);
-        let mut origin = self.origin_of(own_time, raw.number, first.label.mark);
+        let mut origin = Origin {
+            time: line.time.filter(|_| !ends_in_heading),
+            line: Some(raw.number),
+            mark: first.label.mark,
+            direction: None,
+        };
+        if let Some(heading_number) = self.headings.fill_in(&mut origin) {
+            self.held.forget(heading_number);
+        }
         if ends_in_heading {
-            self.take_as_heading(line, raw.number, None);
+            self.headings.offer(raw.number, line.time, None);
         }
 
         self.release_held(first.style, find.telling_notation(), records);
@@ -291,40 +288,6 @@ impl Log {
         find.bytes == unreported
     }
 
-    /// Returns the origin of traffic in the line with `number`, which takes what it lacks from a heading above it.
-    fn origin_of(&mut self, time: Option<Time>, number: u64, mark: Option<Mark>) -> Origin {
-        let mut origin = Origin {
-            time,
-            line: Some(number),
-            mark,
-            direction: None,
-        };
-
-        if let Some(heading) = self.heading.take()
-            && number - heading.number <= MAX_HEADING_DISTANCE
-            && time.is_none()
-        {
-            origin.time = heading.time;
-            origin.mark = mark.or(heading.mark);
-            self.held.forget(heading.number);
-        }
-        origin
-    }
-
-    /// Makes `line` the heading for what follows, if it has a time, or a `mark` that is not just a
-    /// remark below a heading with a time.
-    fn take_as_heading(&mut self, line: &Line<'_>, number: u64, mark: Option<Mark>) {
-        let time = line
-            .time
-            .filter(|time| mark.is_some() || !time.is_bare_number());
-        let has_timed_heading = self.heading.is_some_and(|heading| {
-            heading.time.is_some() && number - heading.number < MAX_HEADING_DISTANCE
-        });
-        if time.is_some() || (mark.is_some() && !has_timed_heading) {
-            self.heading = Some(Heading { number, time, mark });
-        }
-    }
-
     /// Holds a line that has no certain traffic.
     fn hold(
         &mut self,
@@ -337,15 +300,20 @@ impl Log {
         if label.tells_of_repetition {
             self.reprints.forget();
         }
-        self.take_as_heading(line, raw.number, label.mark);
+        self.headings.offer(raw.number, line.time, label.mark);
 
         if is_only_decoration(line, &label) {
             return;
         }
 
-        let tail = doubtful.as_ref().map(|labelled| labelled.tail(line));
-        let doubt = doubtful.map(|labelled| Doubt {
-            style: labelled.style,
+        let Some(labelled) = doubtful else {
+            self.held.hold(raw.number, raw.text, None, records);
+            return;
+        };
+
+        let (style, tail) = (labelled.style, labelled.tail(line));
+        let doubt = Doubt {
+            style,
             origin: Origin {
                 time: line.time,
                 line: Some(raw.number),
@@ -355,13 +323,11 @@ impl Log {
             bytes: labelled.find.bytes,
             notation: labelled.find.notation,
             certainty: labelled.find.certainty,
-        });
-        let style = doubt.as_ref().map(|doubt| doubt.style);
-
-        let proved = self.held.hold(raw.number, raw.text, doubt, records);
-        if let (Some(style), Some(tail), Some(_)) = (style, tail, proved) {
+        };
+        let proved = self.held.hold(raw.number, raw.text, Some(doubt), records);
+        if proved.is_some() {
             self.notation = proved;
-            self.heading = None;
+            self.headings = Headings::default();
             self.styles.learn(style, proved, tail);
             self.release_held(style, proved, records);
         }

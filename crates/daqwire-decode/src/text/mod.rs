@@ -11,9 +11,10 @@
 //! | [`line`](mod@line), [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
 //! | [`dump`] | follows the offsets of a dump from line to line |
 //! | [`runs`], [`literal`], [`ascii`] | find the numbers, the literals and the ASCII lines in a line |
-//! | [`find`], [`notation`] | read those as bytes, and have each reading judged |
+//! | [`finder`], [`find`], [`notation`] | read those as bytes, and have each reading judged |
 //! | [`choice`], [`label`], [`vocabulary`] | choose among the readings, with the help of the words before them |
 //! | [`style`] | remembers how the lines with traffic look |
+//! | [`heading`] | gives the time of a line without traffic to the traffic below it |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
 //! | [`reprint`] | drops the bytes that a program prints a second time |
 
@@ -21,6 +22,8 @@ mod ascii;
 mod choice;
 mod dump;
 mod find;
+mod finder;
+mod heading;
 mod held;
 mod label;
 mod line;

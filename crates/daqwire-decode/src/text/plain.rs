@@ -68,13 +68,16 @@ fn hex_frames(text: &[u8]) -> Option<Find> {
 
     // Without a 0 in front of any digit, the numbers might be decimal.
     let is_padded = bytes.iter().any(|&byte| byte < 0x10);
-    (is_padded && are_frames(&bytes)).then(|| Find {
+    if !is_padded || !are_frames(&bytes) {
+        return None;
+    }
+    Some(Find {
         span: start..text.len(),
         form: Form::Bytes,
         notation: Notation::Hex,
         bytes,
         verdict: Verdict::Frames,
-        looks: Looks::LikeBytes,
+        looks: Looks::Certain,
         is_bare_number: false,
         certainty: Certainty::Assumed,
     })

@@ -1,18 +1,20 @@
-//! Pairs each response with its request, has both explained, and makes the records.
+//! Pairs each response with its request, has both explained, and makes the records. This file does so
+//! for Modbus in all three framings.
+
+mod ascii;
 
 use std::collections::VecDeque;
 
-use daqwire::pdu::{Direction, Function, Length, Request};
+use daqwire::pdu::{Direction, Length, Request};
 use daqwire::rtu::BROADCAST;
 
-use super::junk::Damage;
+use self::ascii::AsciiExchanges;
+use super::damage::Damage;
 use super::{lines, mbap, rtu};
 use crate::decoder::Decoder;
 use crate::event::{Event, Frame, Protocol};
-use crate::explain::ascii::{AsciiExplainer, REPLY_LEADS};
 use crate::explain::modbus::{self, function_code, is_exception};
 use crate::explain::registers::RegisterExplainer;
-use crate::hex::{self, Hex};
 use crate::record::{Mark, Origin, Record, Role};
 
 /// So many Modbus TCP requests are remembered until their responses come.
@@ -23,27 +25,24 @@ const MAX_PENDING_SERIAL: usize = 3;
 /// The exchanges on one line or connection.
 #[derive(Debug)]
 pub(super) struct Exchanges {
-    ascii: AsciiExplainer,
+    ascii: AsciiExchanges,
     serial_registers: RegisterExplainer,
     tcp_registers: RegisterExplainer,
     /// The Modbus requests that await a response, oldest first.
     serial_requests: VecDeque<PendingRequest>,
     tcp_requests: VecDeque<PendingRequest>,
-    /// The latest ASCII line, if it was a request to one module.
-    ascii_request: Option<PendingRequest>,
     marks: SeenMarks,
 }
 
 #[derive(Debug)]
 struct PendingRequest {
     key: Key,
-    /// The PDU, or the whole of an ASCII line.
-    bytes: Vec<u8>,
+    pdu: Vec<u8>,
     origin: Origin,
 }
 
 /// What a response has in common with its request.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Key {
     /// The transaction id of Modbus TCP.
     transaction: [u8; 2],
@@ -74,12 +73,11 @@ impl SeenMarks {
 impl Exchanges {
     pub(super) fn new(decoder: Decoder) -> Self {
         Self {
-            ascii: AsciiExplainer::new(decoder),
+            ascii: AsciiExchanges::new(decoder),
             serial_registers: RegisterExplainer::new(decoder, Protocol::Rtu),
             tcp_registers: RegisterExplainer::new(decoder, Protocol::Tcp),
             serial_requests: VecDeque::new(),
             tcp_requests: VecDeque::new(),
-            ascii_request: None,
             marks: SeenMarks::default(),
         }
     }
@@ -95,7 +93,7 @@ impl Exchanges {
 
         let unpacked;
         let (transaction, address, pdu) = match protocol {
-            Protocol::Ascii => return self.handle_ascii_line(bytes, origin),
+            Protocol::Ascii => return self.ascii.handle_line(bytes, origin),
             Protocol::Rtu => ([0; 2], bytes[0], rtu::pdu_of(bytes)),
             Protocol::Tcp => {
                 let (header, pdu) = bytes.split_at(mbap::HEADER_LEN);
@@ -194,7 +192,7 @@ impl Exchanges {
         if !is_broadcast {
             requests.push_back(PendingRequest {
                 key: frame.key,
-                bytes: frame.pdu.to_vec(),
+                pdu: frame.pdu.to_vec(),
                 origin: *frame.origin,
             });
         }
@@ -217,7 +215,7 @@ impl Exchanges {
             _ => &mut self.serial_registers,
         };
         let address = frame.key.address;
-        let request_pdu = request.as_ref().map(|request| &request.bytes[..]);
+        let request_pdu = request.as_ref().map(|request| &request.pdu[..]);
         let meaning = modbus::explain_response(registers, address, frame.pdu, request_pdu);
 
         let role = Role::Reply {
@@ -228,42 +226,6 @@ impl Exchanges {
         let mut record = frame.record(Direction::Response, meaning, role);
         record.latency = request.and_then(|request| frame.origin.since(&request.origin));
         record
-    }
-
-    fn handle_ascii_line(&mut self, line: &[u8], origin: &Origin) -> Record {
-        let event = self.ascii.explain(line.to_vec());
-        let request = self.ascii_request.take();
-
-        if REPLY_LEADS.contains(&line[0]) {
-            return ascii_reply_record(event, line, origin, request);
-        }
-        if let Some(request) = request.filter(|request| request.is_echoed_by(line, origin)) {
-            self.ascii_request = Some(request);
-            return Record::new(event, origin, Role::Uncounted);
-        }
-
-        let role = match (&event, ascii_address(line)) {
-            (Event::Frame(_), Some(address)) => {
-                self.ascii_request = Some(PendingRequest {
-                    key: Key {
-                        address,
-                        ..Key::default()
-                    },
-                    bytes: line.to_vec(),
-                    origin: *origin,
-                });
-                Role::Request {
-                    address,
-                    is_broadcast: false,
-                }
-            }
-            (_, Some(address)) => Role::Damage {
-                address,
-                answers_request: false,
-            },
-            (_, None) => Role::Uncounted,
-        };
-        Record::new(event, origin, role)
     }
 
     /// Returns the record for `bytes`, which are a Modbus frame with `damage`.
@@ -284,7 +246,7 @@ impl Exchanges {
             }
         };
 
-        let event = Event::damaged(bytes.to_vec(), describe_damage(damage, bytes));
+        let event = Event::damaged(bytes.to_vec(), damage.describe(bytes));
         Record::new(event, origin, role)
     }
 
@@ -341,12 +303,12 @@ impl Exchanges {
 
 impl PendingRequest {
     fn is_answered_by(&self, pdu: &[u8]) -> bool {
-        Request::parse(&self.bytes).is_ok_and(|request| request.parse_response(pdu).is_ok())
+        Request::parse(&self.pdu).is_ok_and(|request| request.parse_response(pdu).is_ok())
     }
 
-    /// Returns whether `bytes` are this request on its way back from an adapter that echoes.
-    fn is_echoed_by(&self, bytes: &[u8], origin: &Origin) -> bool {
-        self.bytes == bytes && Mark::are_opposite(self.origin.mark, origin.mark)
+    /// Returns whether `pdu` is this request on its way back from an adapter that echoes.
+    fn is_echoed_by(&self, pdu: &[u8], origin: &Origin) -> bool {
+        self.pdu == pdu && Mark::are_opposite(self.origin.mark, origin.mark)
     }
 }
 
@@ -370,73 +332,5 @@ impl ModbusFrame<'_> {
             meaning,
         };
         Record::new(Event::Frame(frame), self.origin, role)
-    }
-}
-
-/// Returns the record for the `event` of an ASCII reply, whose bytes are `line`.
-fn ascii_reply_record(
-    event: Event,
-    line: &[u8],
-    origin: &Origin,
-    request: Option<PendingRequest>,
-) -> Record {
-    // Readings carry no address, and `%AANN…` is answered from the new one.
-    let own_address = ascii_address(line).filter(|_| line[0] != b'>');
-    let request = request.filter(|request| {
-        request.bytes[0] == b'%' || own_address.is_none_or(|own| own == request.key.address)
-    });
-
-    let answers_request = request.is_some();
-    let requested_address = request.as_ref().map(|request| request.key.address);
-    let role = match (&event, requested_address.or(own_address)) {
-        (Event::Frame(_), Some(address)) => Role::Reply {
-            address,
-            is_exception: line[0] == b'?',
-            answers_request,
-        },
-        (_, Some(address)) => Role::Damage {
-            address,
-            answers_request,
-        },
-        (_, None) => Role::Uncounted,
-    };
-
-    let mut record = Record::new(event, origin, role);
-    if let (Role::Reply { .. }, Some(request)) = (role, request) {
-        record.latency = origin.since(&request.origin);
-    }
-    record
-}
-
-/// Returns the address after the lead character of `line`.
-fn ascii_address(line: &[u8]) -> Option<u8> {
-    hex::parse_byte(line.get(1..3)?)
-}
-
-fn describe_damage(damage: Damage, bytes: &[u8]) -> String {
-    match damage {
-        Damage::CutTcp => "a Modbus TCP frame that is cut short".to_owned(),
-        Damage::CutRtu => "an RTU frame that is cut short".to_owned(),
-        Damage::WrongLrc {
-            address,
-            expected,
-            found,
-        } => format!(
-            "damaged Modbus ASCII frame, address {address}: \
-             expected LRC {expected:02X}, found {found:02X}"
-        ),
-        Damage::WrongCrc => {
-            let (checked, found) = bytes.split_at(bytes.len() - 2);
-            let expected = daqwire::rtu::crc(checked).to_le_bytes();
-
-            // The CRCs are shown as they stand on the wire, with the low byte first.
-            format!(
-                "damaged RTU frame, address {}, {}: expected CRC {}, found {}",
-                bytes[0],
-                Function(function_code(&bytes[1..])),
-                Hex(&expected),
-                Hex(found)
-            )
-        }
     }
 }
