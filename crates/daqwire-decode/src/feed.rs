@@ -45,6 +45,9 @@ pub struct Feed {
 
 impl Feed {
     /// Starts on an input whose kind is detected from its first bytes, as in [`Decoder::decode`].
+    ///
+    /// The detection looks at up to 4096 bytes, but does not wait for them. So make the first piece that
+    /// long if you can.
     pub fn new(decoder: Decoder) -> Self {
         Self {
             input: Input::new(decoder),

@@ -27,6 +27,19 @@ pub struct Record {
 }
 
 impl Record {
+    /// Returns the address that this counts for in a [`Summary`](crate::Summary).
+    ///
+    /// A damaged frame has one too. Noise, an adapter's echo and an ASCII broadcast have none.
+    pub fn address(&self) -> Option<u8> {
+        match self.role {
+            Role::Uncounted => None,
+            Role::Request { address, .. }
+            | Role::Reply { address, .. }
+            | Role::ReplyAfterEcho { address, .. }
+            | Role::Damage { address, .. } => Some(address),
+        }
+    }
+
     pub(crate) fn new(event: Event, origin: &Origin, role: Role) -> Self {
         Self {
             event,
@@ -53,6 +66,11 @@ pub(crate) enum Role {
         is_exception: bool,
         answers_request: bool,
     },
+    /// The real reply, after its request's echo has been taken for it and counted with `echo_latency`.
+    ReplyAfterEcho {
+        address: u8,
+        echo_latency: Option<Duration>,
+    },
     Damage {
         address: u8,
         answers_request: bool,
@@ -67,15 +85,32 @@ pub(crate) struct Origin {
     pub(crate) mark: Option<Mark>,
     /// The direction, if it is certain.
     pub(crate) direction: Option<Direction>,
+    /// Whether a log has told of a timeout or a retry since the bytes before.
+    pub(crate) is_after_timeout: bool,
 }
 
 impl Origin {
-    /// Returns the time since `earlier`. Two frames in one line share a stamp, which tells nothing.
+    /// Returns the time since `earlier`, if the stamps can tell it.
+    ///
+    /// Two frames in one line share a stamp. And with whole seconds, a reply within 20 ms would seem
+    /// to take 0 or 1000.
     pub(crate) fn since(&self, earlier: &Self) -> Option<Duration> {
-        if self.line.is_some() && self.line == earlier.line {
+        let (time, earlier_time) = (self.time?, earlier.time?);
+        let is_in_same_line = self.line.is_some() && self.line == earlier.line;
+        if is_in_same_line || !(time.has_fraction() || earlier_time.has_fraction()) {
             return None;
         }
-        self.time?.since(earlier.time?)
+        time.duration_since(earlier_time)
+    }
+
+    /// Returns whether the stamps show for certain that more than `limit` has passed since `earlier`.
+    pub(crate) fn is_later_than(&self, earlier: &Self, limit: Duration) -> bool {
+        let (Some(time), Some(earlier_time)) = (self.time, earlier.time) else {
+            return false;
+        };
+        let doubt = Duration::from_secs(u64::from(!time.has_fraction()));
+        time.duration_since(earlier_time)
+            .is_some_and(|elapsed| elapsed > limit.saturating_add(doubt))
     }
 }
 

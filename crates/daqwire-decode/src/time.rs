@@ -11,7 +11,7 @@ use jiff::{SignedDuration, Timestamp};
 const MAX_WRITTEN_LEN: usize = 27;
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
-/// The time stamp of a frame. It is displayed as exactly as its source gives it.
+/// The time stamp of a frame. It is displayed with as many decimals as its source has.
 ///
 /// | Source | Displayed as |
 /// |---|---|
@@ -88,14 +88,22 @@ impl Time {
         }
     }
 
-    /// Returns the time since `earlier`, or `None` if the two stamps cannot tell it.
-    ///
-    /// Stamps in whole seconds cannot: a reply within 20 ms would seem to take 0 or 1000.
-    pub(crate) fn since(self, earlier: Self) -> Option<Duration> {
-        if self.decimals == 0 && earlier.decimals == 0 {
+    /// Returns the moment that this stands for, if it has a zone and a date from 1970 on.
+    pub fn to_system_time(self) -> Option<SystemTime> {
+        let Form::Dated(date_time, Some(zone)) = self.form else {
             return None;
-        }
+        };
+        let since_1970 = zone.to_timestamp(date_time).ok()?.as_duration();
+        SystemTime::UNIX_EPOCH.checked_add(since_1970.try_into().ok()?)
+    }
 
+    pub(crate) fn has_fraction(self) -> bool {
+        self.decimals > 0
+    }
+
+    /// Returns the time from `earlier` to this. Returns `None` if `earlier` is in fact later, or if
+    /// the two are of different kinds or each count from the line before.
+    pub fn duration_since(self, earlier: Self) -> Option<Duration> {
         match (self.form, earlier.form) {
             (Form::Dated(end, end_zone), Form::Dated(start, start_zone)) => {
                 let zone_change = match (end_zone, start_zone) {
@@ -131,6 +139,18 @@ impl Clock {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.width().is_none() {
+            return self.write(f);
+        }
+
+        let mut text = String::new();
+        self.write(&mut text)?;
+        f.pad(&text)
+    }
+}
+
+impl Time {
+    fn write(&self, f: &mut impl fmt::Write) -> fmt::Result {
         match &self.form {
             Form::Dated(date_time, zone) => {
                 write!(f, "{date_time:.*}", usize::from(self.decimals))?;
@@ -143,7 +163,7 @@ impl fmt::Display for Time {
     }
 }
 
-fn write_zone(f: &mut fmt::Formatter<'_>, zone: Offset) -> fmt::Result {
+fn write_zone(f: &mut impl fmt::Write, zone: Offset) -> fmt::Result {
     if zone.is_zero() {
         return f.write_str("Z");
     }

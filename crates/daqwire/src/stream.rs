@@ -81,7 +81,8 @@ impl Stream {
     /// Opens `endpoint` as [`open`](Self::open) does, in order to only listen to it.
     ///
     /// On a serial port this lowers RTS. Some RS-485 converters drive the line while RTS is high, and
-    /// would jam the traffic of the other devices.
+    /// would jam the traffic of the other devices. In the kernel's RS-485 mode, RTS is left to the kernel.
+    /// Nothing keeps you from calling [`send`](Self::send) all the same.
     ///
     /// # Errors
     ///

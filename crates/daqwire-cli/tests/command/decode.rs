@@ -83,11 +83,13 @@ fn explains_what_a_simulator_really_sent() {
 
 #[test]
 fn refuses_typed_traffic_with_a_mistake_in_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::new().with_file("bus.log", TIMED_LOG);
     for (typed, mistake) in [
         ("01 03 0G 00 00 01 84 0A", "0G"),
         ("01 103 00 00 00 01 84 0A", "103"),
         ("01 03 00 00 00 01 84 0A absent.pcap", "absent.pcap"),
+        ("COM3", "COM3"),
+        ("bus.log absent.log", "absent.log"),
         ("bus-01-03-0a.txt", "bus-01-03-0a.txt"),
     ] {
         sandbox

@@ -102,6 +102,9 @@ impl Content {
                 }
             }
             Delivery::Gap => {
+                if self.has_traffic() {
+                    output.counts.add_gap();
+                }
                 self.held.clear();
                 self.held_len = 0;
                 self.end_side(side, output.records);
@@ -182,9 +185,9 @@ impl Content {
         let direction = [Direction::Request, Direction::Response][side];
         let origin = Origin {
             time: stamp.and_then(Stamp::time),
-            line: None,
             mark: Some([Mark::Sent, Mark::Received][side]),
             direction: (self.prior == Prior::ServerPort).then_some(direction),
+            ..Origin::default()
         };
 
         let is_tcp = self.is_tcp;

@@ -47,6 +47,7 @@ impl fmt::Display for PassedOver {
 pub struct PacketCounts {
     total: u64,
     passed_over: BTreeMap<PassedOver, u64>,
+    gaps: u64,
 }
 
 impl PacketCounts {
@@ -62,6 +63,16 @@ impl PacketCounts {
             .iter()
             .map(|(&reason, &count)| (reason, count));
         counts.filter(|&(_, count)| count > 0)
+    }
+
+    /// Returns how often the capture lacks segments of a connection with traffic. A request whose
+    /// response is among them seems to be unanswered.
+    pub fn gaps(&self) -> u64 {
+        self.gaps
+    }
+
+    pub(super) fn add_gap(&mut self) {
+        self.gaps += 1;
     }
 
     pub(super) fn add_packet(&mut self) {

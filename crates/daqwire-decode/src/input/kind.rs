@@ -42,7 +42,7 @@ impl Kind {
         sample.len() >= MIN_SAMPLE_LEN || is_line || starts_with_traffic(sample)
     }
 
-    /// Returns whether `sample` is enough if no more comes for now. Any file has a longer first write.
+    /// Returns whether `sample` is enough once the input has paused. It may then be a short damaged frame.
     pub(super) fn can_tell_after_silence(sample: &[u8]) -> bool {
         const SHORTEST_FRAME_LEN: usize = 4;
 

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | undetected | enough bytes have come to tell, or the input ends | any of the others |
 //! | text | a binary byte comes before the first LF: the lines so far were a recording of ASCII traffic | raw |
-//! | capture, gzip, UTF-16, raw | | the same |
+//! | capture, gzip, UTF-16, raw, refused | | the same |
 
 mod container;
 mod gzip;
@@ -61,6 +61,8 @@ enum State {
     },
     Utf16(Utf16, Box<TextReader>),
     Raw(Box<Stream>),
+    /// The input cannot be read, for this reason.
+    Refused(&'static str),
 }
 
 impl Input {
@@ -106,6 +108,7 @@ impl Input {
 
         match &mut self.state {
             State::Undetected(_) => {}
+            State::Refused(description) => return Err(Error::Unsupported(description)),
             State::Capture(reader) => reader.handle_silence(sink.records),
             State::Gzip(_, inner) => inner.handle_silence(sink)?,
             State::Text { reader, .. } | State::Utf16(_, reader) => {
@@ -122,6 +125,7 @@ impl Input {
         let mut outcome = Ok(());
         match &mut self.state {
             State::Undetected(_) => {}
+            State::Refused(description) => return Err(Error::Unsupported(description)),
             State::Capture(reader) => outcome = reader.handle_end(sink.records),
             State::Gzip(gzip, inner) => {
                 // If the packed file is cut short, so is the one in it, and the former is the cause.
@@ -142,6 +146,7 @@ impl Input {
                     self.detect(sink)?;
                 }
             }
+            State::Refused(description) => return Err(Error::Unsupported(description)),
             State::Capture(reader) => reader.handle_bytes(bytes, sink.records)?,
             State::Gzip(gzip, inner) => {
                 gzip.unpack(bytes, |bytes| inner.handle_bytes(bytes, sink))?
@@ -178,11 +183,9 @@ impl Input {
 
         let decoder = self.decoder;
         self.state = match Kind::detect(&sample) {
-            Kind::Refused(description) => return Err(Error::Unsupported(description)),
+            Kind::Refused(description) => State::Refused(description),
             Kind::Gzip if self.gzip_layers == MAX_GZIP_LAYERS => {
-                return Err(Error::Unsupported(
-                    "packed with gzip more than twice; unpack it first",
-                ));
+                State::Refused("packed with gzip more than twice; unpack it first")
             }
             Kind::Gzip => {
                 let inner = Self {

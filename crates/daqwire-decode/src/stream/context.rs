@@ -53,6 +53,10 @@ impl Context {
         self.latest == Some(Protocol::Tcp)
     }
 
+    pub(super) fn is_ascii(&self) -> bool {
+        self.latest == Some(Protocol::Ascii)
+    }
+
     pub(super) fn has_had_rtu(&self) -> bool {
         self.has_had_rtu
     }
@@ -78,6 +82,12 @@ impl Context {
         address_and_function.is_some_and(|start| bytes.starts_with(start))
     }
 
+    /// Returns whether `line` is as long as the response that is due, and has its address or function.
+    pub(super) fn is_near_rtu_response(&self, line: &[u8]) -> bool {
+        let has_same_byte = |index: usize| line[index] == self.rtu_request[index];
+        self.rtu_response_len() == Some(line.len()) && (has_same_byte(0) || has_same_byte(1))
+    }
+
     /// Returns the length of the response to the latest RTU request, if the request determines it.
     pub(super) fn rtu_response_len(&self) -> Option<usize> {
         let request = Request::parse(rtu::pdu_of(&self.rtu_request)).ok()?;
@@ -87,7 +97,10 @@ impl Context {
     /// Returns whether `bytes` start as the response to the latest RTU request must, and are not
     /// that request again.
     pub(super) fn starts_rtu_response(&self, bytes: &[u8]) -> bool {
-        if !self.starts_like_rtu_request(bytes) || bytes.starts_with(&self.rtu_request) {
+        // A request without data is so short that its response may start with all of it.
+        let has_data = self.rtu_request.len() > rtu::OVERHEAD + 1;
+        let is_retry = has_data && bytes.starts_with(&self.rtu_request);
+        if !self.starts_like_rtu_request(bytes) || is_retry {
             return false;
         }
 

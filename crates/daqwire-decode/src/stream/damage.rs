@@ -1,4 +1,4 @@
-//! Says what is wrong with a Modbus frame.
+//! Says what is wrong with a frame.
 
 use daqwire::pdu::Function;
 
@@ -15,6 +15,7 @@ pub(super) enum Damage {
     },
     CutRtu,
     CutTcp,
+    CutAscii,
 }
 
 impl Damage {
@@ -22,6 +23,7 @@ impl Damage {
     pub(super) fn describe(self, bytes: &[u8]) -> String {
         match self {
             Self::CutTcp => "a Modbus TCP frame that is cut short".to_owned(),
+            Self::CutAscii => "an ASCII reply that is cut short".to_owned(),
             Self::CutRtu => "an RTU frame that is cut short".to_owned(),
             Self::WrongLrc {
                 address,

@@ -111,6 +111,11 @@ pub(super) fn of(place: &Place<'_>, context: &Context) -> Head {
         (Head::Frame(_, len), Head::Unfinished) if context.is_tcp() && !place.is_boundary(len) => {
             Head::Unfinished
         }
+        (Head::Frame(_, len), Head::Unfinished)
+            if !rtu::is_usual_either_way(&place.bytes[..len]) =>
+        {
+            Head::Unfinished
+        }
         (Head::Frame(..), _) => rtu,
         (_, Head::Frame(..)) => tcp,
         (Head::Unfinished, _) | (_, Head::Unfinished) => Head::Unfinished,

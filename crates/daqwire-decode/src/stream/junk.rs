@@ -15,7 +15,6 @@ use super::damage::Damage;
 use super::head::Place;
 use super::{lines, mbap, rtu};
 use crate::event::Protocol;
-use crate::explain::modbus::function_code;
 use crate::hex;
 
 /// A line is split into at most so many frames, which bounds the search for a split.
@@ -42,6 +41,10 @@ pub(super) fn first_part(junk: &Place<'_>, context: &Context) -> (usize, Part) {
         && let Some(damage) = wrong_lrc(line)
     {
         return (line.len(), Part::Damaged(damage));
+    }
+
+    if context.is_ascii() && lines::is_start_of_reply(junk.bytes) {
+        return (junk.bytes.len(), Part::Damaged(Damage::CutAscii));
     }
 
     // The start of a TCP frame often has the shape of an RTU frame: `00 01 00 00 00 06 01 03`.
@@ -104,14 +107,12 @@ fn first_rtu_part(junk: &Place<'_>, line: &[u8], context: &Context) -> Option<(u
         return part_of_len(bytes.len());
     }
 
-    // The damage may have hit the byte count, so that the frame does not tell its own length.
-    if context.starts_like_rtu_request(line) {
-        if context.rtu_response_len() == Some(line.len()) {
-            return part_of_len(line.len());
-        }
-        if rtu::lengths(line).any(|len| len > line.len()) {
-            return Some((line.len(), Part::Damaged(Damage::CutRtu)));
-        }
+    // The damage may have hit the address, the function or the byte count.
+    if context.is_near_rtu_response(line) {
+        return part_of_len(line.len());
+    }
+    if context.starts_like_rtu_request(line) && rtu::lengths(line).any(|len| len > line.len()) {
+        return Some((line.len(), Part::Damaged(Damage::CutRtu)));
     }
     None
 }
@@ -134,12 +135,7 @@ fn first_of_split(bytes: &[u8], max_frames: usize) -> Option<usize> {
         let Some((frame, rest)) = bytes.split_at_checked(len) else {
             return false;
         };
-        let is_damaged = || {
-            let is_standard = rtu::is_standard_function(function_code(&frame[1..]));
-            is_standard && rtu::lengths(frame).any(|due| due == len)
-        };
-
-        (rtu::is_vendor_frame(frame) || is_damaged())
+        (rtu::is_vendor_frame(frame) || rtu::has_standard_shape(frame))
             && (rest.is_empty() || first_of_split(rest, max_frames - 1).is_some())
     })
 }

@@ -35,6 +35,12 @@ fn ascii_head(place: &Place<'_>) -> Head {
     }
 }
 
+/// Returns whether `bytes` are a reply's lead character and more printable text.
+pub(super) fn is_start_of_reply(bytes: &[u8]) -> bool {
+    let is_printable = bytes.iter().all(|byte| matches!(byte, b' '..=b'~'));
+    bytes.len() >= MIN_LINE_LEN && REPLY_LEADS.contains(&bytes[0]) && is_printable
+}
+
 /// Returns where the ASCII line starts that ends with `text`.
 fn line_start(text: &[u8]) -> Option<usize> {
     let possible_starts = &text[..=text.len().checked_sub(MIN_LINE_LEN)?];

@@ -35,11 +35,7 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
         return place.too_short();
     };
     if bytes.len() < len {
-        let pdu = bytes.get(HEADER_LEN..).unwrap_or_default();
-        let is_undecided = |direction| Length::of(pdu, direction) == Length::NeedMore;
-        let is_unlikely =
-            !starts_standard_frame(bytes) && !DIRECTIONS.into_iter().any(is_undecided);
-        if is_unlikely && (context.is_serial() || !place.expects_frame) {
+        if !is_likely_start(bytes) && (context.is_serial() || !place.expects_frame) {
             return Head::Junk;
         }
         return place.too_short();
@@ -65,6 +61,7 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
 fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
     let frame = &place.bytes[..len];
     let is_end_confirmed = is_end_confirmed(place, len);
+    let is_whole_line = place.is_telling_boundary(0) && place.is_boundary(len);
 
     // A frame that was cut within a stream is filled up with the start of the next one.
     let holds_header = || (1..len).any(|start| starts_standard_frame(&place.bytes[start..]));
@@ -73,29 +70,42 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
     }
 
     // Registers with small values often have the shape of a frame.
-    let is_whole_line = place.is_telling_boundary(0) && place.is_boundary(len);
     let is_followed_by_header = frame_len(&place.bytes[len..]).is_some();
     let may_be_data = place.is_in_damaged_frame && !is_whole_line && !is_followed_by_header;
     if may_be_data && !context.continues_transactions(frame) {
         return false;
     }
+
+    // Within junk, only a frame that is right in every field counts.
     if !place.expects_frame {
         return is_usual(frame);
     }
 
+    // Among Modbus TCP frames, the header is enough, so that a malformed frame is explained too.
     let is_in_tcp_stream = context.is_tcp() && !place.is_boundary(0);
-    let is_known_as_tcp = !context.allows(Protocol::Rtu) || is_in_tcp_stream;
-    if is_known_as_tcp || context.continues_transactions(frame) {
+    if is_in_tcp_stream || !context.allows(Protocol::Rtu) || context.continues_transactions(frame) {
         return true;
     }
 
-    if may_be_rtu(frame) {
-        // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits this header.
+    // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits a header.
+    if starts_like_rtu(frame) {
+        if len == SHORTEST_LEN {
+            let (checked, crc) = frame.split_at(SHORTEST_LEN - 2);
+            let has_half_of_crc = daqwire::rtu::crc(checked).to_le_bytes()[0] == crc[0];
+            let is_among_tcp = context.is_tcp() && !context.has_had_rtu();
+            return is_among_tcp
+                && !has_half_of_crc
+                && rtu::is_usual_pdu_either_way(&frame[HEADER_LEN..]);
+        }
         let is_supported = is_end_confirmed || !context.is_serial();
-        return is_usual(frame)
-            && is_supported
-            && (is_whole_line || !is_rtu_write_of_registers(frame));
+        let is_rtu_write = is_rtu_write_of_registers(frame);
+        return if is_usual(frame) {
+            is_whole_line || (is_supported && !is_rtu_write)
+        } else {
+            is_whole_line && !is_rtu_write && !context.is_serial()
+        };
     }
+
     let has_function = frame[HEADER_LEN] != 0;
     starts_standard_frame(frame) || (is_end_confirmed && has_function)
 }
@@ -140,7 +150,11 @@ fn starts_same_or_next_transaction(frame: &[u8], line: &[u8]) -> bool {
     const LEAST_TELLING_ID: u16 = 16;
 
     let id = transaction_of(line);
-    let is_telling = id >= LEAST_TELLING_ID || line.len() >= PREFIX_LEN;
+    let is_telling = match line.len() {
+        ..PREFIX_LEN => id >= LEAST_TELLING_ID,
+        PREFIX_LEN..=SHORTEST_LEN => true,
+        _ => is_likely_start(line),
+    };
     id.wrapping_sub(transaction_of(frame)) <= 1 && may_start_header(line) && is_telling
 }
 
@@ -157,9 +171,13 @@ pub(super) fn is_near(one: u16, other: u16) -> bool {
     one.wrapping_sub(other).cast_signed().unsigned_abs() <= MAX_STEP
 }
 
-/// Returns whether the low byte of the transaction id could be the function of an RTU frame.
-fn may_be_rtu(frame: &[u8]) -> bool {
-    rtu::is_standard_function(frame[1])
+pub(super) fn unit_of(bytes: &[u8]) -> Option<u8> {
+    bytes.get(HEADER_LEN - 1).copied()
+}
+
+/// Returns whether the transaction id of `frame` could be the address and function of an RTU frame.
+fn starts_like_rtu(frame: &[u8]) -> bool {
+    rtu::has_standard_shape(&frame[..SHORTEST_LEN])
 }
 
 /// Returns whether `frame` starts like a write from register 0, as `01 10 00 00 00 06 0C` does.
@@ -194,6 +212,13 @@ pub(super) fn starts_standard_frame(bytes: &[u8]) -> bool {
     let pdu = bytes.get(HEADER_LEN..).unwrap_or_default();
     let gives_len = |direction| Length::of(pdu, direction) == Length::Known(len - HEADER_LEN);
     DIRECTIONS.into_iter().any(gives_len)
+}
+
+/// Returns whether the function in `bytes` gives the header's length, or may still do so.
+fn is_likely_start(bytes: &[u8]) -> bool {
+    let pdu = bytes.get(HEADER_LEN..).unwrap_or_default();
+    let is_undecided = |direction| Length::of(pdu, direction) == Length::NeedMore;
+    starts_standard_frame(bytes) || DIRECTIONS.into_iter().any(is_undecided)
 }
 
 /// Returns whether `frame` is exactly one frame, with the valid data of a standard function.

@@ -31,7 +31,8 @@ use self::exchanges::Exchanges;
 use self::head::{Head, Place};
 use self::lane::Lane;
 pub(crate) use self::verdict::{
-    Verdict, are_frames, holds_binary_frame, is_one_frame, may_become_frame, starts_with_traffic,
+    MIN_FRAME_LEN, Verdict, are_frames, holds_binary_frame, is_one_frame, may_become_frame,
+    starts_with_traffic,
 };
 use crate::decoder::Decoder;
 use crate::event::Protocol;
@@ -179,8 +180,18 @@ impl Stream {
     /// Returns whether the bytes in `lane` end in a whole frame, or are a damaged one.
     fn is_complete(&self, lane: &Lane) -> bool {
         let bytes = lane.bytes();
-        let ends_in_frame = (0..bytes.len()).any(|start| is_one_frame(&bytes[start..]));
-        ends_in_frame || junk::is_complete(bytes, &self.context)
+
+        // The data of a frame that is still coming may have the shape of a Modbus TCP frame. So what
+        // follows on the start of one counts only if it goes on with the same transactions.
+        let is_in_tcp_frame = mbap::starts_standard_frame(bytes);
+        let is_last_frame = |start: usize| {
+            let rest = &bytes[start..];
+            if start > 0 && mbap::is_usual(rest) {
+                return self.context.continues_transactions(rest);
+            }
+            !is_in_tcp_frame && is_one_frame(rest)
+        };
+        (0..bytes.len()).any(is_last_frame) || junk::is_complete(bytes, &self.context)
     }
 
     /// Reports every frame in a lane, and the junk before each.

@@ -1,8 +1,8 @@
 //! Recognises a Modbus RTU frame by its length and its CRC.
 
 use daqwire::pdu::{Direction, Function, Length, Request, Response};
-use daqwire::rtu::MAX_FRAME;
 use daqwire::rtu::resync::{self, Fit};
+use daqwire::rtu::{BROADCAST, MAX_FRAME};
 
 use super::context::Context;
 use super::head::{Head, Place};
@@ -105,6 +105,18 @@ pub(super) fn is_usual(frame: &[u8], direction: Direction) -> bool {
     len_in(frame, direction) == Some(frame.len()) && is_usual_pdu(pdu_of(frame), direction)
 }
 
+/// Returns whether `frame` has the length of a standard function, and an address that may go with it.
+/// Its fields may be anything.
+pub(super) fn has_standard_shape(frame: &[u8]) -> bool {
+    let function = function_code(&frame[1..]);
+
+    // A broadcast is a write, but some modules also answer reads of registers at address 0.
+    let goes_with_address_0 = matches!(function, 0x03..=0x06 | 0x0F | 0x10);
+    is_standard_function(function)
+        && (frame[0] != BROADCAST || goes_with_address_0)
+        && lengths(frame).any(|len| len == frame.len())
+}
+
 pub(super) fn is_usual_either_way(frame: &[u8]) -> bool {
     DIRECTIONS
         .into_iter()
@@ -125,7 +137,7 @@ fn is_usual_pdu(pdu: &[u8], direction: Direction) -> bool {
     is_standard_function(function_code(pdu)) && has_usual_code && is_valid(pdu, direction)
 }
 
-pub(super) fn is_standard_function(code: u8) -> bool {
+fn is_standard_function(code: u8) -> bool {
     Function(code).name().is_some()
 }
 

@@ -10,7 +10,7 @@ use crate::event::Protocol;
 use crate::explain::ascii::is_valid_line;
 
 /// No frame is shorter than `#01` with its CR.
-const MIN_FRAME_LEN: usize = 4;
+pub(crate) const MIN_FRAME_LEN: usize = 4;
 
 /// How much speaks for some bytes being traffic, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

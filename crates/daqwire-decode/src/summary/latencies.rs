@@ -22,14 +22,23 @@ impl Latencies {
     pub(super) fn add(&mut self, latency: Duration) {
         self.max = self.max.max(Some(latency));
 
-        let nanoseconds = u64::try_from(latency.as_nanos()).unwrap_or(u64::MAX);
-        *self.counts.entry(self.rounded(nanoseconds)).or_default() += 1;
+        *self
+            .counts
+            .entry(self.rounded(nanoseconds_of(latency)))
+            .or_default() += 1;
 
         while self.counts.len() > MAX_DISTINCT {
             self.digits = Some(self.digits.map_or(FIRST_ROUNDING, |digits| digits - 1));
             for (nanoseconds, count) in mem::take(&mut self.counts) {
                 *self.counts.entry(self.rounded(nanoseconds)).or_default() += count;
             }
+        }
+    }
+
+    /// Takes back a `latency` that is about to be replaced with a longer one.
+    pub(super) fn remove(&mut self, latency: Duration) {
+        if let Some(count) = self.counts.get_mut(&self.rounded(nanoseconds_of(latency))) {
+            *count = count.saturating_sub(1);
         }
     }
 
@@ -67,4 +76,8 @@ impl Latencies {
         let step = 10_u64.pow(all_digits.saturating_sub(digits));
         nanoseconds.saturating_add(step / 2) / step * step
     }
+}
+
+fn nanoseconds_of(latency: Duration) -> u64 {
+    u64::try_from(latency.as_nanos()).unwrap_or(u64::MAX)
 }

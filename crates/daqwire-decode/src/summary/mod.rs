@@ -45,11 +45,9 @@ impl Summary {
     }
 
     /// Counts `record`, unless it is noise, an echo of a request, or a frame without an address.
+    /// It counts as what the decoder has made of it, whatever has been done to its `event` since.
     pub fn add(&mut self, record: &Record) {
-        let (Role::Request { address, .. }
-        | Role::Reply { address, .. }
-        | Role::Damage { address, .. }) = record.role
-        else {
+        let Some(address) = record.address() else {
             return;
         };
         self.addresses.entry(address).or_default().add(record);
@@ -148,6 +146,12 @@ impl Tally {
                 self.replies += 1;
                 self.exceptions += u64::from(is_exception);
                 answers_request
+            }
+            Role::ReplyAfterEcho { echo_latency, .. } => {
+                if let Some(latency) = echo_latency {
+                    self.latencies.remove(latency);
+                }
+                false
             }
             Role::Damage {
                 answers_request, ..

@@ -39,6 +39,22 @@ pub(super) struct AsciiLine {
     pub(super) has_written_cr: bool,
 }
 
+impl AsciiLine {
+    /// Returns the bytes of this line in `text`, with a CR only if one is written.
+    pub(super) fn bytes(&self, text: &[u8]) -> Vec<u8> {
+        let own_text = &text[self.span.clone()];
+        if self.has_written_cr {
+            return [own_text, b"\r"].concat();
+        }
+
+        // Some programs show every control character as a dot.
+        match own_text.strip_suffix(b".") {
+            Some(line) if is_valid_line(line) && !is_valid_line(own_text) => [line, b"\r"].concat(),
+            _ => own_text.to_vec(),
+        }
+    }
+}
+
 /// Returns the ASCII lines in `line`, which the text has ended with a CR if `ends_in_cr`.
 pub(super) fn lines(line: &Line<'_>, ends_in_cr: bool) -> Vec<AsciiLine> {
     let text = &line.text[..line.comment_start];
@@ -74,6 +90,15 @@ pub(super) fn lines(line: &Line<'_>, ends_in_cr: bool) -> Vec<AsciiLine> {
         found.push(ascii);
     }
     found
+}
+
+/// Returns `word`, with a real CR in place of one that is written at its end.
+pub(super) fn with_real_cr(word: &[u8]) -> Vec<u8> {
+    let is_at_cr = |&start: &usize| len_of_any(&word[start..], &WRITTEN_CRS).is_some();
+    match (0..word.len()).find(is_at_cr) {
+        Some(start) => [&word[..start], b"\r"].concat(),
+        None => word.to_vec(),
+    }
 }
 
 /// Returns the position after the last written CR in `text`.
@@ -151,7 +176,9 @@ fn is_traffic(ascii: &AsciiLine, text: &[u8], before: &[u8], label: &Label) -> b
     }
 
     let has_readings = matches!(own_text, [b'>', b'+' | b'-', ..]);
-    let is_sentence = own_text.contains(&b' ') && !has_readings;
+    let has_words =
+        own_text.get(MIN_LINE_LEN) == Some(&b' ') || own_text.iter().any(u8::is_ascii_lowercase);
+    let is_sentence = own_text.contains(&b' ') && has_words && !has_readings;
     if is_inside_word || (is_sentence && !is_valid) {
         return false;
     }
@@ -162,7 +189,7 @@ fn is_traffic(ascii: &AsciiLine, text: &[u8], before: &[u8], label: &Label) -> b
         || before.trim_ascii_end().last().is_some_and(ends_label);
 
     let may_be_count = own_text[0] == b'#' && own_text[1..].iter().all(u8::is_ascii_digit);
-    let is_in_brackets = matches!(before.last(), Some(b'[' | b'('));
+    let is_in_brackets = matches!(before.last(), Some(b'[' | b'(')) && !label.ends_in_mark;
     if may_be_count && (is_in_brackets || (label.ends_in_noun && !is_introduced)) {
         return false;
     }

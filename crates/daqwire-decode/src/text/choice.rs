@@ -11,7 +11,9 @@ use std::cmp::Reverse;
 
 use super::ascii::{self, AsciiLine};
 use super::find::{Certainty, Find, Form, Looks};
+use super::label::Label;
 use super::line::Line;
+use super::notation::Notation;
 use super::style::{Labelled, Styles};
 use crate::stream::Verdict;
 
@@ -40,6 +42,8 @@ pub(super) struct Chooser<'a> {
     pub(super) styles: &'a Styles,
     /// The bytes of earlier lines that are not part of a frame so far.
     pub(super) unreported: &'a [u8],
+    /// The notation of the latest traffic.
+    pub(super) latest_notation: Option<Notation>,
     pub(super) continues_dump: bool,
     pub(super) ends_in_cr: bool,
 }
@@ -47,7 +51,7 @@ pub(super) struct Chooser<'a> {
 impl Chooser<'_> {
     pub(super) fn choose(&self, mut finds: Vec<Find>) -> Choice {
         if finds.iter().any(|find| find.verdict >= Verdict::Holds) {
-            return Choice::Traffic(self.label_in_turn(confirmed(finds)));
+            return Choice::Traffic(self.label_in_turn(self.confirmed(finds)));
         }
 
         finds.retain(|find| !self.is_ruler(find));
@@ -56,7 +60,7 @@ impl Chooser<'_> {
             if lines.iter().any(|ascii| outweighs(ascii, &finds)) {
                 let finds = lines
                     .iter()
-                    .map(|ascii| Find::ascii_line(self.line.text, ascii.span.clone()))
+                    .map(|ascii| Find::ascii_line(ascii.span.clone(), ascii.bytes(self.line.text)))
                     .collect();
                 return Choice::Traffic(self.label_in_turn(finds));
             }
@@ -115,6 +119,13 @@ impl Chooser<'_> {
             return Standing::Traffic;
         }
 
+        // The last line of a frame may have one byte, and nothing else.
+        let is_last_byte =
+            self.line.words.len() == 1 && find.span.len() == 2 && !self.unreported.is_empty();
+        if is_last_byte && self.latest_notation == Some(Notation::Hex) {
+            return Standing::Traffic;
+        }
+
         let known = self.styles.get(*style);
         let has_known_tail = known.is_some_and(|known| known.tail == tail);
         let may_be_part_of_frame = match find.form {
@@ -142,6 +153,63 @@ impl Chooser<'_> {
             && find.bytes.iter().copied().eq(0..16)
     }
 
+    /// Returns the best of `finds`, and the others that are written like it and look like traffic too,
+    /// from left to right. Bytes that are written otherwise are the same frame once more, or its values,
+    /// unless they have a direction of their own.
+    fn confirmed(&self, mut finds: Vec<Find>) -> Vec<Find> {
+        // Of two finds that hold the same frame the shorter has less junk, and of two that are all frames
+        // the longer has more of them.
+        finds.sort_by_key(|find| {
+            let len = find.bytes.len() as isize;
+            let size = if find.verdict == Verdict::Holds {
+                -len
+            } else {
+                len
+            };
+            Reverse((find.verdict, size))
+        });
+        let (form, notation) = (finds[0].form, finds[0].notation);
+
+        let mut chosen: Vec<Find> = Vec::new();
+        for find in finds {
+            let overlaps =
+                |other: &Find| find.span.start < other.span.end && other.span.start < find.span.end;
+            let is_alike = find.form == form && find.notation == notation;
+            if chosen.iter().any(overlaps) {
+                continue;
+            }
+            if (is_alike && find.verdict >= Verdict::Resembles)
+                || self.has_own_direction(&find, &chosen)
+            {
+                chosen.push(find);
+            }
+        }
+        chosen.sort_by_key(|find| find.span.start);
+        chosen
+    }
+
+    /// Returns whether a word such as `Rx` stands right before `find`, and not before one of `chosen`.
+    fn has_own_direction(&self, find: &Find, chosen: &[Find]) -> bool {
+        if find.looks == Looks::Doubtful || find.is_bare_number {
+            return false;
+        }
+
+        let ends = chosen.iter().map(|other| other.span.end);
+        let label_start = ends.filter(|&end| end <= find.span.start).max();
+
+        // The first label in a line also belongs to any other spelling of the first frame.
+        let is_other_frame = || {
+            find.verdict == Verdict::Frames && chosen.iter().all(|other| other.bytes != find.bytes)
+        };
+        if label_start.is_none() && !is_other_frame() {
+            return false;
+        }
+
+        let label_start = label_start.unwrap_or(0);
+        let label = Label::of(self.line, label_start..find.span.start);
+        label.ends_in_mark || label.ends_in_noun
+    }
+
     /// Gives each of `finds` the words between it and the one before as its label.
     fn label_in_turn(&self, finds: Vec<Find>) -> Vec<Labelled> {
         let mut label_start = 0;
@@ -151,35 +219,6 @@ impl Chooser<'_> {
         };
         finds.into_iter().map(label).collect()
     }
-}
-
-/// Returns the best of `finds`, and the others that are written like it and look like traffic too,
-/// from left to right. Bytes that are written otherwise are the same frame once more, or its values.
-fn confirmed(mut finds: Vec<Find>) -> Vec<Find> {
-    // Of two finds that hold the same frame the shorter has less junk, and of two that are all frames
-    // the longer has more of them.
-    finds.sort_by_key(|find| {
-        let len = find.bytes.len() as isize;
-        let size = if find.verdict == Verdict::Holds {
-            -len
-        } else {
-            len
-        };
-        Reverse((find.verdict, size))
-    });
-    let (form, notation) = (finds[0].form, finds[0].notation);
-
-    let mut chosen: Vec<Find> = Vec::new();
-    for find in finds {
-        let overlaps =
-            |other: &Find| find.span.start < other.span.end && other.span.start < find.span.end;
-        let is_alike = find.form == form && find.notation == notation;
-        if is_alike && find.verdict >= Verdict::Resembles && !chosen.iter().any(overlaps) {
-            chosen.push(find);
-        }
-    }
-    chosen.sort_by_key(|find| find.span.start);
-    chosen
 }
 
 /// Returns whether `ascii` is better evidence than any of `finds`. In `#12 Tx: 01 03 00` it is not.

@@ -10,8 +10,8 @@ use super::words::Kind;
 use crate::hex::parse_number;
 
 const RADICES: [u32; 3] = [16, 10, 8];
-/// A `*` stands for at most so many bytes, which keeps the time in proportion to the input.
-const MAX_REPEATED_LEN: u64 = 4096;
+/// A `*` stands for at most so many bytes, which is twice the longest frame.
+const MAX_REPEATED_LEN: u64 = 512;
 
 /// How a line follows on the lines of a dump.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,7 +131,10 @@ impl Dump {
             let Some(number) = line.words[index].number() else {
                 return;
             };
-            if matches!(find.form, Form::Literal | Form::Verbatim) {
+            if matches!(
+                find.form,
+                Form::Literal | Form::AsciiLine | Form::ModbusAscii
+            ) {
                 return;
             }
             self.word_index = index;

@@ -41,8 +41,10 @@ pub(super) enum Form {
     /// Several bytes in each number.
     Packed,
     Literal,
-    /// An ASCII line or a Modbus ASCII frame, as it is.
-    Verbatim,
+    /// A line of the ASCII command set as it is, or a part of one.
+    AsciiLine,
+    /// A Modbus ASCII frame as it is.
+    ModbusAscii,
 }
 
 /// How much a find looks like bytes by the way it is written, from the least to the most.
@@ -57,12 +59,12 @@ pub(super) enum Looks {
 }
 
 impl Find {
-    /// Returns the find for the ASCII line that stands at `span` in `text`, without its CR.
-    pub(super) fn ascii_line(text: &[u8], span: Range<usize>) -> Self {
+    /// Returns the find for the ASCII line at `span`. Its `bytes` end in a CR if the log has written one.
+    pub(super) fn ascii_line(span: Range<usize>, bytes: Vec<u8>) -> Self {
         Self {
-            bytes: [&text[span.clone()], b"\r"].concat(),
+            bytes,
             span,
-            form: Form::Verbatim,
+            form: Form::AsciiLine,
             notation: Notation::Hex,
             verdict: Verdict::Resembles,
             is_bare_number: false,

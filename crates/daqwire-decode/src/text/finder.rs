@@ -169,7 +169,7 @@ impl Finder<'_> {
         }
         Find {
             span,
-            form: Form::Verbatim,
+            form: Form::ModbusAscii,
             bytes,
             verdict,
             looks: Looks::Certain,

@@ -15,6 +15,8 @@ use crate::stream::{is_one_frame, may_become_frame};
 
 /// This leaves room for the longest frame at a line for each byte.
 const MAX_HELD_LINES: usize = 300;
+/// A frame is looked for from so many lines on, the earliest first. That bounds the time for a line.
+const MAX_STARTS: usize = 16;
 /// So many characters of an unreadable line are reported.
 const MAX_REPORTED_CHARS: usize = 80;
 
@@ -181,6 +183,8 @@ impl Chain {
         let all = &self.bytes;
         let ends_in_frame = self.starts.iter().any(|&start| is_one_frame(&all[start..]));
         self.starts.retain(|&start| may_become_frame(&all[start..]));
+
+        self.starts.truncate(MAX_STARTS);
 
         let unneeded = self.starts.first().copied().unwrap_or(all.len());
         self.bytes.drain(..unneeded);

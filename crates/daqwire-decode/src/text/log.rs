@@ -1,24 +1,27 @@
 //! Reads the lines of a log one by one, and passes the traffic in them on to a stream.
 
+use std::borrow::Cow;
 use std::mem;
 
 use super::ascii;
 use super::choice::{Choice, Chooser};
 use super::dump::{Dump, Step};
-use super::find::{Certainty, Find, Form};
+use super::find::{Certainty, Form};
 use super::finder::Finder;
 use super::heading::Headings;
 use super::held::{Doubt, HeldLines};
 use super::label::Label;
 use super::line::Line;
 use super::notation::Notation;
+use super::parts::ReplyParts;
 use super::plain;
-use super::reprint::{self, Print, Reprints};
+use super::reprint::{Action, Print, Reprints};
 use super::style::{Labelled, Style, Styles};
 use super::words::{Kind, Word};
 use crate::decoder::Decoder;
+use crate::explain::ascii::is_lead;
 use crate::record::{Origin, Record};
-use crate::stream::{Joint, Stream, Verdict};
+use crate::stream::{Joint, MIN_FRAME_LEN, Stream, Verdict};
 
 /// A line of the text, or a part of one that is long or slow in coming.
 #[derive(Clone, Copy)]
@@ -39,6 +42,9 @@ pub(super) struct Log {
     dump: Dump,
     held: HeldLines,
     reprints: Reprints,
+    reply_parts: ReplyParts,
+    /// Whether a line has told of a timeout or a retry since the latest traffic.
+    is_after_timeout: bool,
     /// This is only kept to be used again.
     words: Vec<Word>,
 }
@@ -53,11 +59,17 @@ impl Log {
             dump: Dump::default(),
             held: HeldLines::default(),
             reprints: Reprints::default(),
+            reply_parts: ReplyParts::default(),
+            is_after_timeout: false,
             words: Vec::new(),
         }
     }
 
     pub(super) fn handle_line(&mut self, raw: RawLine<'_>, records: &mut Vec<Record>) {
+        if self.reply_parts.is_open() {
+            return self.handle_by_general_rules(raw, Vec::new(), records);
+        }
+
         match plain::read(raw.text, mem::take(&mut self.words)) {
             Ok((line, labelled)) => {
                 debug_assert_eq!(self.bytes_by_general_rules(raw), labelled.find.bytes);
@@ -89,7 +101,11 @@ impl Log {
         let step = self.dump.follow(&mut line);
         self.handle_step(step, raw.number, records);
 
-        match self.choose(&line, step, raw.ends_in_cr) {
+        let choice = match self.reply_parts.part_in(&line) {
+            Some(part) => Choice::Traffic(vec![part]),
+            None => self.choose(&line, step, raw.ends_in_cr),
+        };
+        match choice {
             Choice::Traffic(traffic) => self.handle_traffic(&line, raw, step, &traffic, records),
             Choice::Doubtful(labelled) => self.hold(&line, raw, Some(labelled), records),
             Choice::Nothing => self.hold(&line, raw, None, records),
@@ -108,7 +124,7 @@ impl Log {
             return false;
         };
 
-        if find.form == Form::Verbatim {
+        if matches!(find.form, Form::AsciiLine | Form::ModbusAscii) {
             return ascii::after_last_written_cr(text) == Some(text.len());
         }
 
@@ -132,11 +148,15 @@ impl Log {
     }
 
     pub(super) fn handle_silence(&mut self, records: &mut Vec<Record>) {
+        if self.reply_parts.may_be_whole(self.stream.unreported()) {
+            self.close_reply(records);
+        }
         self.held.report_hopeless(records);
         self.stream.handle_silence(records);
     }
 
     pub(super) fn handle_end(&mut self, records: &mut Vec<Record>) {
+        self.close_reply(records);
         self.stream.handle_end(records);
         self.report_held_lines(records);
     }
@@ -157,6 +177,7 @@ impl Log {
             line,
             styles: &self.styles,
             unreported: self.stream.unreported(),
+            latest_notation: self.dump.notation(),
             continues_dump: step != Step::Unrelated,
             ends_in_cr,
         };
@@ -198,12 +219,14 @@ impl Log {
         }
 
         // A program that copies ASCII traffic as it is starts its next heading right after the CR.
-        let ends_in_heading = find.form == Form::Verbatim && line.time_start > find.span.end;
+        let ends_in_heading = find.form == Form::AsciiLine && line.time_start > find.span.end;
         let mut origin = Origin {
             time: line.time.filter(|_| !ends_in_heading),
             line: Some(raw.number),
             mark: first.label.mark,
             direction: None,
+            is_after_timeout: mem::take(&mut self.is_after_timeout)
+                || first.label.tells_of_repetition,
         };
         if let Some(heading_number) = self.headings.fill_in(&mut origin) {
             self.held.forget(heading_number);
@@ -220,72 +243,87 @@ impl Log {
         } else {
             Joint::Boundary
         };
-        self.handle_find(line, first, joint, &origin, records);
+        if self.handle_find(first, joint, &origin, records) {
+            self.styles
+                .learn(first.style, find.telling_notation(), first.tail(line));
+        }
 
+        origin.is_after_timeout = false;
         for labelled in &traffic[1..] {
             origin.mark = labelled.label.mark;
-            self.handle_find(line, labelled, Joint::Boundary, &origin, records);
+            self.handle_find(labelled, Joint::Boundary, &origin, records);
         }
     }
 
+    /// Passes `labelled` on to the stream, unless it is a second print. Returns whether it was passed on.
     fn handle_find(
         &mut self,
-        line: &Line<'_>,
         labelled: &Labelled,
         joint: Joint,
         origin: &Origin,
         records: &mut Vec<Record>,
-    ) {
-        let Labelled { find, label, .. } = labelled;
+    ) -> bool {
+        let Labelled { find, label, style } = labelled;
+        let is_ascii_line = find.form == Form::AsciiLine;
+        let continues_reply = is_ascii_line && self.reply_parts.is_continued_by(labelled);
+        if !continues_reply {
+            self.close_reply(records);
+        }
+
+        let mut bytes = Cow::Borrowed(&find.bytes[..]);
+        let is_ascii = is_ascii_line
+            || (find.form == Form::Literal && is_lead(bytes[0]) && bytes.ends_with(b"\r"));
+        if is_ascii && self.reply_parts.needs_cr(labelled) {
+            bytes.to_mut().push(b'\r');
+        }
+
         let print = Print {
             wording: label.wording,
             origin: *origin,
+            is_literal: find.form == Form::Literal,
+            is_new_style: self.styles.get(*style).is_none(),
         };
-        if label.tells_of_repetition {
+        if origin.is_after_timeout {
             self.reprints.forget();
         }
-        if joint == Joint::Boundary && self.drops_as_reprint(find, &print, labelled.style) {
-            return;
+        let action = match joint {
+            Joint::Seamless => self.reprints.action_in_dump(&bytes),
+            Joint::Boundary => {
+                self.reprints
+                    .action(&bytes, find.verdict, &print, self.stream.unreported())
+            }
+        };
+        match action {
+            Action::Take => {}
+            Action::Drop => return false,
+            Action::ReplaceUnreported => self.stream.drop_unreported(),
         }
-        self.styles
-            .learn(labelled.style, find.telling_notation(), labelled.tail(line));
 
         // A frame that is shown as it is has the line to itself.
-        let is_verbatim = find.form == Form::Verbatim;
-        if is_verbatim {
+        let stands_alone = is_ascii_line || find.form == Form::ModbusAscii;
+        if stands_alone && !continues_reply {
             self.stream.handle_end(records);
         }
         let first_new = records.len();
-        self.stream
-            .handle_piece(&find.bytes, joint, origin, records);
-        if is_verbatim {
+        self.stream.handle_piece(&bytes, joint, origin, records);
+        if stands_alone && !self.reply_parts.is_open() {
             self.stream.handle_end(records);
         }
-        self.reprints.remember(print, &records[first_new..]);
+        self.reprints.remember(print, &bytes, &records[first_new..]);
+        true
     }
 
-    /// Returns whether `find` only shows earlier bytes again. If the earlier bytes were only a part
-    /// of these, it drops those instead.
-    fn drops_as_reprint(&mut self, find: &Find, print: &Print, style: Style) -> bool {
-        let unreported = self.stream.unreported();
-        if find.verdict == Verdict::Completes {
-            return false;
-        }
-        if unreported.is_empty() {
-            let is_new_style = self.styles.get(style).is_none();
-            return self
-                .reprints
-                .repeats_frames(&find.bytes, print, is_new_style);
-        }
-        if !self.reprints.may_repeat_unreported(print) {
-            return false;
+    /// Ends an ASCII reply that is still open.
+    fn close_reply(&mut self, records: &mut Vec<Record>) {
+        if !self.reply_parts.is_open() {
+            return;
         }
 
-        if find.verdict == Verdict::Frames && reprint::holds(&find.bytes, unreported) {
-            self.stream.drop_unreported();
-            return false;
+        if self.reply_parts.close(self.stream.unreported()) {
+            self.stream
+                .handle_piece(b"\r", Joint::Seamless, &Origin::default(), records);
         }
-        find.bytes == unreported
+        self.stream.handle_end(records);
     }
 
     /// Holds a line that has no certain traffic.
@@ -297,10 +335,15 @@ impl Log {
         records: &mut Vec<Record>,
     ) {
         let label = Label::of(line, 0..line.comment_start);
-        if label.tells_of_repetition {
-            self.reprints.forget();
+        self.is_after_timeout |= label.tells_of_repetition;
+
+        // A line that may be a frame itself is no heading.
+        if doubtful
+            .as_ref()
+            .is_none_or(|labelled| labelled.find.bytes.len() < MIN_FRAME_LEN)
+        {
+            self.headings.offer(raw.number, line.time, label.mark);
         }
-        self.headings.offer(raw.number, line.time, label.mark);
 
         if is_only_decoration(line, &label) {
             return;
@@ -318,7 +361,7 @@ impl Log {
                 time: line.time,
                 line: Some(raw.number),
                 mark: labelled.label.mark,
-                direction: None,
+                ..Origin::default()
             },
             bytes: labelled.find.bytes,
             notation: labelled.find.notation,

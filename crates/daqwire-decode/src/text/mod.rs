@@ -15,6 +15,7 @@
 //! | [`choice`], [`label`], [`vocabulary`] | choose among the readings, with the help of the words before them |
 //! | [`style`] | remembers how the lines with traffic look |
 //! | [`heading`] | gives the time of a line without traffic to the traffic below it |
+//! | [`parts`] | follows an ASCII reply over several lines |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
 //! | [`reprint`] | drops the bytes that a program prints a second time |
 
@@ -30,6 +31,7 @@ mod line;
 mod literal;
 mod log;
 mod notation;
+mod parts;
 mod plain;
 mod reprint;
 mod runs;

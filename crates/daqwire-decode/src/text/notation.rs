@@ -14,13 +14,19 @@ pub(super) enum Notation {
     Octal,
     /// Four hex digits each with the second byte first, as from a plain `hexdump`.
     SwappedHex,
+    /// The same in six octal digits, as from a plain `od`.
+    SwappedOctal,
 }
 
 impl Notation {
     /// Returns the notations that `run` may be in, the likeliest first. Earlier lines may have
     /// `proved` one.
     pub(super) fn of(run: &Run<'_>, proved: Option<Self>) -> &'static [Self] {
-        use Notation::{Decimal, Hex, Octal, SwappedHex};
+        use Notation::{Decimal, Hex, Octal, SwappedHex, SwappedOctal};
+
+        if run.starts_unix_dump() && run.has_width(6) {
+            return &[SwappedOctal];
+        }
 
         if !run.is_of_single_bytes {
             return if run.starts_unix_dump() {
@@ -79,6 +85,10 @@ impl Notation {
                 });
             }
             (Self::Octal, 3) => bytes.push(hex::parse_number(digits, 8)?.try_into().ok()?),
+            (Self::SwappedOctal, 6) => {
+                let word = u16::try_from(hex::parse_number(digits, 8)?).ok()?;
+                bytes.extend(word.to_le_bytes());
+            }
             _ => return None,
         }
         Some(())

@@ -42,7 +42,7 @@ pub(super) fn read<'a>(
 
     let labelled = Labelled::new(&line, 0, find);
     let label = &labelled.label;
-    if labelled.find.form == Form::Verbatim
+    if labelled.find.form == Form::AsciiLine
         && (label.has_prose || label.ends_in_noun || before.contains(&b'>'))
     {
         return Err(line.words);
@@ -93,5 +93,5 @@ fn ascii_line(text: &[u8]) -> Option<Find> {
         [b'#' | b'$', rest @ ..] => rest.len() <= 5 && rest.iter().all(u8::is_ascii_alphanumeric),
         _ => false,
     };
-    (is_usual && is_valid_line(ascii)).then(|| Find::ascii_line(text, start..text.len()))
+    (is_usual && is_valid_line(ascii)).then(|| Find::ascii_line(start..text.len(), ascii.to_vec()))
 }

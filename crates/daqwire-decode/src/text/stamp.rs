@@ -158,7 +158,9 @@ impl<'a> Cursor<'a> {
             decimals = 6;
         }
 
-        if let Some(hours_to_add) = self.attempt(Self::half_of_day) {
+        if hour <= 12
+            && let Some(hours_to_add) = self.attempt(Self::half_of_day)
+        {
             hour = hour % 12 + hours_to_add;
         }
         let zone = self.attempt(Self::zone);
@@ -210,6 +212,9 @@ impl<'a> Cursor<'a> {
         self.take(b" ");
         let half = self.take_any_of(b"AaPp")?;
         self.take_any_of(b"Mm")?;
+        if self.rest().first().is_some_and(u8::is_ascii_alphanumeric) {
+            return None;
+        }
         Some(if half.eq_ignore_ascii_case(&b'p') {
             12
         } else {
@@ -226,7 +231,7 @@ impl<'a> Cursor<'a> {
         let sign = if self.take(b"+") || self.take(b" +") {
             1
         } else {
-            self.take(b"-").then_some(-1)?
+            (self.take(b"-") || self.take(b" -")).then_some(-1)?
         };
         let (hours, minutes) = match self.attempt(|cursor| cursor.number(4, 4)) {
             Some(both) => (both / 100, both % 100),

@@ -14,7 +14,7 @@ impl Term {
         // The digits are left out, since a word such as `Thread12` may count.
         let letters = word.split(u8::is_ascii_digit).next().unwrap_or_default();
         Self {
-            sense: sense_of(letters),
+            sense: sense_of_compound(letters),
             wording: letters.iter().fold(Wording::default(), |wording, &letter| {
                 wording.with_byte(letter)
             }),
@@ -52,6 +52,18 @@ pub(super) enum Sense {
     /// A word such as `retry`, after which the same bytes have gone over the line again.
     Repetition,
     Prose,
+}
+
+/// Returns the sense of `word`, or of its last part if it is one such as `SerialReceived`.
+fn sense_of_compound(word: &[u8]) -> Sense {
+    let last_part = word
+        .iter()
+        .rposition(u8::is_ascii_uppercase)
+        .filter(|&start| start > 0);
+    match last_part.map(|start| sense_of(&word[start..])) {
+        Some(sense @ Sense::Transfer(_)) => sense,
+        _ => sense_of(word),
+    }
 }
 
 fn sense_of(word: &[u8]) -> Sense {

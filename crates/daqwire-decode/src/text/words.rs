@@ -156,7 +156,7 @@ impl Line<'_> {
     }
 
     /// Returns the elapsed time at `start`. Only a fraction at the start of a line is one, or after a
-    /// counter there. One after a `>` is a module's reading.
+    /// counter there. Those in `>+04.000` and `!01+06.500` are a module's values.
     fn elapsed_at(&self, start: usize, len: usize) -> Option<Stamp> {
         let before = &self.text[..start];
         let is_first = matches!(
@@ -166,7 +166,8 @@ impl Line<'_> {
                 ..
             }]
         );
-        if !is_first || before.contains(&b'>') {
+        let is_in_word = matches!(before, [.., last, b'+' | b'-'] if last.is_ascii_alphanumeric());
+        if !is_first || is_in_word || before.contains(&b'>') {
             return None;
         }
         self.fraction_len(start, len)?;

@@ -107,6 +107,15 @@ fn a_device_server_that_dials_in_is_the_server_all_the_same() {
 }
 
 #[test]
+fn a_device_that_dials_in_to_port_502_still_gives_the_responses() {
+    let file = pcap(&[
+        segment(SERVER, CLIENT, 0, &hex(REQUEST)),
+        segment(CLIENT, SERVER, 0, &hex(RESPONSE)),
+    ]);
+    assert_eq!(traffic(file), exchange());
+}
+
+#[test]
 fn a_write_that_is_sent_again_is_no_response() {
     let write = hex(WRITE);
     let file = pcap(&[
@@ -255,6 +264,10 @@ fn bytes_from_both_sides_of_a_gap_never_make_a_frame() {
         segment(CLIENT, SERVER, 12, &request[..8]),
         segment(CLIENT, SERVER, 24, &request),
     ]);
+
+    let mut feed = Feed::new(Decoder::new());
+    feed_all(&mut feed, &file);
+    assert_eq!(feed.packet_counts().unwrap().gaps(), 1);
 
     let [whole_request, _] = exchange();
     assert_eq!(

@@ -137,3 +137,30 @@ fn damage_in_an_ascii_reply_does_not_leave_a_shorter_number() {
         assert!(found[1].starts_with("junk"), "{found:?}");
     }
 }
+
+#[test]
+fn an_ascii_reply_that_stops_early_is_cut_short() {
+    let logs = [
+        "TX: #01\nRX: >+04.000+12.5\n",
+        "TX: #01\\r\nRX: >+04.000\\r\nTX: #01\\r\nRX: >+04.000\n",
+    ];
+    for log in logs {
+        let Some(Event::Junk { meaning, .. }) = records(log).pop().map(|record| record.event)
+        else {
+            panic!("{log}");
+        };
+        assert_eq!(meaning.as_deref(), Some("an ASCII reply that is cut short"));
+    }
+}
+
+#[test]
+fn a_line_in_doubt_is_never_dropped_as_a_heading() {
+    let records = records(format!(
+        "09:30:00.100 TX 0 1 0 0 0 6 1 3 0 10 0 2\n{READ}\n"
+    ));
+    assert!(matches!(
+        records[0].event,
+        Event::Unreadable { line: 1, .. }
+    ));
+    assert_eq!(records[1].time, None);
+}

@@ -51,6 +51,12 @@ const EXCHANGES: &[&str] = &[
     "0000000 0301 0000 0200 0bc4 0301 1904 3399 7933\n0000020 a5\n0000021",
     "0000000 001 003 000 000 000 002 304 013 001 003 004 031 231 063 063 171\n0000020 245\n0000021",
     "0000000   1   3   0   0   0   2 196  11   1   3   4  25 153  51  51 121\n0000020 165\n0000021",
+    // A literal with its own dump below it, and two forms in one line.
+    "write(3, \"\\1\\3\\0\\0\\0\\2\\304\\v\", 8) = 8\n | 00000  01 03 00 00 00 02 c4 0b   ........ |\n\
+     read(3, \"\\1\\3\\4\\31\\23133y\\245\", 9) = 9\n | 00000  01 03 04 19 99 33 33 79 a5   .....33y. |",
+    "Tx: 01 03 00 00 00 02 C4 0B Rx: 0103041999333379A5",
+    // A buffer that is printed as it grows.
+    "Sent 01 03 00 00 00 02 C4 0B\nBuffer: 01 03 04 19\nBuffer: 01 03 04 19 99 33 33 79 A5",
     // A stray control character.
     "\0Tx: 01 03 00 00 00 02 C4 0B\nRx: 01 03 04 19 99 33 33 79 A5\n",
 ];
@@ -142,6 +148,14 @@ fn ascii_lines_are_found_behind_labels() {
         "sending b'#01\\r'\nreceived b'>+04.'\nreceived b'000\\r'",
         "PC sent: #01\nthe module has said >+04.000",
         "#01 >+04.000",
+        "Send [#01]\nRecv [>+04.000]",
+        "{\"SerialSend\":\"#01\"}\n{\"SerialReceived\":\">+04.000\"}",
+        "WRITE\tLength 4: #01.\nREAD\tLength 9: >+04.000.",
+        // The reply comes in parts, or is printed without its CR.
+        "TX: #01\\r\nRX: >+04.0\nRX: 00\\r",
+        "TX: #01<CR>\nRX: >\nRX: +04.000\nRX: <CR>",
+        "write(3, \"#01\\r\", 4) = 4\nread(3, \">\", 1) = 1\nread(3, \"+04.000\", 7) = 7\nread(3, \"\\r\", 1) = 1",
+        "TX: #01\\r\nRX: >+04.000",
     ];
 
     let expected = [
@@ -205,6 +219,32 @@ fn a_second_print_is_dropped_but_an_echo_or_a_retry_is_not() {
             vec![request(READ), request(READ), response(REGISTERS)],
         ),
         (
+            "[boiler] Tx: Q\n[chiller] Tx: Q",
+            vec![request(READ), request(READ)],
+        ),
+        (
+            "10:00:00 got A\n10:01:00 saw A",
+            vec![response(REGISTERS), response(REGISTERS)],
+        ),
+        (
+            "PC: W\ntimeout\nPC: W\nPC: W",
+            vec![request(WRITE), request(WRITE), response(WRITE)],
+        ),
+        (
+            "0.100 W\n1.100 W\n1.130 W",
+            vec![request(WRITE), request(WRITE), response(WRITE)],
+        ),
+        (
+            "Tx: Q\nRx: Q\nTx: W\nRx: W\nRx: W",
+            vec![
+                request(READ),
+                request(READ),
+                request(WRITE),
+                request(WRITE),
+                response(WRITE),
+            ],
+        ),
+        (
             "Sending Q\ntimeout\nNow sending Q",
             vec![request(READ), request(READ)],
         ),
@@ -227,4 +267,39 @@ fn a_second_print_is_dropped_but_an_echo_or_a_retry_is_not() {
             "{pattern}"
         );
     }
+}
+
+#[test]
+fn modbus_tcp_may_be_wrapped_anywhere_and_have_any_transaction_id() {
+    let write = "00 00 00 13 01 10 00 10 00 06 0C 01 00 00 00 00 43 00 4C 00 01 00 20";
+    for transaction in ["00 01", "01 00", "01 03", "01 10", "FF FF"] {
+        let frame = hex(&format!("{transaction} {write}"));
+        for width in 9..frame.len() {
+            let lines = Vec::from_iter(frame.chunks(width).map(|part| Hex(part).to_string()));
+            let text = format!("TX: {}", lines.join("\n    "));
+
+            assert_eq!(
+                traffic(&text),
+                [format!("tcp Request {}", Hex(&frame))],
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn unusual_modbus_tcp_frames_are_found_as_the_first_of_a_log() {
+    for frame in [
+        "00 01 00 00 00 02 01 11",
+        "00 01 00 00 00 06 01 03 00 00 00 C8",
+        "01 03 00 00 00 03 01 41 07",
+    ] {
+        assert_eq!(traffic(frame), [format!("tcp Request {frame}")]);
+    }
+}
+
+#[test]
+fn a_plain_od_has_words_in_octal() {
+    let dump = "0000000 001401 000000 001000 005704 003001 000400 001000 145531\n0000020\n";
+    assert_eq!(traffic(dump), [request(READ), request(WRITE)]);
 }

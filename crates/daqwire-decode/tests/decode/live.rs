@@ -72,6 +72,8 @@ fn a_silence_at_any_place_changes_nothing() {
     let inputs = [
         hex(&format!("{READ} {REGISTERS} 23 30 31 0D {READ}")),
         hex(&format!("{tcp} {tcp}")),
+        // The registers of the response have the shape of a frame.
+        hex(&format!("{tcp} 00 01 00 00 00 11 01 03 0E 55 66 00 00 00 06 01 03 00 00 00 01 00 07")),
         [b"#01\r>+04.000\r".to_vec(), hex(READ)].concat(),
         format!("09:30:00.100 Tx: {READ} (8)\r\n09:30:00.125 Rx: {REGISTERS}\r\n{tcp}\n").into_bytes(),
         b"[0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 112]\n0x0 0x2 0x0 0x0 0x0 0x6 0x1 0x3 0x0 0x0 0x0 0x12\n#012\n".to_vec(),
@@ -125,5 +127,6 @@ fn raw_bytes_get_the_time_at_which_they_came() {
         records[0].time.unwrap().to_string(),
         "2026-03-12T09:30:00.000000Z"
     );
+    assert_eq!(records[0].time.unwrap().to_system_time(), Some(start));
     assert_eq!(records[1].latency, Some(Duration::from_millis(20)));
 }

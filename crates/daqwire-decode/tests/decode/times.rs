@@ -38,6 +38,8 @@ fn a_stamp_is_given_as_exactly_as_the_log_has_it() {
         ),
         // There is no telling the day from the month.
         ("12/03/2026, 11:30:02", "11:30:02"),
+        ("2026-03-12 11:30:02 -0500", "2026-03-12T11:30:02-05:00"),
+        ("09:30:00.100 PM5110", "09:30:00.100"),
         ("[14:07:31.208]", "14:07:31.208"),
         ("[  12.345678]", "12.345678"),
     ];
@@ -54,6 +56,7 @@ fn readings_and_bytes_are_no_stamps() {
         "#01 >+04.000+12.500",
         "01:03:00:00:00:02:C4:0B",
         "7.300\n#01",
+        "!01+06.500",
     ] {
         assert!(
             records(log)
@@ -175,4 +178,32 @@ fn the_median_of_many_latencies_keeps_three_digits() {
     let (_, tally) = summary.addresses().next().unwrap();
     assert_eq!(tally.median_latency(), Some(Duration::from_millis(500)));
     assert_eq!(tally.max_latency(), Some(Duration::from_micros(999_900)));
+}
+
+#[test]
+fn writes_to_a_silent_device_are_unanswered() {
+    let summary = summary_of(&format!("{WRITE}\n02 03 00 00 00 01 84 39\n").repeat(4));
+    let (_, tally) = summary.addresses().next().unwrap();
+    assert_eq!(counts(tally), [4, 0, 0, 0, 4]);
+}
+
+#[test]
+fn the_echo_of_a_write_is_neither_its_reply_nor_another_request() {
+    let exchange = |second| {
+        format!("{second}.000 Tx: {WRITE}\n{second}.001 Rx: {WRITE}\n{second}.030 Rx: {WRITE}\n")
+    };
+    for count in 1..=2 {
+        let summary = summary_of(&String::from_iter((0..count).map(exchange)));
+
+        let (_, tally) = summary.addresses().next().unwrap();
+        assert_eq!(counts(tally), [count, count, 0, 0, 0]);
+        assert_eq!(tally.median_latency(), Some(Duration::from_millis(30)));
+    }
+}
+
+#[test]
+fn a_reply_with_a_damaged_function_is_damaged_and_not_missing() {
+    let summary = summary_of(&format!("{READ}\n01 43 04 19 99 33 33 79 A5\n"));
+    let (_, tally) = summary.addresses().next().unwrap();
+    assert_eq!(counts(tally), [1, 0, 0, 1, 0]);
 }

@@ -7,7 +7,7 @@ use daqwire_decode::{Event, Frame, Hex, Record, Summary};
 
 use super::summary;
 use crate::decoding::{EventLine, direction_word};
-use crate::output::json_line;
+use crate::output::{json_line, note};
 
 const BUFFER_LEN: usize = 1 << 16;
 
@@ -23,6 +23,7 @@ pub struct Printer {
     style: Style,
     /// The counts so far, if they are printed instead of the records.
     summary: Option<Summary>,
+    has_counted: bool,
 }
 
 impl Printer {
@@ -31,6 +32,7 @@ impl Printer {
             output: BufWriter::with_capacity(BUFFER_LEN, io::stdout().lock()),
             style,
             summary,
+            has_counted: false,
         }
     }
 
@@ -41,7 +43,10 @@ impl Printer {
         }
 
         match (&mut self.summary, self.style) {
-            (Some(summary), _) => summary.add(record),
+            (Some(summary), _) => {
+                summary.add(record);
+                self.has_counted = true;
+            }
             (None, Style::Text) => write_text(&mut self.output, record)?,
             (None, Style::Json) => write_json(&mut self.output, record)?,
         }
@@ -57,6 +62,12 @@ impl Printer {
         self.flush()?;
         match (&self.summary, self.style) {
             (None, _) => Ok(()),
+            (Some(summary), _) if summary.addresses().next().is_none() => {
+                if self.has_counted {
+                    note!("note: the summary is empty, since no frame has an address");
+                }
+                Ok(())
+            }
             (Some(summary), Style::Text) => summary::print_text(summary),
             (Some(summary), Style::Json) => summary::print_json_lines(summary),
         }

@@ -54,7 +54,8 @@ impl<'a> Reading<'a> {
             return Ok(());
         }
         ended?;
-        self.warnings.require_traffic()
+        self.warnings
+            .require_traffic(self.feed.packet_counts().is_some())
     }
 
     fn handle(&mut self, arrival: Arrival<'_>) -> Outcome {

@@ -29,11 +29,6 @@ pub fn print_text(summary: &Summary) -> io::Result<()> {
             rows.push(row(format!("  at {server}"), tally));
         }
     }
-
-    // Without any row, the headings would only stand in the way of the error that says why.
-    if rows.len() == 1 {
-        return Ok(());
-    }
     print_table("", rows)
 }
 

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use daqwire_decode::{Decoder, Event};
 
+use super::source::is_standard_input;
 use crate::failure::{Failure, Outcome};
 
 /// The characters with which a line of the ASCII command set or of Modbus ASCII starts.
@@ -14,6 +15,18 @@ const LINE_LEADS: [char; 9] = ['$', '#', '%', '@', '~', '!', '>', '?', ':'];
 
 /// Returns `arguments` as a text for the decoder.
 pub fn traffic(arguments: &[PathBuf], decoder: Decoder) -> Outcome<String> {
+    // Beside a file that exists, a word that is no traffic is a file that does not.
+    if arguments.iter().any(|path| path.is_file())
+        && let Some(missing) = arguments
+            .iter()
+            .find(|path| !path.exists() && !is_standard_input(path))
+        && missing
+            .to_string_lossy()
+            .contains(|character: char| !character.is_ascii_hexdigit())
+    {
+        return Err(no_traffic(&missing.to_string_lossy()));
+    }
+
     let arguments: Vec<_> = arguments
         .iter()
         .map(|argument| argument.to_string_lossy())
@@ -35,11 +48,16 @@ pub fn traffic(arguments: &[PathBuf], decoder: Decoder) -> Outcome<String> {
     let mistaken = text.split_whitespace().find(is_mistaken);
 
     match mistaken.or_else(|| first_unreadable(&events)) {
-        Some(text) => Err(Failure::usage(format!(
-            "{text:?} is no file, no hex bytes and no ASCII line"
-        ))),
+        Some(text) => Err(no_traffic(text)),
+        None if events.is_empty() => Err(no_traffic(&text)),
         None => Ok(text),
     }
+}
+
+fn no_traffic(text: &str) -> Failure {
+    Failure::usage(format!(
+        "{text:?} is no file, no hex bytes and no ASCII line"
+    ))
 }
 
 /// Puts single words into one line, as they stood before the shell split them. A quoted argument, an

@@ -86,6 +86,13 @@ impl Warnings {
         let Some(packets) = packets else {
             return;
         };
+        if packets.gaps() > 0 {
+            let gaps = packets.gaps();
+            note!(
+                "warning: {name}: gaps in the capture: {gaps}; a request may only seem to be unanswered"
+            );
+        }
+
         let passed_over: u64 = packets.passed_over().map(|(_, count)| count).sum();
         if passed_over > 0 {
             let total = packets.total();
@@ -98,12 +105,16 @@ impl Warnings {
     }
 
     /// Fails if the input has had neither a frame nor junk.
-    pub fn require_traffic(&self) -> Outcome {
+    pub fn require_traffic(&self, is_capture: bool) -> Outcome {
         if self.has_traffic {
             return Ok(());
         }
 
-        let hint = "it takes logs and dumps with hex or decimal bytes, ASCII logs, raw bytes, pcap and pcapng";
+        let hint = if is_capture {
+            "no connection has a whole frame; --port decodes one port whatever it carries"
+        } else {
+            "it takes logs and dumps with hex or decimal bytes, ASCII logs, raw bytes, pcap and pcapng"
+        };
         let message = format!("{}: no traffic was found", self.source_name);
         Err(Failure::other(message).with_hint(hint))
     }

@@ -28,6 +28,17 @@ impl AsciiExchanges {
         }
     }
 
+    /// Returns what a reply counts as that has stopped before its CR.
+    pub(super) fn handle_cut_reply(&mut self) -> Role {
+        match self.request.take() {
+            Some(request) => Role::Damage {
+                address: request.address,
+                answers_request: true,
+            },
+            None => Role::Uncounted,
+        }
+    }
+
     /// Returns the record for `line`, which has a lead character and at least two more.
     pub(super) fn handle_line(&mut self, line: &[u8], origin: &Origin) -> Record {
         let event = self.explainer.explain(line.to_vec());

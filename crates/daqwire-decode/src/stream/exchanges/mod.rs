@@ -2,13 +2,16 @@
 //! for Modbus in all three framings.
 
 mod ascii;
+mod direction;
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
-use daqwire::pdu::{Direction, Length, Request};
+use daqwire::pdu::Direction;
 use daqwire::rtu::BROADCAST;
 
 use self::ascii::AsciiExchanges;
+use self::direction::Directions;
 use super::damage::Damage;
 use super::{lines, mbap, rtu};
 use crate::decoder::Decoder;
@@ -31,7 +34,9 @@ pub(super) struct Exchanges {
     /// The Modbus requests that await a response, oldest first.
     serial_requests: VecDeque<PendingRequest>,
     tcp_requests: VecDeque<PendingRequest>,
-    marks: SeenMarks,
+    /// The request, if the latest frame was a copy of it that may have been only its echo.
+    copied_request: Option<CopiedRequest>,
+    directions: Directions,
 }
 
 #[derive(Debug)]
@@ -39,6 +44,13 @@ struct PendingRequest {
     key: Key,
     pdu: Vec<u8>,
     origin: Origin,
+    has_been_echoed: bool,
+}
+
+#[derive(Debug)]
+struct CopiedRequest {
+    request: PendingRequest,
+    latency_of_copy: Option<Duration>,
 }
 
 /// What a response has in common with its request.
@@ -50,26 +62,6 @@ struct Key {
     function: u8,
 }
 
-/// What the marks of the frames so far are worth.
-#[derive(Debug, Default)]
-struct SeenMarks {
-    latest: Option<Mark>,
-    has_both_ways: bool,
-}
-
-impl SeenMarks {
-    fn learn(&mut self, mark: Option<Mark>) {
-        self.has_both_ways |= Mark::are_opposite(self.latest, mark);
-        self.latest = mark.or(self.latest);
-    }
-
-    /// Returns whether two frames must have come from the same side. A sniffer marks everything as
-    /// received, but nobody sends both a request and its response.
-    fn show_same_side(&self, one: Option<Mark>, other: Option<Mark>) -> bool {
-        one.is_some() && one == other && (self.has_both_ways || one == Some(Mark::Sent))
-    }
-}
-
 impl Exchanges {
     pub(super) fn new(decoder: Decoder) -> Self {
         Self {
@@ -78,7 +70,8 @@ impl Exchanges {
             tcp_registers: RegisterExplainer::new(decoder, Protocol::Tcp),
             serial_requests: VecDeque::new(),
             tcp_requests: VecDeque::new(),
-            marks: SeenMarks::default(),
+            copied_request: None,
+            directions: Directions::default(),
         }
     }
 
@@ -89,8 +82,6 @@ impl Exchanges {
         bytes: &[u8],
         origin: &Origin,
     ) -> Record {
-        self.marks.learn(origin.mark);
-
         let unpacked;
         let (transaction, address, pdu) = match protocol {
             Protocol::Ascii => return self.ascii.handle_line(bytes, origin),
@@ -120,49 +111,22 @@ impl Exchanges {
             bytes,
             origin,
         };
-        match self.direction_of(&frame) {
+        if let Some(copied) = self.copied_request.take()
+            && copied.request.is_echoed_by(&frame)
+        {
+            return self.handle_response_after_echo(&frame, &copied);
+        }
+
+        let pending = match protocol {
+            Protocol::Tcp => self.tcp_requests.iter().rfind(|request| request.key == key),
+            _ => self
+                .serial_requests
+                .back()
+                .filter(|request| request.key == key),
+        };
+        match self.directions.of(&frame, pending) {
             Direction::Request => self.handle_request(&frame),
             Direction::Response => self.handle_response(&frame),
-        }
-    }
-
-    fn direction_of(&self, frame: &ModbusFrame<'_>) -> Direction {
-        if frame.protocol == Protocol::Tcp
-            && let Some(direction) = frame.origin.direction
-        {
-            return direction;
-        }
-
-        let pdu = frame.pdu;
-        let evidence = |direction| {
-            let has_its_length = Length::of(pdu, direction) == Length::Known(pdu.len());
-            (
-                has_its_length,
-                has_its_length && rtu::is_valid(pdu, direction),
-            )
-        };
-        let (as_request, as_response) =
-            (evidence(Direction::Request), evidence(Direction::Response));
-        if as_request > as_response {
-            return Direction::Request;
-        }
-        if as_response > as_request || is_exception(pdu) {
-            return Direction::Response;
-        }
-
-        // Only the order can tell. The response to function 6, for one, is a copy of its request.
-        let requests = self.requests(frame.protocol);
-        let Some(request) = requests.iter().rfind(|request| request.key == frame.key) else {
-            return Direction::Request;
-        };
-        let is_retry = self
-            .marks
-            .show_same_side(request.origin.mark, frame.origin.mark);
-        let (_, is_valid_request) = as_request;
-        if is_retry || (is_valid_request && !request.is_answered_by(pdu)) {
-            Direction::Request
-        } else {
-            Direction::Response
         }
     }
 
@@ -170,15 +134,17 @@ impl Exchanges {
         let is_serial = frame.protocol != Protocol::Tcp;
         let address = frame.key.address;
         let meaning = modbus::explain_request(frame.pdu);
-        let requests = self.requests_mut(frame.protocol);
 
-        let is_echo = |request: &PendingRequest| {
-            request.key == frame.key && request.is_echoed_by(frame.pdu, frame.origin)
-        };
-        if is_serial && requests.back().is_some_and(is_echo) {
+        if let Some(request) = self.serial_requests.back_mut()
+            && request.is_echoed_by(frame)
+        {
+            request.has_been_echoed = true;
+            self.directions
+                .learn_echo(frame.origin.since(&request.origin));
             return frame.record(Direction::Request, meaning, Role::Uncounted);
         }
 
+        let requests = self.requests_mut(frame.protocol);
         let mut limit = MAX_PENDING_TCP;
         if is_serial {
             limit = MAX_PENDING_SERIAL;
@@ -188,17 +154,15 @@ impl Exchanges {
             requests.pop_front();
         }
 
-        let is_broadcast = is_serial && address == BROADCAST;
-        if !is_broadcast {
-            requests.push_back(PendingRequest {
-                key: frame.key,
-                pdu: frame.pdu.to_vec(),
-                origin: *frame.origin,
-            });
-        }
+        requests.push_back(PendingRequest {
+            key: frame.key,
+            pdu: frame.pdu.to_vec(),
+            origin: *frame.origin,
+            has_been_echoed: false,
+        });
         let role = Role::Request {
             address,
-            is_broadcast,
+            is_broadcast: frame.is_broadcast(),
         };
         frame.record(Direction::Request, meaning, role)
     }
@@ -224,11 +188,39 @@ impl Exchanges {
             answers_request: request.is_some(),
         };
         let mut record = frame.record(Direction::Response, meaning, role);
-        record.latency = request.and_then(|request| frame.origin.since(&request.origin));
+        if let Some(request) = request {
+            record.latency = frame.origin.since(&request.origin);
+            if !request.has_been_echoed && request.is_echoed_by(frame) {
+                self.copied_request = Some(CopiedRequest {
+                    request,
+                    latency_of_copy: record.latency,
+                });
+            }
+        }
         record
     }
 
-    /// Returns the record for `bytes`, which are a Modbus frame with `damage`.
+    /// Returns the record for a second copy of a write, which shows that the first was an echo.
+    fn handle_response_after_echo(
+        &mut self,
+        frame: &ModbusFrame<'_>,
+        copied: &CopiedRequest,
+    ) -> Record {
+        self.directions.learn_echo(copied.latency_of_copy);
+
+        let address = frame.key.address;
+        let meaning =
+            modbus::explain_response(&mut self.serial_registers, address, frame.pdu, None);
+        let role = Role::ReplyAfterEcho {
+            address,
+            echo_latency: copied.latency_of_copy,
+        };
+        let mut record = frame.record(Direction::Response, meaning, role);
+        record.latency = frame.origin.since(&copied.request.origin);
+        record
+    }
+
+    /// Returns the record for `bytes`, which are a frame with `damage`.
     pub(super) fn handle_damage(
         &mut self,
         damage: Damage,
@@ -236,6 +228,7 @@ impl Exchanges {
         origin: &Origin,
     ) -> Record {
         let role = match damage {
+            Damage::CutAscii => self.ascii.handle_cut_reply(),
             Damage::CutTcp => self.handle_cut_tcp_frame(bytes),
             Damage::WrongLrc { address, .. } => self.handle_serial_damage(address, false),
             Damage::CutRtu => self.handle_serial_damage(bytes[0], false),
@@ -267,7 +260,7 @@ impl Exchanges {
         let index = self.tcp_requests.iter().rposition(has_same_id);
         let request = index.and_then(|index| self.tcp_requests.remove(index));
 
-        let unit = bytes.get(mbap::HEADER_LEN - 1).copied();
+        let unit = mbap::unit_of(bytes);
         match unit.or(request.as_ref().map(|request| request.key.address)) {
             Some(address) => Role::Damage {
                 address,
@@ -286,13 +279,6 @@ impl Exchanges {
         Record::new(Event::noise(bytes.to_vec()), origin, Role::Uncounted)
     }
 
-    fn requests(&self, protocol: Protocol) -> &VecDeque<PendingRequest> {
-        match protocol {
-            Protocol::Tcp => &self.tcp_requests,
-            _ => &self.serial_requests,
-        }
-    }
-
     fn requests_mut(&mut self, protocol: Protocol) -> &mut VecDeque<PendingRequest> {
         match protocol {
             Protocol::Tcp => &mut self.tcp_requests,
@@ -302,13 +288,12 @@ impl Exchanges {
 }
 
 impl PendingRequest {
-    fn is_answered_by(&self, pdu: &[u8]) -> bool {
-        Request::parse(&self.pdu).is_ok_and(|request| request.parse_response(pdu).is_ok())
-    }
-
-    /// Returns whether `pdu` is this request on its way back from an adapter that echoes.
-    fn is_echoed_by(&self, pdu: &[u8], origin: &Origin) -> bool {
-        self.pdu == pdu && Mark::are_opposite(self.origin.mark, origin.mark)
+    /// Returns whether `frame` may be this request on its way back from an adapter that echoes.
+    fn is_echoed_by(&self, frame: &ModbusFrame<'_>) -> bool {
+        let is_same =
+            frame.protocol != Protocol::Tcp && self.key == frame.key && self.pdu == frame.pdu;
+        let was_sent = self.origin.mark.is_some_and(Mark::is_outward);
+        is_same && was_sent && Mark::are_opposite(self.origin.mark, frame.origin.mark)
     }
 }
 
@@ -322,6 +307,10 @@ struct ModbusFrame<'a> {
 }
 
 impl ModbusFrame<'_> {
+    fn is_broadcast(&self) -> bool {
+        self.protocol != Protocol::Tcp && self.key.address == BROADCAST
+    }
+
     fn record(&self, direction: Direction, meaning: String, role: Role) -> Record {
         let frame = Frame {
             protocol: self.protocol,
