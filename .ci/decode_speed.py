@@ -76,6 +76,17 @@ def debug_lines(message: Message) -> str:
     return f"{prefix} port:308 recv: {numbers}\n{prefix} framer:87 Processing: {numbers}\n"
 
 
+def dump_lines(message: Message) -> str:
+    """Write a heading with the time, and below it a hex dump with a column of characters."""
+    frame = with_crc(message.body)
+    lines = [f"{'>' if message.is_request else '<'} {stamp(message)}  length={len(frame)}"]
+    for start in range(0, len(frame), 16):
+        row = frame[start : start + 16]
+        characters = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row)
+        lines.append(f" {row.hex(' '):48} {characters}")
+    return "\n".join([*lines, "--\n"])
+
+
 def write_text(path: Path, size: int, write: Callable[[Message], str]) -> int:
     """Write about `size` bytes, and return the number of frames in them."""
     block = "".join(map(write, messages())).encode()
@@ -172,6 +183,7 @@ def main(arguments: list[str]) -> int:
     writers: dict[str, Callable[[Path, int], int]] = {
         "terminal log": lambda path, size: write_text(path, size, terminal_line),
         "debug log": lambda path, size: write_text(path, size, debug_lines),
+        "hex dump": lambda path, size: write_text(path, size, dump_lines),
         "capture": write_capture,
     }
 

@@ -79,10 +79,7 @@ impl Feed {
         bytes: &[u8],
         mut sink: impl FnMut(Record) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let mut sink = Sink {
-            records: &mut self.records,
-            receive: &mut sink,
-        };
+        let mut sink = Sink::new(&mut self.records, &mut sink);
         self.input.handle_bytes(bytes, &mut sink)
     }
 
@@ -98,10 +95,7 @@ impl Feed {
         &mut self,
         mut sink: impl FnMut(Record) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let mut sink = Sink {
-            records: &mut self.records,
-            receive: &mut sink,
-        };
+        let mut sink = Sink::new(&mut self.records, &mut sink);
         self.input.handle_silence(&mut sink)
     }
 
@@ -116,10 +110,7 @@ impl Feed {
         &mut self,
         mut sink: impl FnMut(Record) -> io::Result<()>,
     ) -> Result<(), Error> {
-        let mut sink = Sink {
-            records: &mut self.records,
-            receive: &mut sink,
-        };
+        let mut sink = Sink::new(&mut self.records, &mut sink);
         self.input.handle_end(&mut sink)
     }
 

@@ -29,11 +29,18 @@ const MAX_GZIP_LAYERS: usize = 2;
 
 /// The caller's function that receives the records, with the records that wait for it.
 pub(crate) struct Sink<'a> {
-    pub(crate) records: &'a mut Vec<Record>,
-    pub(crate) receive: &'a mut dyn FnMut(Record) -> io::Result<()>,
+    records: &'a mut Vec<Record>,
+    receive: &'a mut dyn FnMut(Record) -> io::Result<()>,
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    pub(crate) fn new(
+        records: &'a mut Vec<Record>,
+        receive: &'a mut dyn FnMut(Record) -> io::Result<()>,
+    ) -> Self {
+        Self { records, receive }
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.records.drain(..).try_for_each(&mut self.receive)
     }

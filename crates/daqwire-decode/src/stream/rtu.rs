@@ -44,8 +44,8 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
             return Head::Unfinished;
         }
         (Fit::Whole(len), _) | (_, Fit::Whole(len)) => len,
-        _ if is_vendor_piece(place) && !context.starts_next_tcp_frame(bytes) => place.piece_len(),
         (Fit::Unfinished, _) | (_, Fit::Unfinished) => return Head::Unfinished,
+        _ if is_vendor_piece(place) && !context.starts_next_tcp_frame(bytes) => place.piece_len(),
         _ => return Head::Junk,
     };
     Head::Frame(Protocol::Rtu, len)
@@ -137,7 +137,7 @@ fn is_usual_pdu(pdu: &[u8], direction: Direction) -> bool {
     is_standard_function(function_code(pdu)) && has_usual_code && is_valid(pdu, direction)
 }
 
-fn is_standard_function(code: u8) -> bool {
+pub(super) fn is_standard_function(code: u8) -> bool {
     Function(code).name().is_some()
 }
 

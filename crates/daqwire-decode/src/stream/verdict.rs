@@ -7,7 +7,8 @@ use super::context::Context;
 use super::head::{self, Head, Place};
 use super::{lines, mbap, rtu};
 use crate::event::Protocol;
-use crate::explain::ascii::is_valid_line;
+use crate::explain::ascii::{is_lead, is_valid_line};
+use crate::explain::modbus::function_code;
 
 /// No frame is shorter than `#01` with its CR.
 pub(crate) const MIN_FRAME_LEN: usize = 4;
@@ -123,7 +124,13 @@ pub(crate) fn are_frames(mut bytes: &[u8]) -> bool {
 
 /// Returns the length of the frame that `bytes` start with, if it is one beyond reasonable doubt.
 fn first_frame_len(bytes: &[u8]) -> Option<usize> {
-    if bytes.len() < MIN_FRAME_LEN {
+    // This is asked about every place in a line, and nearly all fail here.
+    let &[first, second, third, fourth, ..] = bytes else {
+        return None;
+    };
+    let may_be_rtu = rtu::is_standard_function(function_code(&[second]));
+    let may_be_tcp = third == 0 && fourth == 0;
+    if !(may_be_rtu || may_be_tcp || is_lead(first) || first == b':') {
         return None;
     }
     let Head::Frame(protocol, len) = head::of(&Place::alone(bytes), &Context::default()) else {

@@ -32,6 +32,9 @@ const WRITTEN_CRS: [&[u8]; 16] = [
 ];
 const WRITTEN_LFS: [&[u8]; 6] = [b"\\n", b"<lf>", b"(lf)", b"[lf]", b"{lf}", "␊".as_bytes()];
 
+/// A reading in 16-bit hex has four characters.
+const NARROWEST_FIELD_LEN: usize = 4;
+
 /// An ASCII line within a line of a log.
 pub(super) struct AsciiLine {
     /// Where it stands, without its CR.
@@ -147,11 +150,12 @@ fn line_end(text: &[u8], start: usize) -> usize {
         .find(|&at| ends_at(at))
         .unwrap_or(limit);
 
-    // Spaces after readings stand for channels that are switched off.
-    if is_readings {
+    // Spaces after readings stand for channels that are switched off, if they are enough for one.
+    let trimmed_end = start + text[start..end].trim_ascii_end().len();
+    if is_readings && end - trimmed_end >= NARROWEST_FIELD_LEN {
         end
     } else {
-        start + text[start..end].trim_ascii_end().len()
+        trimmed_end
     }
 }
 

@@ -48,7 +48,7 @@ impl Finder<'_> {
     }
 
     fn read_run(&self, run: &Run<'_>) -> Option<Find> {
-        if run.is_ip_address() {
+        if run.is_ip_address() || self.is_mere_number(run) {
             return None;
         }
 
@@ -58,6 +58,17 @@ impl Finder<'_> {
         };
         let find = self.without_count(run, find);
         Some(self.or_modbus_ascii(run, find))
+    }
+
+    /// Returns whether `run` is one short decimal number with more numbers after it, as in
+    /// `length=8 from=0`. Logs are full of those, and none is worth the time to read it.
+    fn is_mere_number(&self, run: &Run<'_>) -> bool {
+        let mut words_after = self.line.words[run.words.end..].iter();
+        run.words.len() == 1
+            && run.is_of_single_bytes
+            && !run.is_plainly_hex()
+            && self.stream.unreported().is_empty()
+            && words_after.any(|word| word.number().is_some())
     }
 
     fn read_in_best_notation(&self, run: &Run<'_>) -> Option<Find> {
@@ -124,8 +135,10 @@ impl Finder<'_> {
 
     /// Leaves out a first number that only counts the bytes after it, as in `TX 12 00 01 00 00 …`.
     fn without_count(&self, run: &Run<'_>, find: Find) -> Find {
-        let is_after_label = run.words.start > 0;
-        if find.verdict != Verdict::Holds || run.words.len() != find.bytes.len() || !is_after_label
+        let may_have_count = run.words.start > 0
+            && self.dump_notation.is_none()
+            && self.stream.unreported().is_empty();
+        if find.verdict != Verdict::Holds || run.words.len() != find.bytes.len() || !may_have_count
         {
             return find;
         }

@@ -396,7 +396,6 @@ fn is_only_decoration(line: &Line<'_>, label: &Label) -> bool {
 
     let text = &line.text[..line.comment_start];
     let is_number = |word: &Word| matches!(word.kind, Kind::Number(_) | Kind::Quantity);
-    let has_other_script = !text.is_ascii() && label.mark.is_none();
-    let has_words = label.has_prose || has_other_script || line.words.iter().any(is_number);
+    let has_words = label.has_prose || !text.is_ascii() || line.words.iter().any(is_number);
     !has_words && text.len() <= MAX_LEN
 }

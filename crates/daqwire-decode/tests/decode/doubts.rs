@@ -2,7 +2,7 @@
 
 use daqwire_decode::{Event, Hex};
 
-use crate::common::{READ, REGISTERS, hex, records, request, response, traffic};
+use crate::common::{READ, REGISTERS, hex, records, request, response, traffic, with_crc};
 
 const TCP_READ: &str = "00 08 00 00 00 06 01 03 00 00 00 08";
 
@@ -89,7 +89,7 @@ fn a_zero_at_the_end_of_a_crc_belongs_to_its_frame() {
     // The first eight bytes have a good CRC as well, and are a valid request.
     let frames = (0..=u16::MAX).map(|value| {
         let [high, low] = value.to_be_bytes();
-        crate::common::with_crc(&[1, 3, 4, high, 0, 1, low])
+        with_crc(&[1, 3, 4, high, 0, 1, low])
     });
     let frame = frames.into_iter().find(|frame| frame[8] == 0).unwrap();
     let reply = Hex(&frame).to_string();
@@ -163,4 +163,26 @@ fn a_line_in_doubt_is_never_dropped_as_a_heading() {
         Event::Unreadable { line: 1, .. }
     ));
     assert_eq!(records[1].time, None);
+}
+
+#[test]
+fn the_first_line_of_a_long_frame_is_no_frame_even_if_its_crc_is_good() {
+    let first_line = with_crc(&hex("04 03 16 37 94 C0 BC 67 97 18 78 6D 52 B1"));
+    let frame = with_crc(&[&first_line[..], &[0x14; 9]].concat());
+
+    let log = format!("{}\n{}\n", Hex(&frame[..16]), Hex(&frame[16..]));
+    assert_eq!(traffic(log), [response(&Hex(&frame).to_string())]);
+}
+
+#[test]
+fn the_last_byte_of_a_frame_is_no_count_of_the_bytes_after_it() {
+    let frames = (0..=u16::MAX)
+        .map(|value| with_crc(&[&[1, 3, 4, 0, 0][..], &value.to_be_bytes()].concat()));
+    let frame = frames.into_iter().find(|frame| frame[8] == 8).unwrap();
+
+    let dump = format!("0000  {}\n0008  08 {READ}\n", Hex(&frame[..8]));
+    assert_eq!(
+        traffic(dump),
+        [response(&Hex(&frame).to_string()), request(READ)]
+    );
 }

@@ -148,6 +148,7 @@ fn ascii_lines_are_found_behind_labels() {
         "sending b'#01\\r'\nreceived b'>+04.'\nreceived b'000\\r'",
         "PC sent: #01\nthe module has said >+04.000",
         "#01 >+04.000",
+        "#01 \n>+04.000 ",
         "Send [#01]\nRecv [>+04.000]",
         "{\"SerialSend\":\"#01\"}\n{\"SerialReceived\":\">+04.000\"}",
         "WRITE\tLength 4: #01.\nREAD\tLength 9: >+04.000.",
