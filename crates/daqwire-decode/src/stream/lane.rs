@@ -125,9 +125,9 @@ impl Lane {
         })
     }
 
-    /// Adds the byte at [`place`](Self::place) to the junk.
-    pub(super) fn skip_junk(&mut self) {
-        self.junk_len += 1;
+    /// Adds `len` bytes from [`place`](Self::place) on to the junk.
+    pub(super) fn skip_junk(&mut self, len: usize) {
+        self.junk_len += len;
     }
 
     /// Removes `len` bytes from the front.

@@ -132,6 +132,12 @@ impl Stream {
             if self.is_complete(&self.lanes[side]) {
                 self.end_lane(side, records);
             }
+
+            // A frame may also stand between noise and more bytes. Those may start the next, and are kept.
+            while let Some(junk_len) = rtu::next_frame_start(self.lanes[side].unjudged()) {
+                self.lanes[side].skip_junk(junk_len);
+                self.take_frames(side, records);
+            }
         }
     }
 
@@ -215,7 +221,7 @@ impl Stream {
             return;
         }
 
-        lane.skip_junk();
+        lane.skip_junk(1);
         if lane.junk_len() >= MAX_NOISE_LEN {
             self.take_junk(side, records);
         }

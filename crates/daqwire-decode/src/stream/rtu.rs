@@ -62,6 +62,20 @@ fn fit(place: &Place<'_>, direction: Direction) -> Fit {
     }
 }
 
+/// Returns where a whole frame starts behind the first of `bytes`, unless those start Modbus TCP.
+pub(super) fn next_frame_start(bytes: &[u8]) -> Option<usize> {
+    if mbap::starts_standard_frame(bytes) {
+        return None;
+    }
+
+    let starts_frame = |rest: &[u8], direction| matches!(resync::fit(rest, direction), Fit::Whole(len) if is_usual(&rest[..len], direction));
+    (1..bytes.len()).find(|&start| {
+        DIRECTIONS
+            .into_iter()
+            .any(|direction| starts_frame(&bytes[start..], direction))
+    })
+}
+
 /// Returns whether a whole line or packet stands at `place`, and is a frame by its CRC alone.
 fn is_vendor_piece(place: &Place<'_>) -> bool {
     let len = place.piece_len();

@@ -1,11 +1,10 @@
-//! Reads the lines of a log one by one, and passes the traffic in them on to a stream.
+//! Reads the lines of a log one by one, and finds the traffic in each.
 
-use std::borrow::Cow;
 use std::mem;
 
-use super::ascii;
 use super::choice::{Choice, Chooser};
 use super::dump::{Dump, Step};
+use super::early;
 use super::find::{Certainty, Form};
 use super::finder::Finder;
 use super::heading::Headings;
@@ -13,15 +12,13 @@ use super::held::{Doubt, HeldLines};
 use super::label::Label;
 use super::line::Line;
 use super::notation::Notation;
-use super::parts::ReplyParts;
 use super::plain;
-use super::reprint::{Action, Print, Reprints};
+use super::relay::Relay;
 use super::style::{Labelled, Style, Styles};
 use super::words::{Kind, Word};
 use crate::decoder::Decoder;
-use crate::explain::ascii::is_lead;
 use crate::record::{Origin, Record};
-use crate::stream::{Joint, MIN_FRAME_LEN, Stream, Verdict};
+use crate::stream::{Joint, MIN_FRAME_LEN};
 
 /// A line of the text, or a part of one that is long or slow in coming.
 #[derive(Clone, Copy)]
@@ -34,15 +31,13 @@ pub(super) struct RawLine<'a> {
 
 #[derive(Debug)]
 pub(super) struct Log {
-    pub(super) stream: Stream,
+    pub(super) relay: Relay,
     styles: Styles,
     /// The notation that the frames so far have proved, for numbers that could be in several.
     notation: Option<Notation>,
     headings: Headings,
     dump: Dump,
     held: HeldLines,
-    reprints: Reprints,
-    reply_parts: ReplyParts,
     /// Whether a line has told of a timeout or a retry since the latest traffic.
     is_after_timeout: bool,
     /// This is only kept to be used again.
@@ -52,21 +47,19 @@ pub(super) struct Log {
 impl Log {
     pub(super) fn new(decoder: Decoder) -> Self {
         Self {
-            stream: Stream::new(decoder),
+            relay: Relay::new(decoder),
             styles: Styles::default(),
             notation: None,
             headings: Headings::default(),
             dump: Dump::default(),
             held: HeldLines::default(),
-            reprints: Reprints::default(),
-            reply_parts: ReplyParts::default(),
             is_after_timeout: false,
             words: Vec::new(),
         }
     }
 
     pub(super) fn handle_line(&mut self, raw: RawLine<'_>, records: &mut Vec<Record>) {
-        if self.reply_parts.is_open() {
+        if self.relay.reply_parts.is_open() {
             return self.handle_by_general_rules(raw, Vec::new(), records);
         }
 
@@ -101,7 +94,7 @@ impl Log {
         let step = self.dump.follow(&mut line);
         self.handle_step(step, raw.number, records);
 
-        let choice = match self.reply_parts.part_in(&line) {
+        let choice = match self.relay.reply_parts.part_in(&line) {
             Some(part) => Choice::Traffic(vec![part]),
             None => self.choose(&line, step, raw.ends_in_cr),
         };
@@ -117,47 +110,19 @@ impl Log {
     /// Returns whether the start of a line, `text`, is whole frames that more text cannot change.
     pub(super) fn has_whole_frames(&self, text: &[u8]) -> bool {
         let line = Line::split(text, Vec::new());
-        let Choice::Traffic(traffic) = self.choose(&line, Step::Unrelated, false) else {
-            return false;
-        };
-        let (Some(first), Some(Labelled { find, .. })) = (traffic.first(), traffic.last()) else {
-            return false;
-        };
-
-        if matches!(find.form, Form::AsciiLine | Form::ModbusAscii) {
-            return ascii::after_last_written_cr(text) == Some(text.len());
+        match self.choose(&line, Step::Unrelated, false) {
+            Choice::Traffic(traffic) => early::is_final(&line, text, &traffic),
+            _ => false,
         }
-
-        // The last number may still get another digit, unless all have the same even count of them.
-        let last_width = line
-            .words
-            .last()
-            .and_then(Word::number)
-            .map(|number| number.digits.len());
-        let is_padded =
-            find.notation == Notation::Hex && last_width.is_some_and(|width| width % 2 == 0);
-        let is_closed = find.span.end < text.len() || is_padded || find.form == Form::Literal;
-
-        // The rest of a line of a dump could not be told from the next line.
-        let before = line
-            .words
-            .iter()
-            .rfind(|word| word.span.end <= first.find.span.start);
-        let may_be_dump = before.is_some_and(|word| word.number().is_some());
-        find.verdict >= Verdict::Completes && is_closed && !may_be_dump
     }
 
     pub(super) fn handle_silence(&mut self, records: &mut Vec<Record>) {
-        if self.reply_parts.may_be_whole(self.stream.unreported()) {
-            self.close_reply(records);
-        }
         self.held.report_hopeless(records);
-        self.stream.handle_silence(records);
+        self.relay.handle_silence(records);
     }
 
     pub(super) fn handle_end(&mut self, records: &mut Vec<Record>) {
-        self.close_reply(records);
-        self.stream.handle_end(records);
+        self.relay.handle_end(records);
         self.report_held_lines(records);
     }
 
@@ -168,7 +133,7 @@ impl Log {
     fn choose(&self, line: &Line<'_>, step: Step, ends_in_cr: bool) -> Choice {
         let finder = Finder {
             line,
-            stream: &self.stream,
+            stream: &self.relay.stream,
             notation: self.notation,
             expects_literals: self.styles.has_literals(),
             dump_notation: self.dump.notation().filter(|_| step != Step::Unrelated),
@@ -176,7 +141,7 @@ impl Log {
         let chooser = Chooser {
             line,
             styles: &self.styles,
-            unreported: self.stream.unreported(),
+            unreported: self.relay.stream.unreported(),
             latest_notation: self.dump.notation(),
             continues_dump: step != Step::Unrelated,
             ends_in_cr,
@@ -188,7 +153,7 @@ impl Log {
     fn handle_step(&mut self, step: Step, number: u64, records: &mut Vec<Record>) {
         match step {
             Step::Unrelated => {}
-            Step::Gap => self.stream.handle_end(records),
+            Step::Gap => self.relay.stream.handle_end(records),
             Step::After { copies } => {
                 let origin = Origin {
                     line: Some(number - 1),
@@ -196,7 +161,8 @@ impl Log {
                 };
                 for _ in 0..copies {
                     let bytes = self.dump.last_bytes();
-                    self.stream
+                    self.relay
+                        .stream
                         .handle_piece(bytes, Joint::Seamless, &origin, records);
                 }
             }
@@ -243,7 +209,11 @@ impl Log {
         } else {
             Joint::Boundary
         };
-        if self.handle_find(first, joint, &origin, records) {
+        let is_new_style = self.styles.get(first.style).is_none();
+        if self
+            .relay
+            .pass_on(first, is_new_style, joint, &origin, records)
+        {
             self.styles
                 .learn(first.style, find.telling_notation(), first.tail(line));
         }
@@ -251,79 +221,10 @@ impl Log {
         origin.is_after_timeout = false;
         for labelled in &traffic[1..] {
             origin.mark = labelled.label.mark;
-            self.handle_find(labelled, Joint::Boundary, &origin, records);
+            let is_new_style = self.styles.get(labelled.style).is_none();
+            self.relay
+                .pass_on(labelled, is_new_style, Joint::Boundary, &origin, records);
         }
-    }
-
-    /// Passes `labelled` on to the stream, unless it is a second print. Returns whether it was passed on.
-    fn handle_find(
-        &mut self,
-        labelled: &Labelled,
-        joint: Joint,
-        origin: &Origin,
-        records: &mut Vec<Record>,
-    ) -> bool {
-        let Labelled { find, label, style } = labelled;
-        let is_ascii_line = find.form == Form::AsciiLine;
-        let continues_reply = is_ascii_line && self.reply_parts.is_continued_by(labelled);
-        if !continues_reply {
-            self.close_reply(records);
-        }
-
-        let mut bytes = Cow::Borrowed(&find.bytes[..]);
-        let is_ascii = is_ascii_line
-            || (find.form == Form::Literal && is_lead(bytes[0]) && bytes.ends_with(b"\r"));
-        if is_ascii && self.reply_parts.needs_cr(labelled) {
-            bytes.to_mut().push(b'\r');
-        }
-
-        let print = Print {
-            wording: label.wording,
-            origin: *origin,
-            is_literal: find.form == Form::Literal,
-            is_new_style: self.styles.get(*style).is_none(),
-        };
-        if origin.is_after_timeout {
-            self.reprints.forget();
-        }
-        let action = match joint {
-            Joint::Seamless => self.reprints.action_in_dump(&bytes),
-            Joint::Boundary => {
-                self.reprints
-                    .action(&bytes, find.verdict, &print, self.stream.unreported())
-            }
-        };
-        match action {
-            Action::Take => {}
-            Action::Drop => return false,
-            Action::ReplaceUnreported => self.stream.drop_unreported(),
-        }
-
-        // A frame that is shown as it is has the line to itself.
-        let stands_alone = is_ascii_line || find.form == Form::ModbusAscii;
-        if stands_alone && !continues_reply {
-            self.stream.handle_end(records);
-        }
-        let first_new = records.len();
-        self.stream.handle_piece(&bytes, joint, origin, records);
-        if stands_alone && !self.reply_parts.is_open() {
-            self.stream.handle_end(records);
-        }
-        self.reprints.remember(print, &bytes, &records[first_new..]);
-        true
-    }
-
-    /// Ends an ASCII reply that is still open.
-    fn close_reply(&mut self, records: &mut Vec<Record>) {
-        if !self.reply_parts.is_open() {
-            return;
-        }
-
-        if self.reply_parts.close(self.stream.unreported()) {
-            self.stream
-                .handle_piece(b"\r", Joint::Seamless, &Origin::default(), records);
-        }
-        self.stream.handle_end(records);
     }
 
     /// Holds a line that has no certain traffic.
@@ -384,7 +285,8 @@ impl Log {
         records: &mut Vec<Record>,
     ) {
         for (origin, bytes) in self.held.release(style, notation, records) {
-            self.stream
+            self.relay
+                .stream
                 .handle_piece(&bytes, Joint::Boundary, &origin, records);
         }
     }

@@ -6,7 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | this one | cuts the text into lines, and takes out the terminal's control codes |
-//! | [`log`] | takes each line through the steps below, and passes its traffic on |
+//! | [`log`] | takes each line through the steps below |
 //! | [`plain`] | reads the commonest kind of line at once |
 //! | [`line`](mod@line), [`words`], [`stamp`] | split a line into words, and find its time stamp and any column of characters |
 //! | [`dump`] | follows the offsets of a dump from line to line |
@@ -17,11 +17,13 @@
 //! | [`heading`] | gives the time of a line without traffic to the traffic below it |
 //! | [`parts`] | follows an ASCII reply over several lines |
 //! | [`held`] | keeps the lines whose numbers may be bytes, until a frame proves it |
-//! | [`reprint`] | drops the bytes that a program prints a second time |
+//! | [`relay`], [`reprint`] | pass the traffic on, without the bytes that a program prints a second time |
+//! | [`early`] | decides whether a live line must wait for its end |
 
 mod ascii;
 mod choice;
 mod dump;
+mod early;
 mod find;
 mod finder;
 mod heading;
@@ -33,6 +35,7 @@ mod log;
 mod notation;
 mod parts;
 mod plain;
+mod relay;
 mod reprint;
 mod runs;
 mod stamp;
@@ -103,8 +106,7 @@ impl TextReader {
         }
     }
 
-    /// Reports what is complete although its line has not ended. Some programs print the line end
-    /// only with the next frame.
+    /// Reports what is complete although its line has not ended.
     pub(crate) fn handle_silence(&mut self, records: &mut Vec<Record>) {
         if self
             .log
@@ -125,7 +127,7 @@ impl TextReader {
     /// bytes that have not been passed on to it.
     pub(crate) fn into_raw(mut self, records: &mut Vec<Record>) -> (Stream, Vec<u8>) {
         self.log.report_held_lines(records);
-        (self.log.stream, self.line)
+        (self.log.relay.stream, self.line)
     }
 
     /// Removes the first `len` bytes of the current line, and processes them.

@@ -17,7 +17,7 @@ use daqwire::pdu::Direction;
 use super::vocabulary::Wording;
 use crate::event::Event;
 use crate::record::{Mark, Origin, Record};
-use crate::stream::Verdict;
+use crate::stream::{MIN_FRAME_LEN, Verdict};
 
 /// Bytes that are printed later than this after the same ones were sent again.
 const MAX_DELAY: Duration = Duration::from_millis(500);
@@ -112,7 +112,7 @@ impl Reprints {
         }
     }
 
-    /// Decides about `bytes` with their `verdict`, which follow on the bytes `unreported` that are no frame so far.
+    /// Decides about `bytes` with their `verdict`. They follow on `unreported`, which is no frame so far.
     pub(super) fn action(
         &mut self,
         bytes: &[u8],
@@ -145,7 +145,8 @@ impl Reprints {
             && print.wording != Wording::default()
             && bytes.starts_with(unreported);
         let completes_first_look = verdict == Verdict::Frames && holds(bytes, unreported);
-        if completes_first_look && (may_repeat || has_grown) {
+        let may_be_other_look = may_repeat && unreported.len() >= MIN_FRAME_LEN;
+        if completes_first_look && (may_be_other_look || has_grown) {
             return Action::ReplaceUnreported;
         }
         if !may_repeat {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::line::Line;
 use super::stamp::{self, Stamp};
-use super::vocabulary::Term;
+use super::vocabulary::{Sense, Term};
 
 #[derive(Clone, Debug)]
 pub(super) struct Word {
@@ -125,9 +125,15 @@ impl Line<'_> {
         if digits.len().is_multiple_of(2) && digits.iter().all(u8::is_ascii_hexdigit) {
             len = label_len;
         }
+
+        // `timeout=3` is a setting, and tells of no timeout.
+        let mut term = Term::of(&rest[..len]);
+        if term.sense == Sense::Repetition && rest[len..].starts_with(b"=") {
+            term.sense = Sense::Prose;
+        }
         Word {
             span: start..start + len,
-            kind: Kind::Text(Term::of(&rest[..len])),
+            kind: Kind::Text(term),
         }
     }
 

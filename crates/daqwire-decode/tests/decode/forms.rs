@@ -196,7 +196,7 @@ fn both_sides_of_a_gateway_may_be_in_one_log() {
 fn a_second_print_is_dropped_but_an_echo_or_a_retry_is_not() {
     let cases = [
         (
-            "send: W\nrecv: W\nProcessing: W",
+            "send: W\nrecv: W\nretries=0\nProcessing: W",
             vec![request(WRITE), response(WRITE)],
         ),
         (

@@ -52,6 +52,7 @@ fn a_silence_brings_out_what_only_might_have_gone_on() {
     let damaged = "01 03 00 00 00 02 C4 0C";
     let cases = [
         (hex(&format!("05 03 F0 {READ}")), request(READ)),
+        (hex(&format!("05 03 F0 {READ} 01 03")), request(READ)),
         (hex(damaged), format!("junk {damaged}")),
         (
             format!("{damaged}\n").into_bytes(),
