@@ -1,7 +1,7 @@
 //! Reads traffic as people type it and as programs log it.
 //!
-//! No rule here is about one program. Each line is read in every way that bytes are commonly written,
-//! and the CRC, the Modbus TCP header or the ASCII grammar judges which way is right.
+//! There is no pattern for each program. Each line is read in every way that bytes are commonly
+//! written, and the CRC, the Modbus TCP header or the ASCII grammar judges which way is right.
 //!
 //! | Module | Job |
 //! |---|---|
