@@ -18,7 +18,7 @@ impl fmt::Display for Hex<'_> {
         const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
         const BYTES_AT_ONCE: usize = 32;
 
-        // Formatting each byte by itself would take longer than all the rest of the decoding.
+        // This runs for every frame that is printed, so it calls the formatter once for many bytes.
         let mut skipped_spaces = 1;
         for bytes in self.0.chunks(BYTES_AT_ONCE) {
             let mut cells = [[b' '; 3]; BYTES_AT_ONCE];

@@ -28,8 +28,6 @@ mod text;
 mod time;
 mod traffic;
 
-#[doc(hidden)]
-pub use capture::is_capture;
 pub use capture::{PacketCounts, PassedOver};
 pub use decoder::Decoder;
 pub use error::Error;

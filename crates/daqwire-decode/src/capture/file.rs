@@ -21,7 +21,7 @@ const NANOSECONDS: u64 = 1_000_000_000;
 
 /// Returns whether `start`, which must be at least four bytes, is the start of a pcap or pcapng
 /// capture.
-pub fn is_capture(start: &[u8]) -> bool {
+pub(crate) fn is_capture(start: &[u8]) -> bool {
     let Some(&magic) = start.first_chunk() else {
         return false;
     };

@@ -22,7 +22,7 @@ use std::collections::BTreeMap;
 use self::connections::Connections;
 use self::content::Output;
 pub use self::counts::{PacketCounts, PassedOver};
-pub use self::file::is_capture;
+pub(crate) use self::file::is_capture;
 use self::file::{CaptureFile, Packet};
 use self::link::Payload;
 use crate::decoder::Decoder;

@@ -257,6 +257,11 @@ pub(crate) fn is_lead(byte: u8) -> bool {
     REQUEST_LEADS.contains(&byte) || REPLY_LEADS.contains(&byte)
 }
 
+/// Returns whether `byte` may stand in a line before its CR.
+pub(crate) fn is_printable(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~')
+}
+
 /// Returns whether `line`, without its CR, is a known request or a reply to some request.
 pub(crate) fn is_valid_line(line: &[u8]) -> bool {
     const FORMATS: [Format; 4] = [

@@ -31,7 +31,7 @@ impl Damage {
                 found,
             } => format!(
                 "damaged Modbus ASCII frame, address {address}: \
-             expected LRC {expected:02X}, found {found:02X}"
+                 expected LRC {expected:02X}, found {found:02X}"
             ),
             Self::WrongCrc => {
                 let (checked, found) = bytes.split_at(bytes.len() - 2);

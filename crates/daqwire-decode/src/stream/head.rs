@@ -108,6 +108,8 @@ pub(super) fn of(place: &Place<'_>, context: &Context) -> Head {
         // A CRC is better evidence than a header, but some transaction ids give a good CRC:
         // `FF FF 00 00 00` is an RTU exception.
         (Head::Frame(..), Head::Frame(_, len)) if mbap::outweighs_crc(place, len, context) => tcp,
+        // For that reason a good CRC waits for the rest of a TCP frame, if it stands among TCP frames
+        // or has a function or a code that is not in the specification.
         (Head::Frame(_, len), Head::Unfinished) if context.is_tcp() && !place.is_boundary(len) => {
             Head::Unfinished
         }

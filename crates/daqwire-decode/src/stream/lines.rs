@@ -7,7 +7,7 @@ use daqwire::pdu::MAX_PDU;
 use super::context::Context;
 use super::head::{Head, Place};
 use crate::event::Protocol;
-use crate::explain::ascii::{MIN_LINE_LEN, REPLY_LEADS, is_lead};
+use crate::explain::ascii::{MIN_LINE_LEN, REPLY_LEADS, is_lead, is_printable};
 
 /// Decides whether an ASCII line or a Modbus ASCII frame stands at `place`.
 pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
@@ -24,7 +24,7 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
 /// Looks for printable text and a CR after the lead character at `place`.
 fn ascii_head(place: &Place<'_>) -> Head {
     let text = place.bytes.iter().take(MAX_LINE);
-    let len = text.take_while(|byte| matches!(byte, b' '..=b'~')).count();
+    let len = text.take_while(|&&byte| is_printable(byte)).count();
 
     match place.bytes.get(len) {
         None => place.too_short(),
@@ -37,8 +37,8 @@ fn ascii_head(place: &Place<'_>) -> Head {
 
 /// Returns whether `bytes` are a reply's lead character and more printable text.
 pub(super) fn is_start_of_reply(bytes: &[u8]) -> bool {
-    let is_printable = bytes.iter().all(|byte| matches!(byte, b' '..=b'~'));
-    bytes.len() >= MIN_LINE_LEN && REPLY_LEADS.contains(&bytes[0]) && is_printable
+    let is_text = bytes.iter().copied().all(is_printable);
+    bytes.len() >= MIN_LINE_LEN && REPLY_LEADS.contains(&bytes[0]) && is_text
 }
 
 /// Returns where the ASCII line starts that ends with `text`.

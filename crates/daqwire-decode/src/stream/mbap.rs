@@ -61,7 +61,6 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
 fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
     let frame = &place.bytes[..len];
     let is_end_confirmed = is_end_confirmed(place, len);
-    let is_whole_line = place.is_telling_boundary(0) && place.is_boundary(len);
 
     // A frame that was cut within a stream is filled up with the start of the next one.
     let holds_header = || (1..len).any(|start| starts_standard_frame(&place.bytes[start..]));
@@ -71,7 +70,8 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
 
     // Registers with small values often have the shape of a frame.
     let is_followed_by_header = frame_len(&place.bytes[len..]).is_some();
-    let may_be_data = place.is_in_damaged_frame && !is_whole_line && !is_followed_by_header;
+    let may_be_data =
+        place.is_in_damaged_frame && !is_whole_line(place, len) && !is_followed_by_header;
     if may_be_data && !context.continues_transactions(frame) {
         return false;
     }
@@ -87,27 +87,52 @@ fn is_credible(place: &Place<'_>, len: usize, context: &Context) -> bool {
         return true;
     }
 
-    // `01 03 00 00 00 02 C4 0C` is an RTU request with a wrong CRC, and also fits a header.
     if starts_like_rtu(frame) {
-        if len == SHORTEST_LEN {
-            let (checked, crc) = frame.split_at(SHORTEST_LEN - 2);
-            let has_half_of_crc = daqwire::rtu::crc(checked).to_le_bytes()[0] == crc[0];
-            let is_among_tcp = context.is_tcp() && !context.has_had_rtu();
-            return is_among_tcp
-                && !has_half_of_crc
-                && rtu::is_usual_pdu_either_way(&frame[HEADER_LEN..]);
-        }
-        let is_supported = is_end_confirmed || !context.is_serial();
-        let is_rtu_write = is_rtu_write_of_registers(frame);
-        return if is_usual(frame) {
-            is_whole_line || (is_supported && !is_rtu_write)
-        } else {
-            is_whole_line && !is_rtu_write && !context.is_serial()
-        };
+        return outweighs_damaged_rtu(place, len, context);
     }
 
     let has_function = frame[HEADER_LEN] != 0;
     starts_standard_frame(frame) || (is_end_confirmed && has_function)
+}
+
+/// Returns whether the first `len` bytes at `place` are likelier Modbus TCP than an RTU frame with a
+/// wrong CRC. The damaged request `01 03 00 00 00 02 C4 0C`, for one, also fits a header.
+fn outweighs_damaged_rtu(place: &Place<'_>, len: usize, context: &Context) -> bool {
+    let frame = &place.bytes[..len];
+
+    // Both readings have the same length, so only the frames before can speak for TCP.
+    if len == SHORTEST_LEN {
+        let (checked, crc) = frame.split_at(SHORTEST_LEN - 2);
+        let has_half_of_crc = daqwire::rtu::crc(checked).to_le_bytes()[0] == crc[0];
+        let is_among_tcp = context.is_tcp() && !context.has_had_rtu();
+        let has_usual_pdu = rtu::is_usual_pdu_either_way(&frame[HEADER_LEN..]);
+        return is_among_tcp && !has_half_of_crc && has_usual_pdu;
+    }
+
+    // Two signs speak for TCP: the frame fills its line, and its PDU is valid. Together they decide.
+    let is_whole_line = is_whole_line(place, len);
+    let is_usual = is_usual(frame);
+    if is_whole_line && is_usual {
+        return true;
+    }
+
+    // An RTU write is longer than 8 bytes, so what follows on those proves nothing.
+    if is_rtu_write_of_registers(frame) {
+        return false;
+    }
+
+    // One sign is enough unless the latest frame was serial. Then the PDU must be valid, and the end
+    // of the frame confirmed.
+    if is_usual {
+        is_end_confirmed(place, len) || !context.is_serial()
+    } else {
+        is_whole_line && !context.is_serial()
+    }
+}
+
+/// Returns whether the first `len` bytes at `place` start and end with a line or a packet.
+fn is_whole_line(place: &Place<'_>, len: usize) -> bool {
+    place.is_telling_boundary(0) && place.is_boundary(len)
 }
 
 /// Returns whether the frame in the first `len` bytes at `place` is likelier than the RTU frame with

@@ -28,6 +28,7 @@ pub(super) fn head(place: &Place<'_>, context: &Context) -> Head {
     // a request of 8, and the first 8 bytes of a response of 9 can too.
     let len = match (fit(place, likely), fit(place, unlikely)) {
         (Fit::Whole(likely_len), Fit::Whole(unlikely_len)) => {
+            // A valid PDU counts first, and then an end that is also the end of a line.
             let evidence = |len, direction| {
                 (
                     is_valid(pdu_of(&bytes[..len]), direction),
@@ -68,12 +69,17 @@ pub(super) fn next_frame_start(bytes: &[u8]) -> Option<usize> {
         return None;
     }
 
-    let starts_frame = |rest: &[u8], direction| matches!(resync::fit(rest, direction), Fit::Whole(len) if is_usual(&rest[..len], direction));
-    (1..bytes.len()).find(|&start| {
-        DIRECTIONS
-            .into_iter()
-            .any(|direction| starts_frame(&bytes[start..], direction))
-    })
+    (1..bytes.len()).find(|&start| starts_usual_frame(&bytes[start..]))
+}
+
+/// Returns whether `bytes` start with a frame of a standard function that has a good CRC.
+fn starts_usual_frame(bytes: &[u8]) -> bool {
+    DIRECTIONS
+        .into_iter()
+        .any(|direction| match resync::fit(bytes, direction) {
+            Fit::Whole(len) => is_usual(&bytes[..len], direction),
+            _ => false,
+        })
 }
 
 /// Returns whether a whole line or packet stands at `place`, and is a frame by its CRC alone.

@@ -15,7 +15,7 @@ use super::label::Label;
 use super::line::Line;
 use super::notation::Notation;
 use super::style::{Labelled, Styles};
-use crate::stream::Verdict;
+use crate::stream::{MIN_FRAME_LEN, Verdict};
 
 /// So many of the finds in a line without a frame are looked at closely.
 const MAX_RIVALS: usize = 3;
@@ -55,27 +55,44 @@ impl Chooser<'_> {
         }
 
         finds.retain(|find| !self.is_ruler(find));
-        if !self.continues_dump {
-            let lines = ascii::lines(self.line, self.ends_in_cr);
-            if lines.iter().any(|ascii| outweighs(ascii, &finds)) {
-                let finds = lines
-                    .iter()
-                    .map(|ascii| Find::ascii_line(ascii.span.clone(), ascii.bytes(self.line.text)))
-                    .collect();
-                return Choice::Traffic(self.label_in_turn(finds));
-            }
+        if let Some(lines) = self.ascii_lines(&finds) {
+            return Choice::Traffic(self.label_in_turn(lines));
         }
 
-        // Some programs print the bytes that they have so far beside the new ones.
-        if let Some(first) = finds
-            .iter()
-            .position(|find| find.looks > Looks::Doubtful && find.form != Form::Packed)
-            && let Some(old) = finds.iter().rposition(|find| find.bytes == self.unreported)
-            && old > first
+        self.drop_bytes_so_far(&mut finds);
+        self.likeliest(finds)
+    }
+
+    /// Returns the ASCII lines in the line, if one of them is better evidence than `finds`.
+    fn ascii_lines(&self, finds: &[Find]) -> Option<Vec<Find>> {
+        if self.continues_dump {
+            return None;
+        }
+
+        let lines = ascii::lines(self.line, self.ends_in_cr);
+        if !lines.iter().any(|ascii| outweighs(ascii, finds)) {
+            return None;
+        }
+        let find_of =
+            |ascii: &AsciiLine| Find::ascii_line(ascii.span.clone(), ascii.bytes(self.line.text));
+        Some(lines.iter().map(find_of).collect())
+    }
+
+    /// Drops the earlier bytes that some programs print after the new ones: `recv: 0x3 old: 0x1`.
+    fn drop_bytes_so_far(&self, finds: &mut Vec<Find>) {
+        let may_be_new = |find: &Find| find.looks > Looks::Doubtful && find.form != Form::Packed;
+        let new = finds.iter().position(may_be_new);
+        let old = finds.iter().rposition(|find| find.bytes == self.unreported);
+
+        if let (Some(new), Some(old)) = (new, old)
+            && old > new
         {
             finds.remove(old);
         }
+    }
 
+    /// Chooses among `finds`, none of which holds a whole frame.
+    fn likeliest(&self, mut finds: Vec<Find>) -> Choice {
         // Each label is read from the start of the line, so this bounds the time for a long line.
         finds.sort_by_key(rank);
         finds.drain(..finds.len().saturating_sub(MAX_RIVALS));
@@ -86,11 +103,8 @@ impl Chooser<'_> {
         let ranked = labelled.map(|labelled| (self.standing_of(&labelled), labelled));
         match ranked.max_by_key(|(standing, labelled)| (*standing, rank(&labelled.find))) {
             Some((Standing::Traffic, mut labelled)) => {
-                if let Some(notation) = self
-                    .styles
-                    .get(labelled.style)
-                    .and_then(|known| known.notation)
-                {
+                let known = self.styles.get(labelled.style);
+                if let Some(notation) = known.and_then(|known| known.notation) {
                     labelled.find.settle(notation);
                 }
                 Choice::Traffic(vec![labelled])
@@ -103,8 +117,9 @@ impl Chooser<'_> {
     /// Judges a find that holds no whole frame.
     fn standing_of(&self, labelled: &Labelled) -> Standing {
         let Labelled { find, label, style } = labelled;
-        let is_long_hex =
-            find.looks == Looks::Likely && !find.is_bare_number && find.bytes.len() >= 4;
+        let is_long_hex = find.looks == Looks::Likely
+            && !find.is_bare_number
+            && find.bytes.len() >= MIN_FRAME_LEN;
         if find.looks == Looks::Certain
             || self.continues_dump
             || (is_long_hex && label.mark.is_some())

@@ -86,9 +86,7 @@ impl Find {
 
     /// Returns the notation, unless the numbers would be the same bytes in any.
     pub(super) fn telling_notation(&self) -> Option<Notation> {
-        let is_same_in_any =
-            self.notation == Notation::Decimal && self.bytes.iter().all(|&byte| byte < 10);
-        (!is_same_in_any).then_some(self.notation)
+        Some(self.notation).filter(|notation| !notation.is_also_hex(&self.bytes))
     }
 
     /// Returns this find, whose notation has beaten any other, with the certainty that this gives.

@@ -46,12 +46,10 @@ pub(super) struct Doubt {
 
 impl Doubt {
     fn bytes_in(&self, notation: Notation) -> Option<&[u8]> {
-        // Numbers below 10 are the same in both.
-        let is_same_in_any = self.bytes.iter().all(|&byte| byte < 10);
         match &self.certainty {
             Certainty::Open { as_decimal } if notation == Notation::Decimal => Some(as_decimal),
             _ if notation == self.notation => Some(&self.bytes),
-            _ if is_same_in_any && self.notation == Notation::Decimal => Some(&self.bytes),
+            _ if self.notation.is_also_hex(&self.bytes) => Some(&self.bytes),
             _ => None,
         }
     }
@@ -183,7 +181,6 @@ impl Chain {
         let all = &self.bytes;
         let ends_in_frame = self.starts.iter().any(|&start| is_one_frame(&all[start..]));
         self.starts.retain(|&start| may_become_frame(&all[start..]));
-
         self.starts.truncate(MAX_STARTS);
 
         let unneeded = self.starts.first().copied().unwrap_or(all.len());

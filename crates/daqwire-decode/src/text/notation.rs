@@ -60,6 +60,11 @@ impl Notation {
         }
     }
 
+    /// Returns whether `bytes` were read as decimal numbers below 10, which are the same in hex.
+    pub(super) fn is_also_hex(self, bytes: &[u8]) -> bool {
+        self == Self::Decimal && bytes.iter().all(|&byte| byte < 10)
+    }
+
     /// Returns the bytes that the numbers of `run` stand for, if they can be in this notation.
     pub(super) fn read(self, run: &Run<'_>) -> Option<Vec<u8>> {
         let mut bytes = Vec::with_capacity(run.words.len());

@@ -16,7 +16,7 @@ use super::line::Line;
 use super::literal;
 use super::style::Labelled;
 use super::vocabulary::Wording;
-use crate::explain::ascii::{REPLY_LEADS, is_lead, is_valid_line};
+use crate::explain::ascii::{REPLY_LEADS, is_lead, is_printable, is_valid_line};
 use crate::record::Mark;
 
 /// Whether a log writes the CR of its ASCII lines.
@@ -123,9 +123,8 @@ fn last_string(line: &Line<'_>) -> Option<Find> {
     };
 
     let characters = bytes.strip_suffix(b"\r").unwrap_or(&bytes);
-    let is_printable =
-        !bytes.is_empty() && characters.iter().all(|byte| matches!(byte, b' '..=b'~'));
-    is_printable.then(|| Find::ascii_line(span, bytes))
+    let is_text = !bytes.is_empty() && characters.iter().copied().all(is_printable);
+    is_text.then(|| Find::ascii_line(span, bytes))
 }
 
 /// Returns whether the last of several readings is narrower than the one before, as in `>+04.000+12.5`.

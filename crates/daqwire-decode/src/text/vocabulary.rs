@@ -31,8 +31,8 @@ impl Wording {
         self.then(Self(byte.into()))
     }
 
-    /// Returns the hash of these words and then `next`. The standard hasher would take a tenth of the
-    /// time for a line, and a collision here only makes two labels count as one.
+    /// Returns the hash of these words and then `next`. This runs for every word, so it is cheaper
+    /// than the standard hasher. A collision only makes two labels count as one.
     pub(super) fn then(self, next: Self) -> Self {
         const ODD_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 

@@ -271,7 +271,7 @@ fn a_second_print_is_dropped_but_an_echo_or_a_retry_is_not() {
 }
 
 #[test]
-fn modbus_tcp_may_be_wrapped_anywhere_and_have_any_transaction_id() {
+fn modbus_tcp_may_be_wrapped_after_its_header_and_have_any_transaction_id() {
     let write = "00 00 00 13 01 10 00 10 00 06 0C 01 00 00 00 00 43 00 4C 00 01 00 20";
     for transaction in ["00 01", "01 00", "01 03", "01 10", "FF FF"] {
         let frame = hex(&format!("{transaction} {write}"));

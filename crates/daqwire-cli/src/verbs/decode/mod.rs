@@ -2,7 +2,7 @@
 
 mod port;
 mod printer;
-mod reading;
+mod reader;
 mod source;
 mod summary;
 mod typed;
@@ -15,7 +15,7 @@ use daqwire_decode::{Decoder, Feed, Protocol, Summary};
 
 use self::port::PortOptions;
 use self::printer::{Printer, Style};
-use self::reading::{Reading, refuse_port_option_if};
+use self::reader::{InputReader, refuse_port_option_if};
 use self::source::Source;
 use crate::decoding::decoder_for;
 use crate::failure::Outcome;
@@ -121,7 +121,7 @@ impl Arguments {
             self.refuse_port_option()?;
             let stop = Stop::on_signals()?;
             let source = self.line.listen(path, member, self.protocol)?;
-            return Reading::new(&source, Feed::raw(decoder), printer).run(source, Some(&stop));
+            return InputReader::new(&source, Feed::raw(decoder), printer).run(source, Some(&stop));
         }
 
         let are_files = self
@@ -131,7 +131,7 @@ impl Arguments {
         if !are_files {
             let source = Source::typed(typed::traffic(&self.input, decoder)?);
             self.refuse_port_option()?;
-            return Reading::new(&source, Feed::new(decoder), printer).run(source, None);
+            return InputReader::new(&source, Feed::new(decoder), printer).run(source, None);
         }
 
         // Ctrl-C is the usual end of a live input, and must leave time for the summary.
@@ -139,11 +139,11 @@ impl Arguments {
         let stop = is_any_live.then(Stop::on_signals).transpose()?;
         for path in &self.input {
             let source = Source::open(path)?;
-            let mut reading = Reading::new(&source, Feed::new(decoder), printer);
+            let mut reader = InputReader::new(&source, Feed::new(decoder), printer);
 
             // Among several files, the option may be meant for another one.
-            reading.needs_capture = self.port.is_some() && self.input.len() == 1;
-            reading.run(source, stop.as_ref())?;
+            reader.needs_capture = self.port.is_some() && self.input.len() == 1;
+            reader.run(source, stop.as_ref())?;
         }
         Ok(())
     }

@@ -91,7 +91,7 @@ fn write_text(output: &mut impl Write, record: &Record) -> io::Result<()> {
     output.write_all(b"\n")
 }
 
-/// Writes the line by hand, since building a JSON value for it takes longer than decoding the frame.
+/// Writes the line by hand, which spares building a JSON value for every frame.
 /// Only a meaning can have characters that need an escape.
 fn write_json(output: &mut impl Write, record: &Record) -> io::Result<()> {
     match &record.event {

@@ -9,7 +9,7 @@ use crate::failure::{Failure, Outcome};
 use crate::no_effect::refuse_if;
 use crate::stop::Stop;
 
-pub struct Reading<'a> {
+pub struct InputReader<'a> {
     feed: Feed,
     printer: &'a mut Printer,
     warnings: Warnings,
@@ -17,7 +17,7 @@ pub struct Reading<'a> {
     pub needs_capture: bool,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> InputReader<'a> {
     pub fn new(source: &Source, feed: Feed, printer: &'a mut Printer) -> Self {
         Self {
             feed,
